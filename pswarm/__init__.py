@@ -5,8 +5,8 @@ from ._minimize import minimize
 from ._repeat import Runs, repeat
 from ._stability import UnstableWarning, stability
 from .asktell import AskTell
-from .constraints import Barrier
 from .designs import uniform_design
+from .engine.constraints import Barrier
 from .methods import METHODS
 
 __version__ = "0.1.0"

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from . import checks, loop
 from ._repeat import count_workers
+from .engine import checks, loop
+from .engine.objective import Map, process_map
+from .engine.swarm import Swarm
 from .methods import Auto, Method, resolve
-from .objective import Map, process_map
 from .polish import polish as descend
-from .swarm import Swarm
 
 STOPS = {
     "maxiter": "Completed the generations allowed.",

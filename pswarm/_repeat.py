@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy import ndarray
 
-from . import checks, loop
-from .ledger import UNLIMITED, Problem
+from .engine import checks, loop
+from .engine.ledger import UNLIMITED, Problem
+from .engine.swarm import Budget, Swarm
 from .methods import Method, resolve
-from .swarm import Budget, Swarm
 
 CHUNK = 48_000  # coordinates in a chunk of runs
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import checks
+from .engine import checks
 
 
 class UnstableWarning(UserWarning):

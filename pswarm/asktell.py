@@ -19,11 +19,12 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from . import checks, files, loop, methods
+from . import methods
 from ._minimize import result
-from .constraints import Barrier
-from .objective import Objective, as_values
-from .swarm import Swarm
+from .engine import checks, files, loop
+from .engine.constraints import Barrier
+from .engine.objective import Objective, as_values
+from .engine.swarm import Swarm
 
 FORMAT = 1
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy import ndarray
 from scipy.linalg import lapack
 
-from .box import Box
-from .kernels import covariance
-from .ledger import Ledger
+from .engine.box import Box
+from .engine.kernels import covariance
+from .engine.ledger import Ledger
 
 
 class Cloud:

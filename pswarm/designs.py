@@ -8,8 +8,8 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from . import checks
-from .kernels import annealing
+from .engine import checks
+from .engine.kernels import annealing
 
 MOST_POINTS, MOST_FACTORS, MOST_WORK = 2000, 1000, 10**9  # the last bounds n²·s
 

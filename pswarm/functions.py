@@ -7,13 +7,14 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from .kernels import landscapes
+from .engine.kernels import landscapes
+from .engine.objective import BuiltIn
 
 __all__ = ["Function", "ackley", "griewank", "rastrigin", "rosenbrock", "schaffer", "sphere"]
 
 
 @dataclass(frozen=True)
-class Function:
+class Function(BuiltIn):
     """A compiled test function, in any number of dimensions.
 
     Call it on a point, or on an array of shape (dimensions, points) as SciPy's `vectorized` does.
@@ -44,6 +45,9 @@ class Function:
         if len(self.shift) not in (1, dims):
             raise ValueError(f"the shift has {len(self.shift)} components, but x has {dims}")
         return np.full(dims, self.shift)
+
+    def compiled(self, dims: int) -> tuple[int, ndarray]:
+        return self.kind, self.offset(dims)
 
     def shifted(self, shift: ArrayLike) -> "Function":
         """The same landscape moved by `shift`: one number, or one for each dimension."""

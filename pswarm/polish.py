@@ -7,7 +7,7 @@ import numpy as np
 from numpy import ndarray
 from scipy import optimize
 
-from .swarm import Swarm
+from .engine.swarm import Swarm
 
 NUDGE = 1e-9  # of the box's width
 

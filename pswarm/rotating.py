@@ -3,9 +3,9 @@
 import numpy as np
 from numpy import ndarray
 
-from .kernels import rotating
-from .kernels.rotating import COST, EXCESS, POINT, TRIAL, VALUE
-from .swarm import Swarm
+from .engine.kernels import rotating
+from .engine.kernels.rotating import COST, EXCESS, POINT, TRIAL, VALUE
+from .engine.swarm import Swarm
 
 
 def search(swarm: Swarm, runs: ndarray, points: ndarray, rules: ndarray) -> tuple[ndarray, ndarray]:

@@ -6,8 +6,8 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 import pytest
 
-from pswarm import loop
-from pswarm.swarm import Budget, Swarm
+from pswarm.engine import loop
+from pswarm.engine.swarm import Budget, Swarm
 
 
 class Spy:

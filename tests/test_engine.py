@@ -9,10 +9,11 @@ import pytest
 from scipy import optimize, stats
 
 import pswarm
-from pswarm import _repeat, functions, loop
+from pswarm import _repeat, functions
+from pswarm.engine import loop
+from pswarm.engine.kernels import covariance, landscapes, random
+from pswarm.engine.swarm import stream
 from pswarm.functions import rastrigin, sphere
-from pswarm.kernels import covariance, landscapes, random
-from pswarm.swarm import stream
 
 
 def splitmix(seed, index):

@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from .. import checks
+from ..engine import checks
 
 PACKAGE = Path(__file__).resolve().parents[1]
 

@@ -6,7 +6,8 @@ import signal
 import sys
 from pathlib import Path
 
-from .. import __version__, checks
+from .. import __version__
+from ..engine import checks
 
 
 def _parser() -> argparse.ArgumentParser:

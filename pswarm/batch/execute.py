@@ -17,7 +17,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
-from .. import files
+from ..engine import files
 from .catalogue import code_stamp
 from .plan import Job
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from .. import checks, files
+from ..engine import checks, files
 from ..report import parameters, results
 from ..structures.sheets import MOST_BYTES
 from .catalogue import Notebook, code_stamp

@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from .. import files
+from ..engine import files
 
 MOST_BYTES, MOST_VALUES, MOST_DEPTH = 65_536, 10_000, 4
 

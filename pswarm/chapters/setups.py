@@ -7,8 +7,8 @@ from numpy import ndarray
 
 from .. import functions
 from .._repeat import Runs
+from ..engine.kernels.landscapes import NAMES
 from ..functions import Function
-from ..kernels.landscapes import NAMES
 from ..methods import LDW, Dissipative, Method
 from ..report import claims
 from ..report.claims import Evidence

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from ..kernels import kernel
-from ..kernels.random import stream_seed, uniform
+from ..engine.kernels import kernel
+from ..engine.kernels.random import stream_seed, uniform
+from ..engine.swarm import Swarm, better, stream
 from ..methods import LDW, FuzzyAnnealing, Standard
-from ..swarm import Swarm, better, stream
 
 MUTATION = stream("mutation")
 

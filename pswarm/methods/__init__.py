@@ -3,10 +3,10 @@
 from dataclasses import fields, replace
 from typing import Any
 
-from .. import checks
 from .._stability import warn_if_unstable
+from ..engine import checks
+from ..engine.hooks import Method
 from .auto import Auto
-from .base import Method
 from .dissipative import Dissipative
 from .fuzzy import FuzzyAnnealing
 from .gradient import Gradient

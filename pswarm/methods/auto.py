@@ -9,14 +9,14 @@ from typing import ClassVar
 import numpy as np
 from numpy import ndarray
 
-from .. import checks
 from ..covariance import Cloud
-from ..kernels import kernel
-from ..kernels.ranking import order_of
-from ..ledger import Problem
+from ..engine import checks
+from ..engine.hooks import between
+from ..engine.kernels import kernel
+from ..engine.kernels.ranking import order_of
+from ..engine.ledger import Problem
+from ..engine.swarm import Budget, Swarm
 from ..polish import polish
-from ..swarm import Budget, Swarm
-from .base import between
 from .standard import Standard
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from numpy import ndarray
 
-from ..kernels import kernel
-from ..kernels.random import stream_seed, uniform
-from ..swarm import Swarm, stream
-from .base import between
+from ..engine.hooks import between
+from ..engine.kernels import kernel
+from ..engine.kernels.random import stream_seed, uniform
+from ..engine.swarm import Swarm, stream
 from .standard import LDW
 
 CHAOS = stream("chaos")

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from ..swarm import Swarm
-from .base import Method, between
+from ..engine.hooks import Method, between
+from ..engine.swarm import Swarm
 
 LEVELS = np.arange(-4, 5)
 # Table 2: half the sum of the two levels, rounded up, but for the "raise quickly" rule at rest.

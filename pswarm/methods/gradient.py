@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..swarm import Swarm, better
-from .base import between
+from ..engine.hooks import between
+from ..engine.swarm import Swarm, better
 from .standard import Standard
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..swarm import Swarm
-from .base import Method
+from ..engine.hooks import Method
+from ..engine.swarm import Swarm
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from ..kernels import inner
-from ..kernels.random import stream_seed, uniform_pair
-from ..swarm import Swarm, stream
+from ..engine.kernels import inner
+from ..engine.kernels.random import stream_seed, uniform_pair
+from ..engine.swarm import Swarm, stream
 from .standard import LDW
 
 RENEW = stream("renew")

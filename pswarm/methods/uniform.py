@@ -6,10 +6,11 @@ from functools import lru_cache
 import numpy as np
 from numpy import ndarray
 
-from .. import checks, designs
-from ..ledger import Problem
-from ..swarm import Budget, Swarm
-from .base import between
+from .. import designs
+from ..engine import checks
+from ..engine.hooks import between
+from ..engine.ledger import Problem
+from ..engine.swarm import Budget, Swarm
 from .standard import LDW
 
 

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
-from .. import checks
-from ..kernels.motion import BOUNDARIES
+from ..engine import checks
+from ..engine.kernels.motion import BOUNDARIES
 from ..methods import METHODS
 
 MOST_RUNS = 10_000

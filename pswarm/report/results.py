@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import __version__, files
+from .. import __version__
+from ..engine import files
 
 FORMAT = 1
 PACKAGES = ("numpy", "scipy", "numba", "sympy", "pandas", "ioh", "cma", "pymoo")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import NonlinearConstraint
 
-from .. import checks
+from ..engine import checks
 
 GRAVITY = 9.80665  # newtons in a kilogram-force
 CONSTRAINTS = (

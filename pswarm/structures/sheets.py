@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 
-from .. import files
+from ..engine import files
 
 MOST_BYTES = 1_000_000
 MOST_TITLE_ROWS = 50

@@ -9,9 +9,9 @@ from numpy import ndarray
 from . import checks
 from .box import Box
 from .constraints import Constraints
+from .hooks import Method
 from .kernels import random
 from .ledger import Problem
-from .methods.base import Method
 from .objective import Objective
 from .swarm import Budget, Swarm
 

@@ -4,16 +4,27 @@ import math
 import zlib
 from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 from numpy import ndarray
 
+from .box import Box
+from .constraints import Barrier
 from .kernels import motion, random, ranking
 from .ledger import Ledger, Problem
 
-if TYPE_CHECKING:
-    from .methods.base import Method
+
+class Settings(Protocol):
+    """What a swarm needs to know of its method."""
+
+    @property
+    def boundary(self) -> str: ...
+    @property
+    def topology(self) -> str: ...
+    @property
+    def barrier(self) -> Barrier | None: ...
+    def speed_limit(self, box: Box) -> ndarray: ...
 
 
 @dataclass(frozen=True)
@@ -37,7 +48,7 @@ def stream(name: str) -> int:
 class Swarm:
     """Arrays are runs × particles × dims; scores are (value, excess) × runs × particles."""
 
-    def __init__(self, method: "Method", problem: Problem, budget: Budget, keys: ndarray) -> None:
+    def __init__(self, method: Settings, problem: Problem, budget: Budget, keys: ndarray) -> None:
         self.box, self.budget, self.keys = problem.box, budget, keys
         self.runs, self.particles, self.dims = shape = len(keys), budget.particles, self.box.dims
         self.ledger = Ledger(problem, self.runs, budget.maxfun)

@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy import ndarray
 
-from .. import checks
-from ..box import Box
-from ..constraints import Barrier
-from ..kernels.motion import BOUNDARIES
-from ..ledger import Problem
-from ..swarm import Budget, Swarm
+from . import checks
+from .box import Box
+from .constraints import Barrier
+from .kernels.motion import BOUNDARIES
+from .ledger import Problem
+from .swarm import Budget, Swarm
 
 
 def between(least: float, most: float = 1e18, *, default: float) -> Any:

@@ -1,5 +1,6 @@
 """Calling the user's function: point by point, vectorised, through a map, or compiled."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
@@ -9,10 +10,17 @@ from typing import Any
 import numpy as np
 from numpy import ndarray
 
-from .functions import Function
 from .kernels import landscapes
 
 Map = Callable[[Callable[..., Any], list[ndarray]], Iterable[Any]]
+
+
+class BuiltIn(ABC):
+    """A function that the kernels can evaluate without calling Python."""
+
+    @abstractmethod
+    def compiled(self, dims: int) -> tuple[int, ndarray]:
+        """Its place in `landscapes.NAMES`, and its shift."""
 
 
 class Interrupted(KeyboardInterrupt):
@@ -43,10 +51,8 @@ class Objective:
         self.func = WithArgs(func, args) if args else func
         self.vectorized = vectorized
         self.map: Map | None = None
-        self.compiled = None
+        self.compiled = self.func.compiled(dims) if isinstance(self.func, BuiltIn) else None
         self.proven = False  # whether it has returned a number yet
-        if isinstance(self.func, Function):
-            self.compiled = self.func.kind, self.func.offset(dims)
 
     def __call__(self, points: ndarray, out: ndarray) -> None:
         if self.compiled:
@@ -66,9 +72,8 @@ class Objective:
                     keep(func(points[0]))
                     as_values(values[0], 1)
                     self.proven = True
-                for point in points[
-                    len(values) :
-                ]:  # not map(), which would swallow a StopIteration
+                # not map(), which would swallow a StopIteration
+                for point in points[len(values) :]:
                     keep(func(point))
             else:
                 for value in self.map(func, list(points)):  # Dask's map returns futures

@@ -1,0 +1,1 @@
+"""The loop, its hooks and the state that they share. Nothing here knows a particular method."""
