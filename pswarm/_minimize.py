@@ -14,7 +14,7 @@ from .engine import checks, loop
 from .engine.objective import Map, process_map
 from .engine.swarm import Swarm
 from .methods import Auto, Method, resolve
-from .polish import polish as descend
+from .searches.descent import descend
 
 STOPS = {
     "maxiter": "Completed the generations allowed.",

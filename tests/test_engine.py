@@ -11,9 +11,10 @@ from scipy import optimize, stats
 import pswarm
 from pswarm import _repeat, functions
 from pswarm.engine import loop
-from pswarm.engine.kernels import covariance, landscapes, random
+from pswarm.engine.kernels import landscapes, random
 from pswarm.engine.swarm import stream
 from pswarm.functions import rastrigin, sphere
+from pswarm.searches import cmaes
 
 
 def splitmix(seed, index):
@@ -34,10 +35,8 @@ def test_streams_are_uniform_and_unrelated():
     assert np.abs(np.corrcoef(draws) - np.eye(8)).max() < 0.03
 
 
-def test_the_clouds_draws_are_independent_normals():
-    draws = np.array(
-        [covariance.normals(loop.make_keys(1, 1), t, 3, 3).ravel() for t in range(20_000)]
-    )
+def test_cma_es_draws_are_independent_normals():
+    draws = np.array([cmaes.normals(loop.make_keys(1, 1), t, 3, 3).ravel() for t in range(20_000)])
     assert stats.kstest(draws.ravel(), "norm").pvalue > 0.001
     assert np.abs(np.corrcoef(np.r_[draws.T, draws.T**2]) - np.eye(18)).max() < 0.04
 

@@ -9,10 +9,10 @@ from pswarm import methods
 from pswarm.chapters import stand_ins
 from pswarm.chapters.published import TABLES_5_AND_6
 from pswarm.chapters.setups import table4
-from pswarm.engine.kernels import rotating
 from pswarm.functions import griewank, rastrigin, sphere
 from pswarm.methods import fuzzy, mine_clearing
 from pswarm.report import statistics
+from pswarm.searches import rotating
 
 LINE = [(-10, 10)]
 

@@ -1,4 +1,4 @@
-"""Our own combination: a short flight, a descent, a scan of each variable, then clouds."""
+"""Our own combination: a short flight, a descent, a scan of each variable, then CMA-ES."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -9,14 +9,13 @@ from typing import ClassVar
 import numpy as np
 from numpy import ndarray
 
-from ..covariance import Cloud
 from ..engine import checks
 from ..engine.hooks import between
-from ..engine.kernels import kernel
-from ..engine.kernels.ranking import order_of
 from ..engine.ledger import Problem
 from ..engine.swarm import Budget, Swarm
-from ..polish import polish
+from ..searches.cmaes import CMAES
+from ..searches.descent import descend
+from ..searches.scan import scan
 from .standard import Standard
 
 
@@ -71,33 +70,33 @@ class Auto(Standard):
         total = min((swarm.budget.generations + 1) * swarm.particles, usual)
         fly = partial(Standard.step, self, swarm)
 
-        def descend(start: ndarray, share: float) -> Iterator[Callable[[], None]]:
+        def descent(start: ndarray, share: float) -> Iterator[Callable[[], None]]:
             if self.descent:
                 allowance = max(int(share * total), 20 * (len(free) + 1))
-                yield partial(polish, swarm, start.copy(), allowance)
+                yield partial(descend, swarm, start.copy(), allowance)
 
         while ledger.nfev[0] < self.flight * total or len(free) == 0:
             yield fly
-        yield from descend(ledger.x[0], self.descent)
+        yield from descent(ledger.x[0], self.descent)
         if (count := int(self.scan * total / (2 * len(free)))) >= 4:
             for d in free.tolist():
                 yield partial(scan, swarm, d, count)
-            yield from descend(ledger.x[0], self.scan / 4)
+            yield from descent(ledger.x[0], self.scan / 4)
 
         while not self.clouds:
             yield partial(self.relaunch, swarm)
             while swarm.stall[0] < 10:
                 yield fly
-            yield from descend(swarm.g[0], self.descent)
+            yield from descent(swarm.g[0], self.descent)
 
         centre = (ledger.x[0] - box.low)[free] / box.width[free]
         size = 2 * (4 + 3 * math.log(len(free)))
         while True:
-            cloud = Cloud(box, free, centre, 0.2, int(size))
-            while not cloud.spent(ledger):
-                yield partial(drift, swarm, cloud)
+            search = CMAES(box, free, centre, 0.2, int(size))
+            while not search.spent(ledger):
+                yield partial(evolve, swarm, search)
             if ledger.problem.constraints:  # ranking alone seldom lands on a constraint
-                yield from descend(swarm.g[0], self.descent / 4)
+                yield from descent(swarm.g[0], self.descent / 4)
             centre, size = 0.1 + 0.8 * swarm.random("centre", len(free))[0], min(1.5 * size, 1000)
 
     def relaunch(self, swarm: Swarm) -> None:
@@ -105,41 +104,8 @@ class Auto(Standard):
         swarm.begin()
 
 
-def scan(swarm: Swarm, d: int, count: int) -> None:
-    """Try `count` values of one variable of the best point, then zoom in on the deepest dips."""
-    base, low, high = swarm.ledger.x[None].copy(), swarm.box.low[d], swarm.box.high[d]
-    gap = (high - low) / count
-    trials = low + gap * (np.arange(count) + swarm.random("scan"))
-    seen = np.zeros((3, 0))  # the variable, the value and the excess
-    for _ in range(5):
-        points = base.repeat(len(trials), axis=1)
-        points[0, :, d] = trials = np.minimum(np.maximum(trials, low), high)
-        seen = np.concatenate(
-            [seen, np.concatenate([trials[None], swarm.evaluate(points)[:, 0]])], axis=1
-        )
-        deepest, gap = dips(seen)[: max(1, count // 8)], gap / 2
-        trials = np.concatenate([deepest - gap, deepest + gap])
-
-
-@kernel
-def dips(seen: ndarray) -> ndarray:
-    """The places that beat both their neighbours along the line, best first."""
-    along = order_of(seen[0], np.zeros(seen.shape[1]))
-    ranked = order_of(seen[1], seen[2])
-    rank, position = np.empty_like(ranked), np.empty_like(along)
-    for k in range(len(along)):
-        rank[ranked[k]], position[along[k]] = k, k
-    found, count = np.empty(len(along)), 0
-    for i in ranked:
-        left, right = along[max(position[i] - 1, 0)], along[min(position[i] + 1, len(along) - 1)]
-        if rank[i] <= min(rank[left], rank[right]):
-            found[count] = seen[0, i]
-            count += 1
-    return found[:count]
-
-
-def drift(swarm: Swarm, cloud: Cloud) -> None:
-    """One generation of a cloud, which takes the place of the swarm's memories."""
-    swarm.p = cloud.sample(swarm.keys, swarm.t)
+def evolve(swarm: Swarm, search: CMAES) -> None:
+    """One generation of CMA-ES, whose sample takes the place of the swarm's memories."""
+    swarm.p = search.sample(swarm.keys, swarm.t)
     swarm.p_score = swarm.evaluate(swarm.p)
-    swarm.g = swarm.p[:, cloud.learn(swarm.p_score)]
+    swarm.g = swarm.p[:, search.learn(swarm.p_score)]

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from .. import rotating
 from ..engine import checks
 from ..engine.hooks import between
 from ..engine.kernels import kernel
 from ..engine.kernels.ranking import beats
 from ..engine.ledger import Problem
 from ..engine.swarm import Budget, Swarm, better
+from ..searches import rotating
 from .stochastic import Stochastic
 
 

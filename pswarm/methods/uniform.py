@@ -6,18 +6,19 @@ from functools import lru_cache
 import numpy as np
 from numpy import ndarray
 
-from .. import designs
 from ..engine import checks
 from ..engine.hooks import between
 from ..engine.ledger import Problem
 from ..engine.swarm import Budget, Swarm
+from ..searches.column_swaps import uniform_design
+from ..searches.lattices import lattice_design
 from .standard import LDW
 
 
 @lru_cache(maxsize=16)
 def _table(n: int, s: int, lattice: bool) -> ndarray:
     """One fixed table for each size, like the published ones that the paper looks up."""
-    return designs.lattice_design(n, s) if lattice else designs.uniform_design(n, s, rng=0)
+    return lattice_design(n, s) if lattice else uniform_design(n, s, rng=0)
 
 
 @dataclass(frozen=True, kw_only=True)

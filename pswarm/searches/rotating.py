@@ -10,8 +10,9 @@ import math
 import numpy as np
 from numpy import ndarray
 
-from . import inner, kernel, landscapes
-from .ranking import beats
+from ..engine.kernels import inner, kernel, landscapes
+from ..engine.kernels.ranking import beats
+from ..engine.swarm import Swarm
 
 # A search's `state` has these rows, and then one for each direction.
 POINT, TRIAL, STEP, MOVED, DIRECTIONS = range(5)
@@ -19,6 +20,34 @@ POINT, TRIAL, STEP, MOVED, DIRECTIONS = range(5)
 VALUE, EXCESS, COST, TURN, PASS_GAINED, DONE = range(6)
 # Its `rules`. Lengths are shares of the box's width.
 FIRST_STEP, GROW, SHRINK, TOLERANCE, BUDGET, RESET = range(6)
+
+
+def search(swarm: Swarm, runs: ndarray, points: ndarray, rules: ndarray) -> tuple[ndarray, ndarray]:
+    """Search from `points[k]` in run `runs[k]`. Returns the end points and their scores."""
+    ledger, box, problem = swarm.ledger, swarm.box, swarm.ledger.problem
+    state, notes = begin(points, rules[FIRST_STEP])
+    if problem.objective.compiled and problem.constraints is None and not box.has_integers:
+        allowed = (ledger.limit - ledger.nfev)[runs]
+        search_compiled(
+            state, notes, rules, box.low, box.high, allowed, *problem.objective.compiled
+        )
+        ledger.enter_search(runs, state[:, POINT], notes[:, : EXCESS + 1].T, notes[:, COST])
+    else:
+        trials, active = swarm.g[:, None].copy(), np.zeros((swarm.runs, 1), bool)
+        live = list(range(len(runs)))
+        while live := [
+            k
+            for k in live
+            if ledger.nfev[runs[k]] < ledger.limit[runs[k]]
+            and propose(state[k], notes[k], rules, box.low, box.high)
+        ]:
+            active[:] = False
+            for k in live:
+                trials[runs[k], 0], active[runs[k]] = state[k, TRIAL], True
+            score = swarm.evaluate(trials, None if len(live) == swarm.runs else active)
+            for k in live:
+                learn(state[k], notes[k], rules, *score[:, runs[k], 0])
+    return state[:, POINT], notes[:, [VALUE, EXCESS]].T
 
 
 @kernel

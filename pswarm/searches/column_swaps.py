@@ -1,16 +1,75 @@
-"""Simulated annealing of a design's centred L2 discrepancy, by swaps within a column.
+"""The search for a uniform design: swaps within a column, accepted as in simulated annealing.
 
-With z = |x − ½|, the square of the discrepancy is (13/12)ˢ − (2/n) Σᵢ aᵢ + (1/n²) Σᵢⱼ cᵢⱼ, where aᵢ
+With z = |x − ½|, the squared discrepancy is (13/12)ˢ − (2/n) Σᵢ aᵢ + (1/n²) Σᵢⱼ cᵢⱼ, where aᵢ
 and cᵢⱼ are products over the columns. A swap changes one factor in two rows of c, so it costs O(n).
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy import ndarray, uint64
+from numpy.typing import ArrayLike
 
-from . import kernel
-from .random import uniform_pair
+from ..engine import checks
+from ..engine.kernels import kernel
+from ..engine.kernels.random import uniform_pair
+
+MOST_POINTS, MOST_FACTORS, MOST_WORK = 2000, 1000, 10**9  # the last bounds n²·s
+
+
+def discrepancy(points: ArrayLike) -> float:
+    """The square of Hickernell's centred L2 discrepancy of points (n, s) in the unit cube."""
+    return float(products(np.array(np.transpose(points), dtype=float, order="C"))[2])
+
+
+def uniform_design(n: int, s: int, *, rng: Any = None, effort: float = 1.0) -> ndarray:
+    """An n × s design in the unit cube, at the levels (2u − 1)/2n, of low centred L2 discrepancy.
+
+    Parameters
+    ----------
+    n, s
+        Points (at most 2,000) and factors (at most 1,000), with n²·s at most 10⁹.
+    rng
+        A seed or a NumPy Generator.
+    effort
+        The length of the search, up to 1,000. The default takes about a second.
+
+    Examples
+    --------
+    >>> design = uniform_design(7, 2, rng=1)
+    >>> design.shape, round(discrepancy(design), 8)
+    ((7, 2), 0.00582388)
+    """
+    n, s = check_size(n, s)
+    effort = checks.number("effort", effort, 0.001, 1000)
+    generator = np.random.default_rng(rng)
+    levels = (np.arange(n) + 0.5) / n
+    if n == 1 or s == 1:
+        return np.tile(levels[:, None], s)
+    steps = effort * min(4e8 / (n + 40), 3000 * (n * s) ** 2)
+    chains = math.ceil(steps / min(3e7, 200 * (n * s) ** 2))  # small designs gain from restarts
+    wide = min(1, 10 / s)  # wide designs freeze at lower temperatures
+    found = (
+        anneal(
+            generator.permuted(np.tile(levels, (s, 1)), axis=1),
+            math.ceil(steps / chains),
+            0.35 * wide**1.5,
+            0.03 * wide**2.5,
+            generator.integers(2**64, dtype=np.uint64),
+        ).T
+        for _ in range(chains)
+    )
+    best = min(found, key=discrepancy)
+    return best[best[:, 0].argsort()]
+
+
+def check_size(n: int, s: int) -> tuple[int, int]:
+    n = checks.whole("the number of points n", n, most=MOST_POINTS)
+    s = checks.whole("the number of factors s", s, most=MOST_FACTORS)
+    if n * n * s > MOST_WORK:
+        raise ValueError(f"a design of {n} × {s} is too large: n²·s must be at most {MOST_WORK:,}")
+    return n, s
 
 
 @kernel

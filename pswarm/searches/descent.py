@@ -7,7 +7,7 @@ import numpy as np
 from numpy import ndarray
 from scipy import optimize
 
-from .engine.swarm import Swarm
+from ..engine.swarm import Swarm
 
 NUDGE = 1e-9  # of the box's width
 
@@ -16,7 +16,7 @@ class Finished(Exception):
     """The search has used its share, or has met a point where the problem is undefined."""
 
 
-def polish(swarm: Swarm, start: ndarray, allowance: int) -> None:
+def descend(swarm: Swarm, start: ndarray, allowance: int) -> None:
     """Descend from `start` in a swarm of one run. Whole-number variables stay as they are."""
     box, ledger, constraints = swarm.box, swarm.ledger, swarm.ledger.problem.constraints
     free = np.flatnonzero((box.width > 0) & ~box.integer)

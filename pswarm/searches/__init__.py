@@ -1,0 +1,1 @@
+"""Searches that are not swarms, for the methods to build on."""
