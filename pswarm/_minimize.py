@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from ._repeat import count_workers
+from ._arguments import count_workers, make_budget, make_keys, make_problem, resolve
 from .engine import checks, loop
 from .engine.objective import Map, process_map
 from .engine.swarm import Swarm
-from .methods import Auto, Method, resolve
+from .methods import Auto, Method
 from .searches.descent import descend
 
 STOPS = {
@@ -128,7 +128,7 @@ def minimize(
     if vectorized and workers != 1:
         warnings.warn("workers overrides vectorized", UserWarning, stacklevel=2)
         vectorized = False
-    problem = loop.make_problem(
+    problem = make_problem(
         func, bounds, args, x0=x0, constraints=constraints,
         integrality=integrality, vectorized=vectorized, ctol=ctol,
     )  # fmt: skip
@@ -136,8 +136,8 @@ def minimize(
         raise TypeError("give only one of rng and seed, and only one of particles and popsize")
     if popsize is not None:
         particles = max(5, checks.whole("popsize", popsize) * int((problem.box.width > 0).sum()))
-    budget = loop.make_budget(method, problem, particles, maxiter, maxfun, target)
-    swarm = Swarm(method, problem, budget, loop.make_keys(seed if rng is None else rng, 1))
+    budget = make_budget(method, problem, particles, maxiter, maxfun, target)
+    swarm = Swarm(method, problem, budget, make_keys(seed if rng is None else rng, 1))
     tolerance = None
     if tol is not None or atol is not None:
         tolerance = checks.number("tol", tol or 0, 0), checks.number("atol", atol or 0, 0)

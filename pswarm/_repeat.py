@@ -1,7 +1,6 @@
 """Many independent runs at once, in chunks that fit the cache, on threads."""
 
 import math
-import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -11,10 +10,11 @@ from typing import Any
 import numpy as np
 from numpy import ndarray
 
+from ._arguments import count_workers, make_budget, make_keys, make_problem, resolve
 from .engine import checks, loop
 from .engine.ledger import UNLIMITED, Problem
 from .engine.swarm import Budget, Swarm
-from .methods import Method, resolve
+from .methods import Method
 
 CHUNK = 48_000  # coordinates in a chunk of runs
 
@@ -106,15 +106,15 @@ def repeat(
     ((20, 1001), True)
     """
     method = resolve(method, settings)
-    problem = loop.make_problem(
+    problem = make_problem(
         func, bounds, args, x0=x0, constraints=constraints,
         integrality=integrality, vectorized=vectorized, ctol=ctol,
     )  # fmt: skip
-    budget = loop.make_budget(method, problem, particles, maxiter, maxfun, target)
+    budget = make_budget(method, problem, particles, maxiter, maxfun, target)
     runs, every = checks.whole("runs", runs), checks.whole("every", every)
     kept = problem.box.dims + 6 + (budget.generations // every) * 2 * bool(curves or watch)
     checks.fits_memory(f"the results of {runs:,} runs", 3 * runs * kept)
-    keys = loop.make_keys(rng, runs)
+    keys = make_keys(rng, runs)
 
     threads = count_workers(workers) if workers != -1 or problem.objective.compiled else 1
     size = max(1, CHUNK // (budget.particles * problem.box.dims)) if method.batched else 1
@@ -138,14 +138,6 @@ def repeat(
             return _join([future.result() for future in futures])
         finally:
             cancelled.set()
-
-
-def count_workers(workers: Any) -> int:
-    if workers != -1:
-        return checks.whole("workers (or -1 for every core)", workers, most=1024)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    limit = os.environ.get("PSWARM_THREADS", "")
-    return max(1, min(cores or 1, int(limit) if limit.isdecimal() else 1024))
 
 
 def _run_chunk(

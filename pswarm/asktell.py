@@ -20,6 +20,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from . import methods
+from ._arguments import make_budget, make_keys, make_problem, resolve
 from ._minimize import result
 from .engine import checks, files, loop
 from .engine.constraints import Barrier
@@ -62,16 +63,14 @@ class AskTell:
         ctol: float = 1e-6,
         **settings: Any,
     ) -> None:
-        self._method = methods.resolve(method, settings)
-        self._problem = loop.make_problem(
+        self._method = resolve(method, settings)
+        self._problem = make_problem(
             float, bounds, (), x0=x0, constraints=constraints,
             integrality=integrality, vectorized=False, ctol=ctol,
         )  # fmt: skip
-        self._budget = loop.make_budget(
-            self._method, self._problem, particles, maxiter, maxfun, target
-        )
+        self._budget = make_budget(self._method, self._problem, particles, maxiter, maxfun, target)
         self._ctol = ctol
-        self._launch(loop.make_keys(rng, 1), [])
+        self._launch(make_keys(rng, 1), [])
 
     def _launch(self, keys: ndarray, earlier: list[ndarray]) -> None:
         """Start the loop. It first asks again for the `earlier` batches, to put them on record."""

@@ -6,7 +6,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 import pytest
 
-from pswarm.engine import loop
+from pswarm._arguments import make_keys, make_problem
 from pswarm.engine.swarm import Budget, Swarm
 
 
@@ -34,8 +34,8 @@ def staged():
 
     def stage(method, func, bounds, x, v=0.0, draws=None, maxiter=10):
         how = {"x0": None, "constraints": (), "integrality": None, "vectorized": False, "ctol": 0}
-        problem = loop.make_problem(func, bounds, (), **how)
-        swarm = Swarm(method, problem, Budget(len(x), maxiter, None), loop.make_keys(0, 1))
+        problem = make_problem(func, bounds, (), **how)
+        swarm = Swarm(method, problem, Budget(len(x), maxiter, None), make_keys(0, 1))
         swarm.x[0], swarm.v[0] = x, v
         swarm.begin()
         method.prepare(swarm)

@@ -10,7 +10,7 @@ from scipy import optimize, stats
 
 import pswarm
 from pswarm import _repeat, functions
-from pswarm.engine import loop
+from pswarm._arguments import make_keys
 from pswarm.engine.kernels import landscapes, random
 from pswarm.engine.swarm import stream
 from pswarm.functions import rastrigin, sphere
@@ -29,14 +29,14 @@ def test_the_generator_is_splitmix64():
 
 
 def test_streams_are_uniform_and_unrelated():
-    keys = loop.make_keys(1, 2)
+    keys = make_keys(1, 2)
     draws = np.vstack([random.uniforms(keys, t, s, 20_000) for t in (0, 1) for s in (0, 1)])
     assert stats.kstest(draws.ravel(), "uniform").pvalue > 0.001
     assert np.abs(np.corrcoef(draws) - np.eye(8)).max() < 0.03
 
 
 def test_cma_es_draws_are_independent_normals():
-    draws = np.array([cmaes.normals(loop.make_keys(1, 1), t, 3, 3).ravel() for t in range(20_000)])
+    draws = np.array([cmaes.normals(make_keys(1, 1), t, 3, 3).ravel() for t in range(20_000)])
     assert stats.kstest(draws.ravel(), "norm").pvalue > 0.001
     assert np.abs(np.corrcoef(np.r_[draws.T, draws.T**2]) - np.eye(18)).max() < 0.04
 
@@ -85,7 +85,7 @@ def test_kernels_follow_the_equations(rule, topology, method, inertia, c):
         func, box, method=method, runs=3, particles=5, maxiter=12, rng=4,
         boundary=rule, topology=topology, watch=lambda swarm: swarm.x,
     )  # fmt: skip
-    for key, path in zip(loop.make_keys(4, 3), found.watched, strict=True):
+    for key, path in zip(make_keys(4, 3), found.watched, strict=True):
         expected = transcription(func, *box.T, key, rule, topology == "ring", inertia, c)
         np.testing.assert_allclose(path, expected, atol=1e-11)
 

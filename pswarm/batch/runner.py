@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
-from .._repeat import count_workers
+from .._arguments import count_workers
 from .execute import Outcome, execute, execute_on_worker
 from .plan import Job
 from .store import Store

@@ -1,0 +1,96 @@
+"""The arguments that `minimize`, `repeat` and `AskTell` share, checked and made ready."""
+
+import os
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+from numpy import ndarray
+
+from ._stability import warn_if_unstable
+from .engine import checks
+from .engine.box import Box
+from .engine.constraints import Constraints
+from .engine.kernels import random
+from .engine.ledger import Problem
+from .engine.objective import Objective
+from .engine.swarm import Budget
+from .methods import METHODS, Method
+
+ARRAYS_PER_SWARM = 16  # arrays of particles × dims alive at once, temporary ones included
+
+
+def resolve(method: str | Method, settings: dict[str, Any]) -> Method:
+    """The method of that name, or the instance given, with `settings` applied."""
+    if not isinstance(method, Method):
+        checks.choice("method", method, METHODS)
+        method = METHODS[method]
+    known = [field.name for field in fields(method)]
+    for name in settings:
+        try:
+            checks.choice(f"setting of {type(method).__name__}:", name, known)
+        except ValueError as error:
+            raise TypeError(str(error)) from None
+    method = replace(method, **settings)
+    if coefficients := method.fixed_coefficients():
+        warn_if_unstable(*coefficients)
+    return method
+
+
+def make_problem(
+    func: Any,
+    bounds: Any,
+    args: Any,
+    *,
+    x0: Any,
+    constraints: Any,
+    integrality: Any,
+    vectorized: bool,
+    ctol: float,
+) -> Problem:
+    box = Box(bounds, integrality)
+    rules = Constraints(() if constraints is None else constraints, box.dims, vectorized, ctol)
+    return Problem(
+        Objective(func, box.dims, args, vectorized),
+        box,
+        rules if rules.given else None,
+        None if x0 is None else box.start_point(x0),
+    )
+
+
+def make_budget(
+    method: Method, problem: Problem, particles: Any, maxiter: Any, maxfun: Any, target: Any
+) -> Budget:
+    """Check the budget, and that the method suits the problem."""
+    dims = problem.box.dims
+    usual = method.usual_budget(dims)
+    if maxiter is None and maxfun is None:
+        maxiter, maxfun = usual.maxiter, usual.maxfun
+    budget = Budget(
+        usual.particles if particles is None else checks.whole("particles", particles),
+        None if maxiter is None else checks.whole("maxiter", maxiter, 0),
+        None if maxfun is None else checks.whole("maxfun", maxfun),
+        None if target is None else checks.number("target", target),
+    )
+    size = f"{budget.particles:,} particles in {dims:,} dimensions"
+    checks.fits_memory(size, ARRAYS_PER_SWARM * budget.particles * dims)
+    method.check(problem, budget)
+    return budget
+
+
+def make_keys(rng: Any, runs: int) -> ndarray:
+    """A key for each run. Key k does not depend on the number of runs."""
+    try:
+        generator = np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        message = f"rng must be None, a whole number from 0 up or a NumPy Generator, not {rng!r}"
+        raise ValueError(message) from None
+    return random.run_keys(generator.integers(2**64, dtype=np.uint64), runs)
+
+
+def count_workers(workers: Any) -> int:
+    if workers != -1:
+        return checks.whole("workers (or -1 for every core)", workers, most=1024)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limit = os.environ.get("PSWARM_THREADS", "")
+    return max(1, min(cores or 1, int(limit) if limit.isdecimal() else 1024))
