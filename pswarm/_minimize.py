@@ -137,7 +137,7 @@ def minimize(
     if popsize is not None:
         particles = max(5, checks.whole("popsize", popsize) * int((problem.box.width > 0).sum()))
     budget = make_budget(method, problem, particles, maxiter, maxfun, target)
-    swarm = Swarm(method, problem, budget, make_keys(seed if rng is None else rng, 1))
+    swarm: Swarm = Swarm(method, problem, budget, make_keys(seed if rng is None else rng, 1))
     tolerance = None
     if tol is not None or atol is not None:
         tolerance = checks.number("tol", tol or 0, 0), checks.number("atol", atol or 0, 0)

@@ -150,7 +150,7 @@ def _run_chunk(
     watch: Callable[[Swarm], ndarray] | None,
     cancelled: threading.Event,
 ) -> Runs:
-    swarm = Swarm(method, problem, budget, keys)
+    swarm: Swarm = Swarm(method, problem, budget, keys)
     ledger = swarm.ledger
     probes: dict[str, Callable[[], ndarray]] = {}
     if curves:

@@ -85,7 +85,9 @@ class AskTell:
 
         objective = Objective(wait, self._problem.box.dims, vectorized=True)
         method = self._method
-        swarm = Swarm(method, replace(self._problem, objective=objective), self._budget, keys)
+        swarm: Swarm = Swarm(
+            method, replace(self._problem, objective=objective), self._budget, keys
+        )
 
         def work() -> None:
             with suppress(_Abandoned):

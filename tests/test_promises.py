@@ -140,7 +140,7 @@ def test_the_same_seed_gives_the_same_result_with_any_workers(method):
 def test_global_state_is_untouched(method, tmp_path, monkeypatch):
     def state():
         root = logging.getLogger()
-        numpy = np.random.get_state()
+        numpy = np.random.get_state()  # noqa: NPY002
         return (
             numpy[1].tolist(),
             numpy[2],

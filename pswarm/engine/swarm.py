@@ -4,7 +4,7 @@ import math
 import zlib
 from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import Protocol
+from typing import Generic, Protocol, TypeVar, cast
 
 import numpy as np
 from numpy import ndarray
@@ -13,6 +13,8 @@ from .box import Box
 from .constraints import Barrier
 from .kernels import motion, random, ranking
 from .ledger import Ledger, Problem
+
+M = TypeVar("M")
 
 
 class Settings(Protocol):
@@ -45,22 +47,42 @@ def stream(name: str) -> int:
     return zlib.crc32(name.encode())
 
 
-class Swarm:
-    """Arrays are runs × particles × dims; scores are (value, excess) × runs × particles."""
+class Swarm(Generic[M]):
+    """A batch of independent runs, as a method's hooks see it.
+
+    Arrays are runs × particles × dims. A *score* is a value and a total violation of the
+    constraints, stacked on the first axis, so scores are 2 × runs × particles.
+
+    Attributes
+    ----------
+    x, v, score
+        The particles' positions, velocities and latest scores.
+    p, p_score, g, g_score
+        The best of each particle, and of each run.
+    w, c1, c2
+        The coefficients, runs × particles. Change them in place.
+    t, stall
+        The generation being made (the start is 0), and each run's generations since `g` improved.
+    runs, particles, dims, box
+        The sizes, and the bounds as `box.low`, `box.high` and `box.width`.
+    memory
+        A namespace for whatever else the method keeps. To give it types, list its attributes in a
+        class and annotate the hooks' argument as ``Swarm[ThatClass]``.
+    """
 
     def __init__(self, method: Settings, problem: Problem, budget: Budget, keys: ndarray) -> None:
         self.box, self.budget, self.keys = problem.box, budget, keys
         self.runs, self.particles, self.dims = shape = len(keys), budget.particles, self.box.dims
         self.ledger = Ledger(problem, self.runs, budget.maxfun)
-        self.t = 0  # the generation being made; the start is generation 0
+        self.t = 0
         self.x, self.v = np.zeros(shape), np.zeros(shape)
         self.score = np.full((2, *shape[:2]), np.inf)
-        self.p, self.p_score = np.zeros(shape), self.score.copy()  # each particle's best
-        self.g, self.g_score = self.p[:, 0].copy(), self.score[:, :, 0].copy()  # the swarm's best
-        self.stall = np.zeros(self.runs, np.int64)  # generations since g improved
+        self.p, self.p_score = np.zeros(shape), self.score.copy()
+        self.g, self.g_score = self.p[:, 0].copy(), self.score[:, :, 0].copy()
+        self.stall = np.zeros(self.runs, np.int64)
         self.coefficients = np.zeros((3, *shape[:2]))
         self.w, self.c1, self.c2 = self.coefficients
-        self.memory = SimpleNamespace()  # whatever else the method keeps
+        self.memory = cast(M, SimpleNamespace())
         self.barrier = method.barrier
         self._ring = method.topology == "ring"
         self._rule = motion.BOUNDARIES.index(method.boundary)
@@ -105,6 +127,7 @@ class Swarm:
         return score
 
     def remember(self) -> None:
+        """Update the best points from `x` and `score`."""
         ranking.remember(self.x, self.score, self.p, self.p_score, self.g, self.g_score, self.stall)
 
     def begin(self) -> None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, Protocol
 
 import numpy as np
 from numpy import ndarray
@@ -17,6 +17,10 @@ from ..searches.cmaes import CMAES
 from ..searches.descent import descend
 from ..searches.scan import scan
 from .standard import Standard
+
+
+class Memory(Protocol):
+    plan: Iterator[Callable[[], None]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,19 +54,19 @@ class Auto(Standard):
         dims = problem.box.dims
         checks.fits_memory(f'the matrices of "auto" in {dims:,} dimensions', 30 * dims**2)
 
-    def layout(self, swarm: Swarm) -> ndarray:
+    def layout(self, swarm: Swarm[Memory]) -> ndarray:
         """A Latin hypercube."""
         cells = swarm.random("order", swarm.particles, swarm.dims).argsort(axis=1)
         return (cells + super().layout(swarm)) / swarm.particles
 
-    def prepare(self, swarm: Swarm) -> None:
+    def prepare(self, swarm: Swarm[Memory]) -> None:
         super().prepare(swarm)
         swarm.memory.plan = self.plan(swarm)
 
-    def step(self, swarm: Swarm) -> None:
+    def step(self, swarm: Swarm[Memory]) -> None:
         next(swarm.memory.plan)()
 
-    def plan(self, swarm: Swarm) -> Iterator[Callable[[], None]]:
+    def plan(self, swarm: Swarm[Memory]) -> Iterator[Callable[[], None]]:
         """The whole method: what to do in each generation."""
         ledger, box = swarm.ledger, swarm.box
         free = np.flatnonzero(box.width > 0)
@@ -99,7 +103,7 @@ class Auto(Standard):
                 yield from descent(swarm.g[0], self.descent / 4)
             centre, size = 0.1 + 0.8 * swarm.random("centre", len(free))[0], min(1.5 * size, 1000)
 
-    def relaunch(self, swarm: Swarm) -> None:
+    def relaunch(self, swarm: Swarm[Memory]) -> None:
         self.start(swarm)
         swarm.begin()
 

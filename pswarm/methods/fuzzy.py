@@ -2,6 +2,7 @@
 adjusting, sections 1 and 2."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy import ndarray
@@ -31,6 +32,11 @@ def _mean(values: ndarray) -> ndarray:
     """The mean of the finite values in each row."""
     finite = np.isfinite(values)
     return (np.where(finite, values, 0.0) / finite.sum(axis=-1, keepdims=True).clip(1)).sum(axis=-1)
+
+
+class Memory(Protocol):
+    heat: ndarray  # the first temperatures, 2 × runs
+    means: list[ndarray]  # each run's mean value in the last three generations
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,14 +71,14 @@ class FuzzyAnnealing(Method):
     gamma_w: float = between(1e-300, default=2e-4)
     gamma_c: float = between(1e-300, default=2e-3)
 
-    def prepare(self, swarm: Swarm) -> None:
+    def prepare(self, swarm: Swarm[Memory]) -> None:
         swarm.w[:], swarm.c1[:], swarm.c2[:] = self.w, self.c, self.c
         centre = _mean(swarm.score)
         # One temperature for the value and one for the violation, since their units differ.
         swarm.memory.heat = self.temperature * _mean(np.abs(swarm.score - centre[:, :, None]))
         swarm.memory.means = [centre[0]]
 
-    def step(self, swarm: Swarm) -> None:
+    def step(self, swarm: Swarm[Memory]) -> None:
         x, v, score = swarm.x.copy(), swarm.v.copy(), swarm.score
         super().step(swarm)
         if self.anneal:
@@ -86,7 +92,7 @@ class FuzzyAnnealing(Method):
             swarm.score = np.where(refused, score, swarm.score)
         swarm.memory.means = [*swarm.memory.means[-2:], _mean(swarm.score[0])]
 
-    def coefficients(self, swarm: Swarm) -> None:
+    def coefficients(self, swarm: Swarm[Memory]) -> None:
         if len(swarm.memory.means) < 3:
             return
         with np.errstate(over="ignore"):

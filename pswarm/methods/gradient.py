@@ -2,12 +2,20 @@
 gradient, section 4.1."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
+from numpy import ndarray
 
 from ..engine.hooks import between
 from ..engine.swarm import Swarm, better
 from .standard import Standard
+
+
+class Memory(Protocol):
+    previous: ndarray  # the particles' scores one generation ago
+    leader: ndarray  # the best point one generation ago
+    heading: ndarray  # its last improving move
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,13 +45,13 @@ class Gradient(Standard):
     push: float = between(0, 1e6, default=1.0)
     greedy: bool = False
 
-    def prepare(self, swarm: Swarm) -> None:
+    def prepare(self, swarm: Swarm[Memory]) -> None:
         swarm.memory.previous = swarm.score
         swarm.memory.leader = swarm.g.copy()
         # Until the leader has moved, it is pushed in a random direction.
         swarm.memory.heading = (2 * swarm.random("heading", swarm.dims) - 1) * swarm.box.width / 10
 
-    def coefficients(self, swarm: Swarm) -> None:
+    def coefficients(self, swarm: Swarm[Memory]) -> None:
         worse = better(swarm.memory.previous, swarm.score)
         reverse = worse & (swarm.random("reverse", swarm.particles) < self.alpha)
         # eq 19
@@ -52,7 +60,7 @@ class Gradient(Standard):
         swarm.c2[:] = np.where(reverse, self.c_reverse, self.c2)
         swarm.memory.previous = swarm.score
 
-    def after(self, swarm: Swarm) -> None:
+    def after(self, swarm: Swarm[Memory]) -> None:
         memory, box = swarm.memory, swarm.box
         np.copyto(memory.heading, swarm.g - memory.leader, where=swarm.stall[:, None] == 0)
         stalled = swarm.stall >= self.patience

@@ -116,11 +116,6 @@ class MineClearing(Stochastic):
             [self.search_step, *factors, self.search_tolerance, budget, self.search_reset]
         )
 
-    def prepare(self, swarm: Swarm) -> None:
-        super().prepare(swarm)
-        swarm.memory.rules = self.search_rules(swarm.dims)
-        swarm.memory.everywhere = np.ones(swarm.runs, bool)
-
     def move(self, swarm: Swarm) -> None:
         if self.restart:
             super().move(swarm)  # steps c and d
@@ -132,7 +127,7 @@ class MineClearing(Stochastic):
         if len(runs := np.flatnonzero(stalled & swarm.ledger.open)):
             self._escape(swarm, runs)
         if self.clearing != "never":
-            where = swarm.memory.everywhere if self.clearing == "always" else stalled
+            where = stalled | (self.clearing == "always")
             box = swarm.box
             clear(swarm.x, swarm.v, swarm.score, box.low, box.high, where, self.copy_velocity)
 
@@ -142,7 +137,7 @@ class MineClearing(Stochastic):
         order = np.lexsort(swarm.score[:, runs])
         start = swarm.x[runs, order[:, 0]].clip(low, high)
         start = jump(start, low, high) if self.jump else start
-        points, score = rotating.search(swarm, runs, start, swarm.memory.rules)
+        points, score = rotating.search(swarm, runs, start, self.search_rules(swarm.dims))
         mover = order[:, max(0, swarm.particles - 2)]
         swarm.x[runs, mover], swarm.score[:, runs, mover] = points, score
         own = better(score, swarm.p_score[:, runs, mover])

@@ -1,6 +1,7 @@
 """Zeng and Cui's stochastic swarm (2004), as described by Wang and Hu (2009), section 1.4c."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy import ndarray
@@ -39,6 +40,10 @@ def renew(
                 p_score[0, run, i] = p_score[1, run, i] = np.inf
 
 
+class Memory(Protocol):
+    ranges: ndarray  # lowest and highest position and top speed of a new particle
+
+
 @dataclass(frozen=True, kw_only=True)
 class Stochastic(LDW):
     """A particle that sits on the swarm's best value is replaced by a new, random one."""
@@ -46,12 +51,12 @@ class Stochastic(LDW):
     w_start: float = 1.0
     w_end: float = 0.5
 
-    def prepare(self, swarm: Swarm) -> None:
+    def prepare(self, swarm: Swarm[Memory]) -> None:
         super().prepare(swarm)
         box = swarm.box
         swarm.memory.ranges = np.array([box.low, box.high, self.start_reach(box)])
 
-    def move(self, swarm: Swarm) -> None:
+    def move(self, swarm: Swarm[Memory]) -> None:
         renew(
             swarm.x, swarm.v, swarm.p, swarm.score, swarm.p_score, swarm.g_score,
             swarm.memory.ranges, swarm.keys, swarm.t,
