@@ -11,13 +11,7 @@ from typing import Any
 import yaml
 
 from ..engine import checks
-
-PACKAGE = Path(__file__).resolve().parents[1]
-
-
-def book_root() -> Path:
-    """The folder that holds `_toc.yml`: in the installed package, or else in the checkout."""
-    return PACKAGE / "_book" if (PACKAGE / "_book" / "_toc.yml").exists() else PACKAGE.parent
+from ..report.book import PACKAGE, book_root
 
 
 def code_stamp() -> str:

@@ -1,0 +1,156 @@
+"""The book's Sphinx extension: it runs the notebooks, and gathers their verdicts.
+
+`{scorecard}`, `{verdicts} chapter` and {verdict}`claim-id` are filled from the notebooks' results.
+"""
+
+import html
+import json
+import os
+import re
+import shutil
+from collections import defaultdict
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.errors import SphinxError
+from sphinx.util import logging
+from sphinx.util.docutils import SphinxDirective, SphinxRole
+
+from . import catalogue, plan, runner
+from .execute import NOTEBOOK
+from .render import RUN
+from .store import Store
+from ..report import results, scorecard
+from ..report.text import Markup, escape
+
+_run = SimpleNamespace()  # what `_execute` found, for the rest of the build
+
+
+class Placeholder(nodes.General, nodes.Inline, nodes.Element):
+    pass
+
+
+class Gathered(SphinxDirective):
+    optional_arguments = 1
+
+    def run(self) -> list[nodes.Node]:
+        return [Placeholder(kind=self.name, key="".join(self.arguments))]
+
+
+class Verdict(SphinxRole):
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        return [Placeholder(kind="verdict", key=self.text)], []
+
+
+def _execute(app: Sphinx) -> None:
+    """Find the executed notebooks: those that `pswarm reproduce` names, or else run them all."""
+    notebooks = catalogue.notebooks(Path(app.srcdir))
+    if RUN in os.environ:
+        folders = json.loads(os.environ[RUN])
+    else:
+        store, jobs = Store(Path(app.outdir).parent / "run"), plan.jobs(notebooks)
+        shutil.rmtree(store.out, ignore_errors=True)
+        with store.locked():
+            errors = runner.run(jobs, store)
+        if errors:
+            raise SphinxError("\n".join(f"{name} failed in {why}" for name, why in errors.items()))
+        folders = {job.notebook.name: store.out / job.folder for job in jobs}
+    _run.folders = {name: Path(folder) for name, folder in folders.items()}
+    _run.incomplete = {each.chapter for each in notebooks if each.name not in folders}
+    found = (folder / "results.json" for folder in _run.folders.values())
+    _run.records = {r["notebook"]: r for r in map(results.read, filter(Path.exists, found))}
+
+
+def _everything(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> set[str]:
+    """Any page may depend on any change in pswarm, which Sphinx cannot see."""
+    return env.found_docs
+
+
+def _substitute(app: Sphinx, page: str, source: list[str]) -> None:
+    """Swap a notebook for its executed copy, or a page that lacks its numbers for a notice."""
+    name = page.removeprefix("book/")
+    if name in _run.folders:
+        notebook = json.loads((_run.folders[name] / NOTEBOOK).read_bytes())
+        for cell in notebook["cells"]:
+            tags = cell["metadata"].get("tags", [])
+            if "injected-parameters" in tags and "".join(cell["source"]).count("=") == 1:
+                tags.append("remove-cell")  # it only sets output_dir
+        source[0] = json.dumps(notebook)
+    elif app.env.doc2path(page).endswith(".ipynb"):
+        notebook = json.loads(source[0])
+        notebook["cells"][0]["source"] = _notice("".join(notebook["cells"][0]["source"]))
+        source[0] = json.dumps(notebook | {"cells": notebook["cells"][:1]})
+    elif name.split("/")[0] in _run.incomplete and re.search("{glue:text}`[^`]*::", source[0]):
+        source[0] = _notice(source[0])
+
+
+def _notice(text: str) -> str:
+    return text.partition("\n")[0] + "\n\nThis page needs a notebook that was not part of this run."
+
+
+def _fill(app: Sphinx, tree: nodes.document, page: str) -> None:
+    records = _run.records
+    chapters: dict[str, list[Any]] = defaultdict(list)
+    weak = []
+    for document in app.env.collect_relations():  # in the order of the book
+        if (record := records.get(document.removeprefix("book/"))) and record["claims"]:
+            chapters[record["notebook"].split("/")[0]] += record["claims"]
+            weak += [record["notebook"]] * record["weak"]
+    by_id = {claim["id"]: claim for claims in chapters.values() for claim in claims}
+
+    def link(chapter: str) -> Markup:
+        address = app.builder.get_relative_uri(page, f"book/{chapter}/index")
+        title = app.env.titles[f"book/{chapter}/index"].astext()
+        return Markup(f'<a href="{address}">{escape(title)}</a>')
+
+    for node in list(tree.findall(Placeholder)):
+        kind, key = node["kind"], node["key"]
+        chapter = key.split(".")[0]
+        if kind == "scorecard":
+            content = str(scorecard.book_table({link(c): found for c, found in chapters.items()}))
+        elif chapter in _run.incomplete and key not in by_id and key not in chapters:
+            content = '<span class="verdict untestable">not run</span>'
+        elif kind == "verdicts":
+            summary = f"<p>Of {len(chapters[key])} claims: {scorecard.in_words(chapters[key])}.</p>"
+            content = summary + scorecard.claims_table(chapters[key])
+        elif key in by_id:
+            content = scorecard.badge(by_id[key])
+        else:
+            logging.getLogger(__name__).warning("no claim has the id %s", key, location=page)
+            content = ""
+        if kind != "verdict" and (named := [name for name in weak if name.startswith(chapter)]):
+            content = scorecard.weak_warning(named) + content
+        node.replace_self(nodes.raw("", content, format="html"))
+
+
+def _describe_images(app: Sphinx, tree: nodes.document, page: str) -> None:
+    """Use each figure's caption as its alternative text."""
+    for image in tree.findall(nodes.image):
+        after = image.next_node(nodes.raw, descend=False, siblings=True)
+        if after is not None and "pswarm-caption" in after.astext():
+            image["alt"] = html.unescape(re.sub("<[^>]*>", "", after.astext()))
+
+
+def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Jupyter Book adds Thebe's script twice, which is an error, and the book does not use it."""
+    scripts = context["script_files"]
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename} {s.attributes}".lower()]
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_css_file("book.css")
+    app.add_node(Placeholder)
+    app.add_directive("scorecard", Gathered)
+    app.add_directive("verdicts", Gathered)
+    app.add_role("verdict", Verdict())
+    app.connect("builder-inited", _execute)
+    app.connect("source-read", _substitute)
+    app.connect("env-get-outdated", _everything)
+    app.connect("doctree-resolved", _fill)
+    app.connect("doctree-resolved", _describe_images)
+    app.connect("html-page-context", _drop_thebe, priority=900)
+    return {"parallel_read_safe": True}
