@@ -6,9 +6,11 @@ from scipy.optimize import Bounds, rosen
 
 import pswarm
 from pswarm import methods
-from pswarm.chapters import stand_ins
-from pswarm.chapters.published import TABLES_5_AND_6
-from pswarm.chapters.setups import table4
+from pswarm.chapters.gradient.stand_ins import IPSO, SAPSO
+from pswarm.chapters.mine_clearing.paper import TABLES_5_AND_6, table4
+from pswarm.chapters.mine_clearing.stand_ins import DE_PSO, MPSO
+from pswarm.chapters.quadratic.stand_ins import GA_PSO
+from pswarm.chapters.uniform.stand_ins import GLDW
 from pswarm.functions import griewank, rastrigin, sphere
 from pswarm.methods import fuzzy, mine_clearing
 from pswarm.report import statistics
@@ -191,9 +193,9 @@ def test_reseeding_happens_at_the_key_generations():
     assert [np.allclose(np.sort(x.T) * 8, [1, 3, 5, 7]) for x in path] == [1, 0, 0, 1, 0]
 
 
-@pytest.mark.parametrize("name", ["SAPSO", "IPSO", "GLDW", "MPSO", "DE_PSO", "GA_PSO"])
-def test_the_stand_ins_work(name):
-    how = {"method": getattr(stand_ins, name), "maxiter": 400, "rng": 0}
+@pytest.mark.parametrize("method", [SAPSO, IPSO, GLDW, MPSO, DE_PSO, GA_PSO])
+def test_the_stand_ins_work(method):
+    how = {"method": method, "maxiter": 400, "rng": 0}
     found = pswarm.repeat(sphere.shifted(30), sphere.bounds(3), runs=5, **how)
     assert np.median(found.fun) < 1e-6
     assert pswarm.minimize(sphere.shifted(30), sphere.bounds(3), **how).fun == found.fun[0]

@@ -7,8 +7,8 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, rosen
 
 import pswarm
 from pswarm import minimize
-from pswarm.chapters import bbob
-from pswarm.chapters.design_problems import DESIGNS
+from pswarm.chapters.contest import bbob
+from pswarm.chapters.contest.design_problems import DESIGNS
 from pswarm.report.page import Page
 
 BOX = [(-2, 2)] * 2

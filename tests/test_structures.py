@@ -3,7 +3,8 @@ import pytest
 from scipy import linalg, optimize
 
 import pswarm
-from pswarm.chapters import engineering
+from pswarm.chapters.fuzzy.girder import GIRDER_BOX, kkt
+from pswarm.chapters.quadratic.paper import paper_frame
 from pswarm.structures import Frame, Girder, Modes, Updating, mac
 
 
@@ -16,7 +17,7 @@ def test_a_uniform_frame_matches_the_closed_form(n):
 
 
 def test_the_papers_frame_matches_scipy():
-    frame, _ = engineering.paper_frame()
+    frame, _ = paper_frame()
     squares, shapes = linalg.eigh(frame.stiffness_matrix(), frame.mass_matrix())
     np.testing.assert_allclose(mac(frame.modes().shapes, shapes.T), 1)
     for found in frame.modes().frequencies, squares**0.5:
@@ -34,7 +35,7 @@ def test_the_misfit_by_hand():
 
 
 def test_an_absurd_change_has_infinite_misfit():
-    misfit = Updating(*engineering.paper_frame(), ["k1"])
+    misfit = Updating(*paper_frame(), ["k1"])
     assert misfit([[1e305, np.nan, -2]]).tolist() == [np.inf] * 3
 
 
@@ -59,7 +60,7 @@ def test_known_damage_is_recovered():
 )
 def test_bad_models_are_refused(make, cause):
     with pytest.raises(ValueError, match=cause):
-        make(*engineering.paper_frame())
+        make(*paper_frame())
 
 
 def test_the_girder_agrees_with_beam_theory():
@@ -76,10 +77,8 @@ def test_the_girder_agrees_with_beam_theory():
 def test_the_girders_optimum_is_a_vertex_that_meets_the_kkt_conditions():
     girder = Girder()
     width = optimize.brentq(lambda b: girder.g([80, b, 0.5, b / 60])[0], 30, 50)
-    found = pswarm.minimize(
-        girder.area, engineering.GIRDER_BOX, constraints=girder.constraints, rng=0
-    )
+    found = pswarm.minimize(girder.area, GIRDER_BOX, constraints=girder.constraints, rng=0)
     assert found.success and found.x == pytest.approx([80, width, 0.5, width / 60], rel=1e-6)
-    multipliers, residual = engineering.kkt(girder, found.x)
+    multipliers, residual = kkt(girder, found.x)
     assert np.flatnonzero(multipliers).tolist() == [0, 2, 3, 4] and residual < 1e-9
-    assert engineering.kkt(girder, np.array([76, 34, 0.5, 0.7]))[1] > 0.1
+    assert kkt(girder, np.array([76, 34, 0.5, 0.7]))[1] > 0.1

@@ -3,8 +3,8 @@ import pytest
 import sympy as sp
 
 from pswarm import stability
-from pswarm.chapters import theory
-from pswarm.chapters.theory import phi, w
+from pswarm.chapters.gradient import theory
+from pswarm.chapters.gradient.theory import phi, w
 
 GENERATOR = np.random.default_rng(0)
 WS, PHIS = GENERATOR.uniform([[-1.5], [-1]], [[1.5], [5]], (2, 3000))

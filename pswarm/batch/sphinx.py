@@ -20,12 +20,12 @@ from sphinx.errors import SphinxError
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
+from ..report import results, scorecard
+from ..report.text import Markup, escape
 from . import catalogue, plan, runner
 from .execute import NOTEBOOK
 from .render import RUN
 from .store import Store
-from ..report import results, scorecard
-from ..report.text import Markup, escape
 
 _run = SimpleNamespace()  # what `_execute` found, for the rest of the build
 

@@ -1,1 +1,1 @@
-"""What the notebooks need beyond the library: derivations, the papers' data, drawings."""
+"""A module for each chapter: its paper's numbers, open settings and claims."""

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..structures import Girder
-from .engineering import GIRDER_BOX
+from ...structures import Girder
+from ..fuzzy.girder import GIRDER_BOX
 
 
 class Design(NamedTuple):

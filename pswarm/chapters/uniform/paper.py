@@ -1,26 +1,31 @@
-"""Experimental settings that more than one notebook or test uses."""
+"""The paper's experiment, and the figures that we compare against."""
 
 from typing import Any
 
 import numpy as np
 from numpy import ndarray
 
-from .. import functions
-from .._repeat import Runs
-from ..engine.kernels.landscapes import NAMES
-from ..functions import Function
-from ..methods import LDW, Dissipative, Method
-from ..report import claims
-from ..report.claims import Evidence
-from ..report.page import Page
+from ..._repeat import Runs
+from ...functions import Function
+from ...report import claims
+from ...report.claims import Evidence
+from ...report.page import Page
 
-SIX = [getattr(functions, name) for name in NAMES]
+# Squared centred L2 discrepancies of the designs shipped with the pyunidoe package (BSD-3), for
+# (points, factors) with as many levels as points.
+BEST_DISCREPANCIES = {
+    (7, 2): 0.00582388,
+    (12, 4): 0.01138391,
+    (20, 5): 0.00968419,
+    (30, 2): 0.00035525,
+    (30, 5): 0.00510147,
+    (30, 10): 0.06577053,
+    (30, 20): 1.60754433,
+    (30, 29): 15.15362062,
+}
+
+
 EVERY = 10  # generations between the points of the uniform chapter's curves
-
-
-def off_centre(func: Function, reach: float, dims: int) -> Function:
-    """`func` with its minimum moved by 20% to 60% of the reach, alternately up and down."""
-    return func.shifted(reach * np.linspace(0.2, 0.6, dims) * (-1) ** np.arange(dims))
 
 
 def uniform_trial(
@@ -51,14 +56,3 @@ def better_late(design: Runs, random: Runs) -> Evidence:
 def steadier(design: Runs, random: Runs) -> Evidence:
     """On the logarithm of the final value, which is what the paper plots."""
     return claims.steadier(*(np.log10(runs.fun.clip(1e-16)) for runs in (design, random)))
-
-
-def table4(func: Function) -> tuple[list[tuple[float, float]], dict[str, Method]]:
-    """The box and the four baselines of Wang and Hu's second experiment."""
-    reach, corner = {"rastrigin": (10, (2.56, 5.12)), "griewank": (600, (300, 600))}[func.name]
-    return [(-reach, reach)] * 10, {
-        "SF0": LDW(boundary="none", start_range=corner),
-        "SF1": LDW(boundary="none"),
-        "DF2": Dissipative(boundary="none"),
-        "DF3": Dissipative(boundary="none", w_start=0.4),
-    }

@@ -5,7 +5,7 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.contour import ContourSet
 
-from ..report import plots
+from ...report import plots
 from . import theory
 
 W, PHI = np.meshgrid(np.linspace(-1, 1, 301), np.linspace(0, 4, 301))

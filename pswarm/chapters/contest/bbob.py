@@ -7,9 +7,9 @@ import ioh
 import numpy as np
 from numpy import ndarray
 
-from .._minimize import minimize
-from ..report.page import Page
-from .rivals import Counter
+from ..._minimize import minimize
+from ...report.page import Page
+from ..rivals import Counter
 
 TARGETS = np.logspace(2, -8, 51)
 GROUPS = {

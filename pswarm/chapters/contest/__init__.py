@@ -1,0 +1,1 @@
+"""Every method on problems that none of the papers chose."""

@@ -1,0 +1,1 @@
+"""Liu, Yuan, Zhang and Wu: fuzzy control, annealing and a crane girder."""

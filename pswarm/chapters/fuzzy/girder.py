@@ -1,0 +1,51 @@
+"""The girder's search range, its drawing, and a check of optimality."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from numpy import ndarray
+from scipy.optimize import nnls
+
+from ...report import plots
+from ...structures import Girder
+
+GIRDER_BOX = [(10, 150), (10, 80), (0.1, 3), (0.1, 3)]  # the paper gives none
+
+
+def draw_sections(designs: Mapping[str, Any]) -> Figure:
+    """Box sections to one scale, each above a magnified corner."""
+    figure, axes = plots.grid(len(designs), 2, height=4.6, sharey="row", height_ratios=[3, 1.2])
+    tallest = max(x[0] for x in designs.values())
+    for (name, x), column in zip(designs.items(), axes.reshape(2, -1).T, strict=True):
+        height, width, web, flange = x
+        for ax in column:
+            inside = width - 2 * web, height - 2 * flange
+            ax.add_patch(Rectangle((0, 0), width, height, color=plots.BLUE, linewidth=0))
+            ax.add_patch(Rectangle((web, flange), *inside, color="white", linewidth=0))
+            ax.set_aspect("equal")
+        title = f"{name}\n{Girder.area(x):.2f} cm²"
+        column[0].set(xlim=(-3, width + 3), ylim=(-3, tallest + 3), title=title, xlabel="cm")
+        reach = 4 * max(max(other[2:]) for other in designs.values())
+        column[1].set(xlim=(0, reach), ylim=(0, reach), xlabel="corner (cm)")
+    axes[0].set_ylabel("cm")
+    axes[len(designs)].set_ylabel("cm")
+    return figure
+
+
+def kkt(girder: Girder, x: ndarray) -> tuple[ndarray, float]:
+    """Multipliers μ ≥ 0 of the active constraints that best give ∇f + Σ μ∇use = 0.
+
+    Also returns what is left of ∇f, as a share. The gradients are SymPy's, not differences.
+    """
+    symbols = sp.symbols("x1:5")
+    rows = sp.Matrix([girder.area(symbols), *girder.use(symbols)])
+    slopes = np.array(sp.lambdify(symbols, rows.jacobian(symbols))(*x)) * x  # per relative change
+    active, multipliers = girder.use(x) > 1 - 1e-6, np.zeros(len(rows) - 1)
+    left = float(np.linalg.norm(slopes[0]))
+    if active.any():
+        multipliers[active], left = nnls(slopes[1:][active].T, -slopes[0])
+    return multipliers, left / float(np.linalg.norm(slopes[0]))

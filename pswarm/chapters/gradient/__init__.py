@@ -1,0 +1,1 @@
+"""Xiao, Li and Wang: the gradient swarm, and when a particle converges."""

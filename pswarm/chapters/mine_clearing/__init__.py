@@ -1,0 +1,1 @@
+"""Wang and Hu: the mine-clearing swarm."""

@@ -1,0 +1,1 @@
+"""Qin, Kong and Luo: the quadratic swarm and a steel frame."""

@@ -1,0 +1,1 @@
+"""Liu and Ma: a swarm that starts on a uniform design."""
