@@ -19,10 +19,11 @@ lab: .venv/.extra-lab ## open the notebooks in JupyterLab
 reproduce: $(READY) ## run notebooks in a batch, as in ARGS="gradient -p seed 7"
 	$(BIN)/pswarm reproduce $(ARGS)
 
-lint: $(READY) ## run ruff and mypy
+lint: $(READY) ## run ruff and mypy, and check that imports point one way
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 browser: .venv/.extra-browser ## check the built book in Chromium
 	$(BIN)/python tests/browser.py _build/html $(ARGS)
