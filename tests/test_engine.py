@@ -1,8 +1,11 @@
 """The loop and its kernels, against plain NumPy on the same random numbers."""
 
+import os
+import shutil
 import subprocess
 import sys
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -183,3 +186,16 @@ def test_importing_the_library_loads_nothing_of_the_book():
     heavy = "{'matplotlib', 'sympy', 'IPython', 'jupyter_client', 'dask', 'pandas'}"
     code = f"import sys, pswarm; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_the_library_works_where_nothing_is_writable(tmp_path):
+    package = shutil.copytree(
+        Path(pswarm.__file__).parent, tmp_path / "pswarm", ignore=lambda *_: ["__pycache__"]
+    )
+    for module in package.rglob("__init__.py"):  # a file in the folder's place stops root too
+        (module.parent / "__pycache__").touch()
+    code = "import pswarm; print(pswarm.__file__, pswarm.functions.sphere([3, 4]))"
+    printed = subprocess.check_output(
+        [sys.executable, "-c", code], cwd=tmp_path, env={"HOME": os.devnull}, text=True
+    )
+    assert printed.strip() == f"{package / '__init__.py'} 25.0"

@@ -1,4 +1,4 @@
-"""Small compiled routines: cached on disk, free of the GIL, and without fast-math."""
+"""Small compiled routines: cached on disk if possible, free of the GIL, and without fast-math."""
 
 import hashlib
 from collections.abc import Callable
@@ -17,7 +17,11 @@ _STAMP = hashlib.sha256(_SOURCES).hexdigest()[:12]
 
 def _compile(function: F, **options: Any) -> F:
     function.__qualname__ += f"_{_STAMP}"
-    return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # there is no writable folder for the cache
+        return numba.njit(**options)(function)
 
 
 def kernel(function: F) -> F:
