@@ -5,6 +5,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 import pytest
+from toy import Toy
 
 from pswarm._arguments import make_keys, make_problem
 from pswarm.engine.swarm import Budget, Swarm
@@ -45,3 +46,12 @@ def staged():
         return swarm
 
     return stage
+
+
+@pytest.fixture
+def toy(tmp_path):
+    toy = Toy(tmp_path)
+    yield toy
+    for process in toy.processes:
+        process.kill()
+        process.wait()

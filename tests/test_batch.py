@@ -1,102 +1,14 @@
-"""The command as real processes, on a toy book whose notebooks can be held or made to fail."""
+"""Resuming, stopping and sweeping, with the command as real processes."""
 
-import csv
 import json
 import os
 import signal
-import subprocess
-import sys
-import time
 
-import nbformat
 import psutil
 import pytest
+from toy import gone, wait_for
 
 from pswarm.batch import catalogue
-
-CODE = """
-import json, os, pathlib, time
-control = pathlib.Path({control!r})
-with open(control / "{name}.started", "a") as log:
-    print(os.getpid(), file=log)
-while (control / "{name}.hold").exists():
-    time.sleep(0.05)
-if (control / "{name}.fail").exists():
-    raise ZeroDivisionError("on purpose")
-given = dict(seed=seed, label=label, flag=flag, small=small)
-verdict = ["reproduced", "refuted"][seed % 2]
-claim = dict(id="toy.{name}", source="", statement=label, paper=1, ours=seed, interval=None, p=None,
-             effect=None, direction="", borderline=False, verdict=verdict)
-record = dict(format=1, notebook="toy/{name}", parameters=given, weak=False, claims=[claim])
-pathlib.Path(output_dir, "results.json").write_text(json.dumps(record))
-"""
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 180
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.05)
-    return value
-
-
-def gone(pid):
-    try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
-
-
-class Toy:
-    def __init__(self, folder):
-        self.root, self.control, self.cwd = (folder / name for name in ("root", "control", "cwd"))
-        self.out, self.processes = self.cwd / "out {x}", []
-        for each in self.root / "book" / "toy", self.control, self.cwd:
-            each.mkdir(parents=True)
-        (self.root / "_toc.yml").write_text("root: book/toy/a\nchapters:\n- file: book/toy/b\n")
-        defaults = 'seed = 0\nlabel = "x"\nflag = True\nsmall = 1.0\noutput_dir = ""'
-        for name in "ab":
-            cells = [
-                nbformat.v4.new_code_cell(defaults, metadata={"tags": ["parameters"]}),
-                nbformat.v4.new_code_cell(CODE.format(control=str(self.control), name=name)),
-            ]
-            notebook = nbformat.v4.new_notebook(cells=cells)
-            notebook.metadata.language_info = {"name": "python"}
-            nbformat.write(notebook, self.root / "book" / "toy" / f"{name}.ipynb")
-
-    def spawn(self, *words, cwd=None):
-        process = subprocess.Popen(
-            [sys.executable, "-m", *map(str, words)], cwd=cwd or self.cwd, text=True,
-            stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        )  # fmt: skip
-        self.processes.append(process)
-        return process
-
-    def start(self, *words):
-        return self.spawn("pswarm", "reproduce", "--book", self.root, "--out", self.out, *words)
-
-    def run(self, *words, status=0):
-        process = self.start(*words)
-        printed = process.communicate(timeout=300)[0]
-        assert process.returncode == status, printed
-        return printed
-
-    def kernels(self, name):
-        log = self.control / f"{name}.started"
-        return [int(pid) for pid in log.read_text().split()] if log.exists() else []
-
-    def rows(self, name="scorecard.csv"):
-        return list(csv.DictReader((self.out / name).read_text(encoding="utf-8").splitlines()))
-
-
-@pytest.fixture
-def toy(tmp_path):
-    toy = Toy(tmp_path)
-    yield toy
-    for process in toy.processes:
-        process.kill()
-        process.wait()
 
 
 def test_only_what_changed_runs_again_and_nothing_is_lost(toy):
@@ -163,18 +75,8 @@ def test_a_sweep_counts_verdicts_and_text_stays_text(toy):
     assert len(list(toy.out.glob("sweep/toy/a/*/results.json"))) == 3
 
 
-def test_dask_survives_a_killed_worker_and_matches_a_local_run(toy, tmp_path):
-    notice = tmp_path / "scheduler.json"
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    toy.spawn("dask", "scheduler", *local, "--port", "0", "--scheduler-file", notice)
-    wait_for(lambda: notice.exists() and notice.read_text().endswith("}"))
-    address = json.loads(notice.read_text())["address"]
-    for name in "12":
-        (tmp_path / name).mkdir()
-        toy.spawn(
-            "dask", "worker", address, *local, "--nthreads=1", "--no-nanny", cwd=tmp_path / name
-        )
-
+def test_dask_survives_a_killed_worker_and_matches_a_local_run(toy):
+    address = toy.cluster(2)
     (toy.control / "a.hold").touch()
     client = toy.start("--scheduler", address)
     (kernel,) = wait_for(lambda: toy.kernels("a"))

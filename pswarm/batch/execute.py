@@ -1,24 +1,19 @@
 """Running one job through papermill, here or on a Dask worker."""
 
-import os
 import re
 import tempfile
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import nbformat
 import papermill
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
-from jupyter_core.utils import run_sync
 
 from ..engine import files
 from .catalogue import code_stamp
+from .jupyter import Kernel, kernel
 from .plan import Job
 
 NOTEBOOK = "notebook.ipynb"
@@ -32,32 +27,15 @@ class Outcome:
     seconds: float = 0.0
 
 
-class _Kernels(AsyncKernelManager):
-    """Starts this very Python, with extra environment variables."""
-
-    extra: dict[str, str]
-
-    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-        await super().start_kernel(**options | {"env": os.environ | self.extra})
-
-
 def execute(job: Job, threads: int, abandoned: Callable[[], bool], scratch: Path | None) -> Outcome:
     """Run the job in an empty folder, and return the files that it leaves there."""
     started = time.monotonic()
-    with (
-        tempfile.TemporaryDirectory(dir=scratch) as folder,
-        tempfile.TemporaryDirectory(prefix="pswarm-") as sockets,  # their paths must be short
-    ):
+    with tempfile.TemporaryDirectory(dir=scratch) as folder:
         work = Path(folder)
         for name, content in job.inputs.items():
             files.write_whole(work / name, content)
-        manager = _Kernels(
-            kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
-            connection_file=f"{sockets}/kernel.json",
-            **({} if os.name == "nt" else {"transport": "ipc", "ip": f"{sockets}/s"}),
-        )
-        manager.extra = ONE_THREAD | {"PSWARM_THREADS": str(threads)}
-        error = _other_code(job) or _run(job, work, manager, abandoned) or _other_code(job)
+        with kernel(ONE_THREAD | {"PSWARM_THREADS": str(threads)}) as manager:
+            error = _other_code(job) or _run(job, work, manager, abandoned) or _other_code(job)
         left = {
             path.relative_to(work).as_posix(): path.read_bytes()
             for path in work.rglob("*")
@@ -71,13 +49,13 @@ def _other_code(job: Job) -> str:
     return differs if code_stamp() != job.code else ""
 
 
-def _run(job: Job, work: Path, manager: _Kernels, abandoned: Callable[[], bool]) -> str:
+def _run(job: Job, work: Path, manager: Kernel, abandoned: Callable[[], bool]) -> str:
     finished = threading.Event()
 
     def guard() -> None:
         while not finished.wait(0.2):
-            if abandoned() and (process := getattr(manager.provisioner, "process", None)):
-                process.kill()
+            if abandoned():
+                manager.kill()
 
     threading.Thread(target=guard, daemon=True).start()
     here = {"output_dir": "."} if "output_dir" in job.notebook.defaults else {}
@@ -99,8 +77,6 @@ def _run(job: Job, work: Path, manager: _Kernels, abandoned: Callable[[], bool])
         return f"{type(error).__name__}: {error}"
     finally:
         finished.set()
-        with suppress(RuntimeError):  # it never started
-            run_sync(manager.shutdown_kernel)(now=True)
     return ""
 
 

@@ -1,0 +1,31 @@
+"""Kernels start anywhere, leave nothing behind, and never fail in silence."""
+
+import json
+import os
+
+import pytest
+
+USE = """
+import json, pathlib, psutil
+runner = psutil.Process().parent()
+pathlib.Path("use.json").write_text(json.dumps([runner.num_fds(), runner.num_threads()]))
+"""
+
+
+@pytest.mark.parametrize("dask", [False, True])
+def test_files_and_threads_stay_flat_over_many_jobs(toy, dask):
+    toy.write("a", USE, "assert seed % 4 != 1", "import os; seed % 4 == 2 and os._exit(1)")
+    (toy.control / "s.yml").write_text(f"seed: {list(range(16))}")
+    where = ["--scheduler", toy.cluster(1)] if dask else []
+    toy.run("toy/a", "--sweep", toy.control / "s.yml", "--jobs", "1", *where, status=1)
+    early, late = (
+        json.loads((toy.out / f"sweep/toy/a/seed={k}/use.json").read_text()) for k in (3, 15)
+    )
+    assert late[0] <= early[0] + 4 and late[1] <= early[1] + 2
+
+
+@pytest.mark.parametrize("name", ["x" * 120, "长" * 30])
+def test_a_long_temporary_folder_does_no_harm(toy, name, monkeypatch):
+    (folder := toy.control / name).mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    assert "[1/1] done" in toy.run("toy/a") and not os.listdir(folder)
