@@ -29,3 +29,13 @@ def test_a_long_temporary_folder_does_no_harm(toy, name, monkeypatch):
     (folder := toy.control / name).mkdir()
     monkeypatch.setenv("TMPDIR", str(folder))
     assert "[1/1] done" in toy.run("toy/a") and not os.listdir(folder)
+
+
+@pytest.mark.parametrize(
+    "code", ["sys.exit()", "sys.exit(0)", "raise SystemExit(3)", "os._exit(0)", "os.abort()"]
+)
+def test_a_notebook_that_is_cut_short_fails_and_is_kept(toy, code):
+    toy.write("a", "import os, sys; print(6 * 7)", code, "print('the end')")
+    assert "FAILED toy/a" in toy.run("toy/a", status=1) and not (toy.out / "toy/a").exists()
+    kept = json.loads((toy.out / "failed/toy/a.ipynb").read_text())["cells"]
+    assert ["42\n"] in [out.get("text") for cell in kept for out in cell.get("outputs", [])]

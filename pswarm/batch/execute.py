@@ -7,9 +7,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import nbformat
 import papermill
+from papermill.engines import NBClientEngine, papermill_engines
 
 from ..engine import files
 from .catalogue import code_stamp
@@ -25,6 +27,18 @@ class Outcome:
     files: dict[str, bytes]
     error: str = ""
     seconds: float = 0.0
+
+
+class _Engine(NBClientEngine):
+    """Hands over the notebook as far as it got, which papermill drops if the kernel dies."""
+
+    @classmethod
+    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **options: Any) -> Any:
+        options.pop("keep")(nb_man.nb)
+        return super().execute_managed_notebook(nb_man, kernel_name, **options)
+
+
+papermill_engines.register("pswarm", _Engine)
 
 
 def execute(job: Job, threads: int, abandoned: Callable[[], bool], scratch: Path | None) -> Outcome:
@@ -59,9 +73,10 @@ def _run(job: Job, work: Path, manager: Kernel, abandoned: Callable[[], bool]) -
 
     threading.Thread(target=guard, daemon=True).start()
     here = {"output_dir": "."} if "output_dir" in job.notebook.defaults else {}
+    seen = [nbformat.reads(job.notebook.source, 4)]
     try:
         papermill.execute_notebook(
-            nbformat.reads(job.notebook.source, 4),
+            seen[0],
             re.sub("([{}])", r"\1\1", str(work / NOTEBOOK)),  # papermill formats its paths
             parameters=job.parameters | here,
             kernel_name="python3",
@@ -69,14 +84,25 @@ def _run(job: Job, work: Path, manager: Kernel, abandoned: Callable[[], bool]) -
             request_save_on_cell_execute=False,
             start_timeout=300,
             km=manager,
+            engine_name="pswarm",
+            keep=seen.append,
             resources={"metadata": {"path": str(work)}},
         )
     except papermill.PapermillExecutionError as error:
         return f"cell {error.exec_count}: {error.ename}: {error.evalue}"
     except Exception as error:  # such as a kernel that died
+        files.write_whole(work / NOTEBOOK, nbformat.writes(seen[-1]))
         return f"{type(error).__name__}: {error}"
     finally:
         finished.set()
+    return _cut_short(seen[-1])
+
+
+def _cut_short(notebook: Any) -> str:
+    """papermill takes `sys.exit()` for success, and skips the remaining cells."""
+    for cell in notebook.cells:
+        if cell.metadata.papermill.exception:
+            return f"cell {cell.execution_count}: SystemExit: the notebook did not run to its end"
     return ""
 
 
