@@ -8,7 +8,7 @@ import psutil
 import pytest
 from toy import gone, wait_for
 
-from pswarm.batch import catalogue
+from pswarm.report.book import book_root
 
 
 def test_only_what_changed_runs_again_and_nothing_is_lost(toy):
@@ -91,7 +91,7 @@ def test_dask_survives_a_killed_worker_and_matches_a_local_run(toy):
     (toy.control / "a.hold").unlink()
     assert client.wait(180) == 0 and len(toy.kernels("a")) == 3 and len(toy.rows()) == 2
 
-    toy.root = catalogue.book_root()
+    toy.root = book_root()
     words = ["gradient/ablation", "quadratic/your_frame", "-p", "runs", "3"]
     for name in "frame", "modes":  # by relative paths, which the workers cannot see
         (toy.cwd / f"{name}.csv").write_bytes(

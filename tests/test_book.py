@@ -14,9 +14,10 @@ import pytest
 
 from pswarm.batch import catalogue
 from pswarm.report import results
+from pswarm.report.book import book_root
 from pswarm.report.claims import VERDICTS
 
-ROOT = catalogue.book_root()
+ROOT = book_root()
 NOTEBOOKS = catalogue.notebooks(ROOT)
 BIN = Path(sys.executable).parent
 
@@ -121,3 +122,17 @@ def test_the_first_example_of_a_page_runs(page):
     names = {"__name__": __name__}
     exec(re.search(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)[1], names)
     assert names["result"].success and names["result"].fun < 1e-8
+
+
+def test_a_copy_of_the_book_is_checked_and_run_on_its_own_data(tmp_path):
+    chapter = shutil.copytree(ROOT / "book/quadratic", tmp_path / "copy/book/quadratic")
+    shutil.copy(ROOT / "_toc.yml", tmp_path / "copy")
+    (chapter / "data/frame.csv").write_text("storey,mass (kg),stiffness (N/m)\n1,1000,4000\n")
+    (chapter / "data/modes.csv").write_text("mode,frequency (rad/s),storey 1\n1,1.8,1\n")
+    command = BIN / "pswarm", "reproduce", "quadratic/your_frame", "--book", "copy"
+    assert "'m4' is not one of m1 to m1" in run(*command, cwd=tmp_path, status=2)
+    run(*command, "-p", "variables", "k1", cwd=tmp_path)
+    run(BIN / "papermill", "your_frame.ipynb", "o.ipynb", "-p", "variables", "k1", cwd=chapter)
+    for folder in tmp_path / "reproduction", chapter / "results":
+        row = (folder / "quadratic/your_frame/updated.csv").read_text().splitlines()[1]
+        assert float(row.split(",")[3]) == pytest.approx(1000 * 1.8**2)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from pswarm.chapters import fuzzy, quadratic
 from pswarm.report import claims, parameters, results, scorecard, statistics, text
 from pswarm.report.claims import Claim, judge
 from pswarm.report.page import Page
@@ -127,7 +128,7 @@ def test_a_stored_format_1_result_still_opens(tmp_path):
     ],
 )
 def test_parameters_mean_what_they_look_like(name, given, meant):
-    assert parameters.check(name, given) == meant
+    assert parameters.check(name, given, rules=quadratic.RULES) == meant
 
 
 @pytest.mark.parametrize(
@@ -136,7 +137,7 @@ def test_parameters_mean_what_they_look_like(name, given, meant):
 )
 def test_bad_parameters_are_named(name, given):
     with pytest.raises(ValueError, match=name):
-        parameters.check(name, given)
+        parameters.check(name, given, rules=fuzzy.RULES)
 
 
 def test_numbers_read_well():

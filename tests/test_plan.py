@@ -1,11 +1,15 @@
 """Everything that the command checks before it runs a notebook."""
 
+import shutil
+from dataclasses import replace
+
 import pytest
 
 from pswarm.batch import catalogue, plan, sweep
 from pswarm.batch.cli import main
+from pswarm.report.book import book_root, sample
 
-NOTEBOOKS = catalogue.notebooks(catalogue.book_root(), ["gradient", "quadratic/your_frame"])
+NOTEBOOKS = catalogue.notebooks(book_root(), ["gradient", "quadratic/your_frame"])
 BOMB = "a: &a [1,1,1,1,1,1,1,1,1,1]\n" + "".join(
     f"{b}: &{b} [{', '.join([f'*{a}'] * 10)}]\n"
     for a, b in zip("abcdefgh", "bcdefghi", strict=True)
@@ -34,7 +38,7 @@ def test_a_sweep_crosses_only_the_parameters_that_a_notebook_has(encoding, tmp_p
 
 
 def test_the_example_sweep_has_five_seeds():
-    example = sweep.read(catalogue.book_root() / "examples" / "five_seeds.yml")
+    example = sweep.read(book_root() / "examples" / "five_seeds.yml")
     assert len({job.parameters["seed"] for job in plan.jobs(NOTEBOOKS, {}, example)}) == 5
 
 
@@ -46,7 +50,15 @@ def test_the_example_sweep_has_five_seeds():
         (["uniform", "-p", "span", "1"], None, "unknown parameter 'span'"),
         (["-p", "runs", "many"], None, "runs must be a whole number"),
         (["-p", "tolerance", "-1e-5"], None, "tolerance must be above 0"),
-        (["-p", "frame", "missing.csv"], None, "no such file"),
+        (["-p", "frame", "missing.csv", "-p", "modes", "x"], None, "no such file"),
+        (["-p", "frame", str(sample("quadratic", "frame.csv"))], None, "both frame and modes"),
+        (["-p", "frame", __file__, "-p", "modes", __file__], None, "found no header row"),
+        (["-p", "variables", "z9"], None, "'z9' is not one of m1 to m5"),
+        (["-p", "ranges", "1,2,3"], None, "ranges must be one (low, high) pair"),
+        (["-p", "weights", "1,2"], None, "weights must be 5 numbers"),
+        (["-p", "largest", "1,2,3"], None, "largest needs four sizes"),
+        (["-p", "span", "nan"], None, "span must be a finite number"),
+        ([], "variables: [[k1], [k6]]", "'k6' is not one of"),
         (["-p", "output_dir", "x"], None, "--out"),
         (["--jobs", "0"], None, "--jobs must be at least 1"),
         (["-p", "seed", "1"], "seed: [1]", "both with -p and in the sweep"),
@@ -71,16 +83,19 @@ def test_bad_requests_are_refused_before_anything_runs(words, text, cause, tmp_p
     assert cause in capsys.readouterr().err and not (tmp_path / "out").exists()
 
 
-def test_the_fingerprint_follows_code_parameters_and_inputs(tmp_path, monkeypatch):
+def test_the_fingerprint_follows_code_parameters_inputs_and_data(tmp_path, monkeypatch):
     def fingerprint(**given):
-        return plan.jobs(NOTEBOOKS[-1:], {"frame": str(tmp_path / "f.csv"), **given})[0].fingerprint
+        named = {name: str(tmp_path / f"{name}.csv") for name in ("frame", "modes")}
+        return plan.jobs([notebook], named | given)[0].fingerprint
 
-    (tmp_path / "f.csv").write_text("a")
-    (tmp_path / "code.py").write_text("a")
+    notebook, data = replace(NOTEBOOKS[-1], root=tmp_path), sample("quadratic", "frame.csv").parent
+    for folder in tmp_path, tmp_path / "book/quadratic/data":
+        shutil.copytree(data, folder, dirs_exist_ok=True)
     monkeypatch.setattr(catalogue, "PACKAGE", tmp_path)
     seen = [fingerprint(), fingerprint(seed="1")]
     assert fingerprint(seed="0") == seen[0]
-    for name in "f.csv", "code.py":
-        (tmp_path / name).write_text("b")
+    for name in "frame.csv", "code.py", "book/quadratic/data/modes.csv":
+        with (tmp_path / name).open("a") as file:
+            file.write("# changed")
         seen.append(fingerprint())
-    assert len(set(seen)) == 4
+    assert len(set(seen)) == 5

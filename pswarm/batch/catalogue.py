@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import importlib.util
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,13 +12,14 @@ from typing import Any
 import yaml
 
 from ..engine import checks
-from ..report.book import PACKAGE, book_root
+from ..report.book import PACKAGE
+from ..report.parameters import Rules
 
 
 def code_stamp() -> str:
-    """A digest of the library and of the book's sample data."""
+    """A digest of the library."""
     digest = hashlib.sha256()
-    for path in sorted(PACKAGE.rglob("*.py")) + sorted(book_root().glob("book/*/data/*")):
+    for path in sorted(PACKAGE.rglob("*.py")):
         digest.update(path.name.encode() + path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 
@@ -27,10 +29,24 @@ class Notebook:
     name: str  # such as gradient/theory
     source: str
     defaults: dict[str, Any]
+    root: Path  # of its book
 
     @property
     def chapter(self) -> str:
         return self.name.split("/")[0]
+
+    def rules(self) -> Rules:
+        """Those of its chapter's module, if it has any."""
+        module = f"pswarm.chapters.{self.chapter}"
+        if "." in self.chapter or not importlib.util.find_spec(module):
+            return Rules()
+        return getattr(importlib.import_module(module), "RULES", Rules())
+
+    def data(self) -> dict[str, bytes]:
+        """The files of the `data` folder beside it."""
+        folder = (self.root / "book" / self.name).parent
+        found = filter(Path.is_file, sorted(folder.glob("data/**/*")))
+        return {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
 
 
 def _pages(entry: Any) -> Iterator[str]:
@@ -41,7 +57,7 @@ def _pages(entry: Any) -> Iterator[str]:
         yield from _pages(part)
 
 
-def _read(name: str, path: Path) -> Notebook:
+def _read(name: str, path: Path, root: Path) -> Notebook:
     source = path.read_text(encoding="utf-8")
     defaults = {}
     for cell in json.loads(source)["cells"]:
@@ -49,7 +65,7 @@ def _read(name: str, path: Path) -> Notebook:
             for line in ast.parse("".join(cell["source"])).body:
                 if isinstance(line, ast.Assign):
                     defaults[ast.unparse(line.targets[0])] = ast.literal_eval(line.value)
-    return Notebook(name, source, defaults)
+    return Notebook(name, source, defaults, root)
 
 
 def notebooks(root: Path, wanted: list[str] | None = None) -> list[Notebook]:
@@ -58,7 +74,7 @@ def notebooks(root: Path, wanted: list[str] | None = None) -> list[Notebook]:
         raise ValueError(f"{root} holds no book: _toc.yml is missing")
     pages = _pages(yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8")))
     paths = {page.removeprefix("book/"): root / f"{page}.ipynb" for page in pages}
-    found = [_read(name, path) for name, path in paths.items() if path.exists()]
+    found = [_read(name, path, root) for name, path in paths.items() if path.exists()]
     if not wanted:
         return found
     names = [w.removeprefix("book/").removesuffix(".ipynb").rstrip("/") for w in wanted]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..engine import checks
+from ..report.book import book_root
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -50,7 +51,7 @@ def _list(options: argparse.Namespace) -> int:
     from . import catalogue
 
     chapter = None
-    for notebook in catalogue.notebooks(options.book or catalogue.book_root(), options.chapters):
+    for notebook in catalogue.notebooks(options.book or book_root(), options.chapters):
         if notebook.chapter != chapter:
             print(chapter := notebook.chapter)
         shown = (f"{k}={v!r}" for k, v in notebook.defaults.items() if k != "output_dir")
@@ -61,7 +62,7 @@ def _list(options: argparse.Namespace) -> int:
 def _reproduce(options: argparse.Namespace, given: dict[str, str]) -> int:
     from . import catalogue, plan, sweep
 
-    root = (options.book or catalogue.book_root()).resolve()
+    root = (options.book or book_root()).resolve()
     if options.jobs is not None:
         checks.whole("--jobs", options.jobs, most=1024)
     swept, beside = (

@@ -14,6 +14,7 @@ import papermill
 from papermill.engines import NBClientEngine, papermill_engines
 
 from ..engine import files
+from ..report.book import RUNNING
 from .catalogue import code_stamp
 from .jupyter import Kernel, kernel
 from .plan import Job
@@ -48,13 +49,16 @@ def execute(job: Job, threads: int, abandoned: Callable[[], bool], scratch: Path
         work = Path(folder)
         for name, content in job.inputs.items():
             files.write_whole(work / name, content)
-        with kernel(ONE_THREAD | {"PSWARM_THREADS": str(threads)}) as manager:
+        with kernel(
+            ONE_THREAD | {"PSWARM_THREADS": str(threads), RUNNING: job.notebook.name}
+        ) as manager:
             error = _other_code(job) or _run(job, work, manager, abandoned) or _other_code(job)
         left = {
             path.relative_to(work).as_posix(): path.read_bytes()
             for path in work.rglob("*")
             if path.is_file()
         }
+    left = {k: v for k, v in left.items() if not (k.startswith("data/") and job.inputs.get(k) == v)}
     return Outcome(left, error, time.monotonic() - started)
 
 

@@ -5,13 +5,15 @@ import itertools
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from ..engine import checks, files
 from ..report import parameters, results
+from ..report.book import COPY
 from ..structures.sheets import MOST_BYTES
 from .catalogue import Notebook, code_stamp
 
@@ -42,17 +44,43 @@ def _label(swept: Mapping[str, Any]) -> str:
     return safe if safe == full else f"{safe}-{_digest(full)[:8]}"
 
 
-def _choices(name: str, values: Any, default: Any, beside: Path) -> list[Any]:
+def _choices(notebook: Notebook, name: str, values: Any, beside: Path) -> list[Any]:
     """The distinct, checked values of one swept parameter."""
+    default, rules = notebook.defaults[name], notebook.rules()
     flat = not isinstance(values, list) or not any(isinstance(each, list) for each in values)
     if not isinstance(values, list) or (isinstance(default, list) and flat):
         values = [values]
     if not values or "" in values:
         raise ValueError(f"the sweep has an empty value for {name}")
-    checked = [parameters.check(name, value, default) for value in values]
-    if name in parameters.FILES:
+    checked = [parameters.check(name, value, default, rules) for value in values]
+    if name in rules.files:
         checked = [str(beside / Path(value.replace("\\", "/")).expanduser()) for value in checked]
     return list({repr(value): value for value in checked}.values())
+
+
+def _combinations(
+    notebook: Notebook, given: Mapping[str, Any], sweep: Mapping[str, Any], beside: Path
+) -> Iterator[tuple[dict[str, Any], str]]:
+    """Each checked set of one notebook's parameters, with a label for the swept ones."""
+    defaults, rules = notebook.defaults, notebook.rules()
+    fixed = {
+        k: parameters.check(k, v, defaults[k], rules) for k, v in given.items() if k in defaults
+    }
+    axes = {k: _choices(notebook, k, v, beside) for k, v in sweep.items() if k in defaults}
+    if (count := math.prod(map(len, axes.values()))) > MOST_COMBINATIONS:
+        raise ValueError(
+            f"the sweep has {count:,} combinations; the limit is {MOST_COMBINATIONS:,}"
+        )
+    for values in itertools.product(*axes.values()):
+        swept = dict(zip(axes, values, strict=True))
+        token = COPY.set(notebook.root)
+        try:
+            rules.together(defaults | fixed | swept)
+        except ValueError as error:
+            raise ValueError(f"{notebook.name}: {error}") from None
+        finally:
+            COPY.reset(token)
+        yield fixed | swept, _label(swept) or "default"
 
 
 def jobs(
@@ -66,38 +94,23 @@ def jobs(
     Files named in the sweep are looked for `beside` it.
     """
     given, sweep = given or {}, sweep or {}
-    defaults = {name: value for each in notebooks for name, value in each.defaults.items()}
+    known = sorted({name for each in notebooks for name in each.defaults} - {"output_dir"})
     for name in (*given, *sweep):
         if name == "output_dir":
             raise ValueError("output_dir is set for each notebook; choose the folder with --out")
-        checks.choice("parameter", name, sorted(defaults.keys() - {"output_dir"}))
+        checks.choice("parameter", name, known)
         if name in given and name in sweep:
             raise ValueError(f"{name} is given both with -p and in the sweep")
-    fixed = {name: parameters.check(name, value, defaults[name]) for name, value in given.items()}
-    axes = {name: _choices(name, values, defaults[name], beside) for name, values in sweep.items()}
-    if (count := math.prod(map(len, axes.values()))) > MOST_COMBINATIONS:
-        raise ValueError(
-            f"the sweep has {count:,} combinations; the limit is {MOST_COMBINATIONS:,}"
-        )
 
-    contents = {
-        path: files.read_bytes(path, MOST_BYTES)
-        for name in parameters.FILES
-        for path in filter(None, [fixed.get(name), *axes.get(name, [])])
-    }
-    code, versions, planned = code_stamp(), results.versions(), []
+    code, versions, planned, read = code_stamp(), results.versions(), [], cache(files.read_bytes)
     for notebook in notebooks:
-        own = [name for name in axes if name in notebook.defaults]
-        for values in itertools.product(*(axes[name] for name in own)):
-            swept = dict(zip(own, values, strict=True))
-            chosen = {k: v for k, v in fixed.items() if k in notebook.defaults} | swept
-            inputs = {}
-            for name in filter(chosen.get, parameters.FILES):
+        data = notebook.data()
+        for chosen, label in _combinations(notebook, given, sweep, beside):
+            inputs = dict(data)
+            for name in filter(chosen.get, notebook.rules().files):
                 place = f"inputs/{name}/{Path(chosen[name]).name}"
-                inputs[place], chosen[name] = contents[chosen[name]], place
+                inputs[place], chosen[name] = read(chosen[name], MOST_BYTES), place
             settled = [notebook.source, notebook.defaults | chosen, inputs, code, versions]
-            folder = PurePosixPath(notebook.name)
-            if sweep:
-                folder = "sweep" / folder / (_label(swept) or "default")
-            planned.append(Job(notebook, chosen, inputs, code, _digest(settled), str(folder)))
+            folder = f"sweep/{notebook.name}/{label}" if sweep else notebook.name
+            planned.append(Job(notebook, chosen, inputs, code, _digest(settled), folder))
     return planned

@@ -19,18 +19,22 @@ from myst_nb import glue
 from .._repeat import Runs, repeat
 from . import parameters, plots, results, scorecard, text
 from .claims import Claim, Evidence, judge
+from .parameters import Rules
 
 
 class Page:
-    """One notebook. Its checked parameters are in `given`.
+    """One notebook. Its parameters are in `given`, checked by the chapter's `rules` if it has any.
 
     Results go to `output_dir` or, if that is empty, to `results/<name>`. With fewer than `enough`
     runs the page warns that its verdicts are weak.
     """
 
-    def __init__(self, name: str, *, enough: int = 30, **given: Any) -> None:
+    def __init__(self, name: str, *rules: Rules, enough: int = 30, **given: Any) -> None:
         self.name = name
-        self.given = SimpleNamespace(**{k: parameters.check(k, v) for k, v in given.items()})
+        for each in rules or [Rules()]:
+            given = {k: parameters.check(k, v, rules=each) for k, v in given.items()}
+            each.together(given)
+        self.given = SimpleNamespace(**given)
         self.runs: int = getattr(self.given, "runs", enough)
         usual = Path("results", name)
         self.folder = Path(self.given.output_dir or usual).expanduser()

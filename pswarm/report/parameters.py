@@ -1,11 +1,12 @@
-"""The notebooks' parameters: one check for each name, used by notebooks and the command line.
+"""Checks on the notebooks' parameters, used by the notebooks and by the command line.
 
-papermill hands over `1e-5` and `[1, 2]` as text, so each check also takes its value written out.
+papermill may hand over `1e-5` and `[1, 2]` as text, so each check also takes its value written out.
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..engine import checks
@@ -13,7 +14,27 @@ from ..engine.kernels.motion import BOUNDARIES
 from ..methods import METHODS
 
 MOST_RUNS = 10_000
-FILES = ("frame", "modes")  # parameters that name an input file
+Check = Callable[[str, Any], Any]  # takes a name and a value, and returns the value or raises
+
+
+@dataclass(frozen=True)
+class Rules:
+    """A chapter's own parameters. Its module names these rules `RULES`.
+
+    Attributes
+    ----------
+    each
+        A check for each name, such as `positive` or `one_of(...)`. A check takes the name and the
+        value, and returns the value as the notebook needs it or raises ValueError.
+    files
+        The parameters that name an input file, which `pswarm reproduce` sends with the notebook.
+    together
+        Takes all of one notebook's checked parameters, and raises ValueError if they do not fit.
+    """
+
+    each: Mapping[str, Check] = field(default_factory=dict)
+    files: tuple[str, ...] = ()
+    together: Callable[[Mapping[str, Any]], None] = lambda given: None
 
 
 def _number(value: Any) -> Any:
@@ -30,29 +51,37 @@ def _items(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
-def _text(name: str, value: Any) -> str:
+def text(name: str, value: Any) -> str:
     if isinstance(value, bool | list | dict) or value is None:
         raise ValueError(f"{name} must be text, not {value!r}")
     return str(value)
 
 
-def _flag(name: str, value: Any) -> bool:
+def words(name: str, value: Any) -> list[str]:
+    return [text(name, item) for item in _items(value)]
+
+
+def flag(name: str, value: Any) -> bool:
     word = str(value).lower()
     if word not in ("true", "false", "yes", "no", "on", "off", "1", "0"):
         raise ValueError(f"{name} must be true or false, not {value!r}")
     return word in ("true", "yes", "on", "1")
 
 
-def _numbers(name: str, value: Any) -> list[float]:
+def numbers(name: str, value: Any) -> list[float]:
     flat = [x for item in _items(value) for x in _items(item)]
     return [checks.number(name, _number(item)) for item in flat]
 
 
-def _positive(name: str, value: Any) -> float:
+def positive(name: str, value: Any) -> float:
     return checks.positive(name, _number(value))
 
 
-def _one_of(options: Iterable[str]) -> Callable[[str, Any], str]:
+def whole(least: int, most: int = 2**62) -> Check:
+    return lambda name, value: checks.whole(name, _number(value), least, most)
+
+
+def one_of(options: Iterable[str]) -> Check:
     def rule(name: str, value: Any) -> str:
         checks.choice(name, value, options)
         return str(value)
@@ -60,26 +89,26 @@ def _one_of(options: Iterable[str]) -> Callable[[str, Any], str]:
     return rule
 
 
-RULES: dict[str, Callable[[str, Any], Any]] = {
-    "seed": lambda name, value: checks.whole(name, _number(value), 0),
-    "runs": lambda name, value: checks.whole(name, _number(value), 2, MOST_RUNS),
-    "boundary": _one_of(BOUNDARIES),
-    "method": _one_of(METHODS),
-    "variables": lambda name, value: [_text(name, item) for item in _items(value)],
-    "animate": _flag,
-    **dict.fromkeys(("output_dir", *FILES), _text),
-    **dict.fromkeys(("ranges", "weights", "largest"), _numbers),
-    **dict.fromkeys(
-        ("tolerance", "vertical_load", "side_load", "span", "allowable_stress"), _positive
-    ),
+SHARED: dict[str, Check] = {  # these mean the same in every chapter
+    "seed": whole(0),
+    "runs": whole(2, MOST_RUNS),
+    "boundary": one_of(BOUNDARIES),
+    "method": one_of(METHODS),
+    "tolerance": positive,
+    "animate": flag,
+    "output_dir": text,
 }
 
 
-def check(name: str, value: Any, default: Any = None) -> Any:
+def check(name: str, value: Any, default: Any = None, rules: Rules | None = None) -> Any:
     """The value as its notebook needs it. A name with no rule goes by the type of its default."""
-    by_type = {bool: _flag, str: _text, list: _numbers}
-    if rule := RULES.get(name) or by_type.get(type(default)):
+    own = {} if rules is None else dict.fromkeys(rules.files, text) | dict(rules.each)
+    if rule := own.get(name) or SHARED.get(name):
         return rule(name, value)
+    if isinstance(default, list):
+        return (words if any(isinstance(x, str) for x in default) else numbers)(name, value)
+    if isinstance(default, bool | str):
+        return (flag if isinstance(default, bool) else text)(name, value)
     if isinstance(default, int):
-        return checks.whole(name, _number(value), -(2**62))
+        return whole(-(2**62))(name, value)
     return value if default is None else checks.number(name, _number(value))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...structures import Girder
-from ..fuzzy.girder import GIRDER_BOX
+from ..fuzzy.your_girder import GIRDER_BOX
 
 
 class Design(NamedTuple):

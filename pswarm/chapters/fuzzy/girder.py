@@ -13,8 +13,6 @@ from scipy.optimize import nnls
 from ...report import plots
 from ...structures import Girder
 
-GIRDER_BOX = [(10, 150), (10, 80), (0.1, 3), (0.1, 3)]  # the paper gives none
-
 
 def draw_sections(designs: Mapping[str, Any]) -> Figure:
     """Box sections to one scale, each above a magnified corner."""

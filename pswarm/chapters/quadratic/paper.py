@@ -1,10 +1,8 @@
 """The paper's frame and tables."""
 
-from typing import Any
-
 import numpy as np
 
-from ...report.book import book_root
+from ...report.book import sample
 from ...structures import Frame, Modes, read_frame, read_modes
 
 VARIABLES = ("m1", "m4", "k3", "k5")
@@ -21,13 +19,9 @@ FRAME_TABLE_3 = {
 }
 
 
-def sample(name: str) -> Any:
-    return book_root() / "book" / "quadratic" / "data" / f"{name}.csv"
-
-
 def paper_frame() -> tuple[Frame, Modes]:
-    frame = read_frame(sample("frame"))
-    return frame, read_modes(sample("modes"), frame.storeys)
+    frame = read_frame(sample("quadratic", "frame.csv"))
+    return frame, read_modes(sample("quadratic", "modes.csv"), frame.storeys)
 
 
 def misprinted(modes: Modes, mode1: bool = False) -> Modes:
