@@ -70,17 +70,21 @@ def _reproduce(options: argparse.Namespace, given: dict[str, str]) -> int:
     )
     jobs = plan.jobs(catalogue.notebooks(root, options.chapters), given, swept, beside)
 
+    from ..report import results
     from . import render, runner, summary  # papermill is slow to import, so the checks come first
     from .store import Store
 
     with Store(options.out).locked() as store:
         errors = runner.run(jobs, store, options.jobs, options.scheduler)
         done = [job for job in jobs if job.folder not in errors]
-        runner.say("\n" + summary.report(summary.gather(done, store.out), store.out, bool(swept)))
+        records = summary.read(done, store.out)
+        runner.say("\n" + summary.report(records, store.out, bool(swept)))
         for job in jobs:
             if job.folder in errors:
                 kept = f"\n  see {store.failure(job)}" if store.failure(job).exists() else ""
                 print(f"FAILED {job.folder}: {errors[job.folder]}{kept}", file=sys.stderr)
+        if clash := results.repeated_ids(record for _, record in records):
+            raise RuntimeError(clash)
         if options.html:
             runner.say("Rendering the book" + " from the sweep's first values" * bool(swept))
             runner.say(f"Book: {render.render(root, done, store)}")

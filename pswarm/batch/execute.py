@@ -15,6 +15,7 @@ from papermill.engines import NBClientEngine, papermill_engines
 
 from ..engine import files
 from ..report.book import RUNNING
+from ..report.results import UNFINISHED
 from .catalogue import code_stamp
 from .jupyter import Kernel, kernel
 from .plan import Job
@@ -99,7 +100,8 @@ def _run(job: Job, work: Path, manager: Kernel, abandoned: Callable[[], bool]) -
         return f"{type(error).__name__}: {error}"
     finally:
         finished.set()
-    return _cut_short(seen[-1])
+    unsaved = "it makes claims that no later page.finish() saves" * (work / UNFINISHED).exists()
+    return _cut_short(seen[-1]) or unsaved
 
 
 def _cut_short(notebook: Any) -> str:

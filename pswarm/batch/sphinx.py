@@ -63,6 +63,8 @@ def _execute(app: Sphinx) -> None:
     _run.incomplete = {each.chapter for each in notebooks if each.name not in folders}
     found = (folder / "results.json" for folder in _run.folders.values())
     _run.records = {r["notebook"]: r for r in map(results.read, filter(Path.exists, found))}
+    if clash := results.repeated_ids(_run.records.values()):
+        raise SphinxError(clash)
 
 
 def _everything(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> set[str]:

@@ -15,13 +15,19 @@ COLUMNS = (
 )
 
 
-def gather(jobs: list[Job], out: Path) -> list[dict[str, Any]]:
+Records = list[tuple[Job, dict[str, Any]]]
+
+
+def read(jobs: list[Job], out: Path) -> Records:
+    """The results of those jobs that wrote any."""
+    paths = ((job, out / job.folder / "results.json") for job in jobs)
+    return [(job, results.read(path)) for job, path in paths if path.exists()]
+
+
+def _rows(records: Records) -> list[dict[str, Any]]:
     """A row for each claim of each job."""
     rows = []
-    for job in jobs:
-        if not (path := out / job.folder / "results.json").exists():
-            continue
-        record = results.read(path)
+    for job, record in records:
         shared = {
             "chapter": job.notebook.chapter,
             "notebook": job.notebook.name,
@@ -57,8 +63,9 @@ def _table(title: str, groups: dict[str, list[dict[str, Any]]]) -> str:
     )
 
 
-def report(rows: list[dict[str, Any]], out: Path, swept: bool) -> str:
+def report(records: Records, out: Path, swept: bool) -> str:
     """Write the CSV files, and return the text to print."""
+    rows = _rows(records)
     results.write_csv(out / "scorecard.csv", COLUMNS, ([row[c] for c in COLUMNS] for row in rows))
     parts = [_table("chapter", _grouped(rows, "chapter") | {"all": rows})]
     if swept:

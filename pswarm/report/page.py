@@ -2,6 +2,7 @@
 
 import base64
 import io
+import os
 import re
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,6 +19,8 @@ from myst_nb import glue
 
 from .._repeat import Runs, repeat
 from . import parameters, plots, results, scorecard, text
+from .book import RUNNING
+from .cells import Names
 from .claims import Claim, Evidence, judge
 from .parameters import Rules
 
@@ -30,6 +33,8 @@ class Page:
     """
 
     def __init__(self, name: str, *rules: Rules, enough: int = 30, **given: Any) -> None:
+        if (running := os.environ.get(RUNNING, name)) != name:
+            raise ValueError(f"the notebook {running} must name its Page {running!r}, not {name!r}")
         self.name = name
         for each in rules or [Rules()]:
             given = {k: parameters.check(k, v, rules=each) for k, v in given.items()}
@@ -41,6 +46,7 @@ class Page:
         self.folder.mkdir(parents=True, exist_ok=True)
         self.weak = self.runs < enough
         self._claims: dict[str, Claim] = {}
+        self._ids, self._labels = Names(), Names()
         self._values: dict[str, Any] = {}
         self._runs: dict[str, list[tuple[Any, ...]]] = {}
         self._tables: dict[str, tuple[Sequence[str], list[Sequence[Any]]]] = {}
@@ -56,6 +62,8 @@ class Page:
         """`pswarm.repeat` with this page's seed and a `share` of its runs, recorded in runs.csv."""
         runs = max(2, round(self.runs * share))
         found = repeat(func, bounds, runs=runs, rng=self.rng(label), **how)
+        while not self._labels.take(label):
+            label += " again"
         columns = (getattr(found, k).tolist() for k in ("fun", "nfev", "nit", "success"))
         self._runs[label] = [(label, k, *row) for k, row in enumerate(zip(*columns, strict=True))]
         return found
@@ -99,6 +107,10 @@ class Page:
         readings: Mapping[str, Evidence] | None = None,
     ) -> None:
         """Record a claim. Its full id begins with the chapter's name."""
+        if not self._ids.take(id):
+            raise ValueError(f"the claim id {id!r} is used twice in {self.name}")
+        if RUNNING in os.environ:
+            Path(results.UNFINISHED).touch()
         full = f"{self.name.split('/')[0]}.{id}"
         self._claims[id] = Claim(full, source, statement, primary, readings or {})
 
@@ -134,6 +146,7 @@ class Page:
             "claims": claims,
         }
         results.write(self.folder, content)
+        Path(results.UNFINISHED).unlink(missing_ok=True)
         if claims:
             summary = f"<summary>This page's verdicts: {scorecard.in_words(claims)}</summary>"
             display(HTML(f"<details>{summary}{scorecard.claims_table(claims)}</details>"))

@@ -6,6 +6,7 @@ import json
 import math
 import platform
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -17,6 +18,7 @@ from .. import __version__
 from ..engine import files
 
 FORMAT = 1
+UNFINISHED = ".unfinished"  # a batch finds this file if claims were made but not written
 PACKAGES = ("numpy", "scipy", "numba", "sympy", "pandas", "ioh", "cma", "pymoo")
 
 
@@ -52,6 +54,19 @@ def read(path: str | Path) -> dict[str, Any]:
     if found != FORMAT:
         raise ValueError(f"{path} has format {found!r}; this release reads format {FORMAT}")
     return record
+
+
+def repeated_ids(records: Iterable[Mapping[str, Any]]) -> str:
+    """A message that names the claim ids which two notebooks share, or nothing."""
+    owners = defaultdict(set)
+    for record in records:
+        for claim in record["claims"]:
+            owners[claim["id"]].add(record["notebook"])
+    return "; ".join(
+        f"the claim id {id} is used by {' and '.join(sorted(names))}"
+        for id, names in owners.items()
+        if len(names) > 1
+    )
 
 
 def _inert(value: Any) -> Any:

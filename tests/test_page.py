@@ -1,0 +1,67 @@
+"""A page loses no claim in silence, in a batch or in a live kernel."""
+
+import json
+
+import pytest
+from jupyter_client.manager import start_new_kernel
+
+from pswarm.functions import sphere
+from pswarm.report import claims
+from pswarm.report.page import Page
+
+OPEN = """
+from pswarm.report import claims
+from pswarm.report.page import Page
+page = Page({!r}, seed=seed, output_dir=output_dir)
+"""
+CLAIM = "page.claim('x', 'Table 1', {!r}, claims.proof(True, 'shown'))"
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        ([OPEN.format("toy/b"), "page.finish()"], "must name its Page 'toy/a', not 'toy/b'"),
+        ([OPEN.format("toy/a"), CLAIM.format("1"), CLAIM.format("2")], "'x' is used twice"),
+        ([OPEN.format("toy/a"), "page.finish()", CLAIM.format("1")], "no later page.finish()"),
+    ],
+)
+def test_a_notebook_that_would_lose_claims_fails(toy, cells, cause):
+    toy.write("a", *cells)
+    assert cause in toy.run("toy/a", status=1)
+
+
+def test_two_notebooks_may_not_share_a_claim_id(toy):
+    for name in "ab":
+        toy.write(name, OPEN.format(f"toy/{name}"), CLAIM.format(name), "page.finish()")
+    assert "toy.x is used by toy/a and toy/b" in toy.run(status=1)
+
+
+def test_a_script_may_not_repeat_an_id_and_keeps_every_run(tmp_path):
+    page = Page("toy/a", seed=0, runs=2, output_dir=str(tmp_path))
+    page.claim("x", "", "", claims.proof(True, ""))
+    with pytest.raises(ValueError, match="used twice"):
+        page.claim("x", "", "", claims.proof(False, ""))
+    for _ in range(2):
+        page.repeat("arm", sphere, [(-1, 1)], method="ldw", maxiter=1)
+    page.finish()
+    assert len((tmp_path / "runs.csv").read_text().splitlines()) == 5
+
+
+def test_a_cell_may_be_edited_and_run_again(tmp_path):
+    manager, client = start_new_kernel(cwd=tmp_path)
+
+    def run(cell, code):  # as JupyterLab sends it
+        request = client.session.msg("execute_request", {"code": code, "silent": False})
+        client.shell_channel.send(request | {"metadata": {"cellId": cell}})
+        return client.get_shell_msg(timeout=120)["content"]["status"]
+
+    try:
+        assert run("top", "seed, output_dir = 0, '.'" + OPEN.format("toy/a")) == "ok"
+        assert [run("one", CLAIM.format(words)) for words in ("old", "new")] == ["ok", "ok"]
+        assert run("end", "page.finish()") == "ok"
+        assert run("two", CLAIM.format("other")) == "error"
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
+    (claim,) = json.loads((tmp_path / "results.json").read_text())["claims"]
+    assert claim["statement"] == "new"
