@@ -82,4 +82,9 @@ def report(records: Records, out: Path, swept: bool) -> str:
         (out / "sweep.csv").unlink(missing_ok=True)  # it would describe another run
     if any(row["weak"] for row in rows):
         parts.append("Some notebooks made too few runs, so their verdicts are weak.")
-    return "\n\n".join([*parts, f"Scorecard: {out / 'scorecard.csv'}"])
+    parts = [*parts, f"Scorecard: {out / 'scorecard.csv'}"] if rows else []
+    for job, record in records:
+        if record.get("answer") or not rows:
+            lines = job.notebook.name, record.get("answer"), f"Saved in {out / job.folder}"
+            parts.append("\n".join(filter(None, lines)))
+    return "\n\n".join(parts or [f"Saved in {out}"])

@@ -125,10 +125,11 @@ class Page:
         (_, primary), *others = readings.items()
         self.claim(id, source, statement, primary, dict(others))
 
-    def finish(self, borderline: Iterable[str] = ()) -> None:
+    def finish(self, borderline: Iterable[str] = (), *, answer: str = "") -> None:
         """Judge the claims, write the results, and show the verdicts.
 
-        `borderline` names the claims whose verdicts have been seen to change with the seed.
+        `borderline` names the claims whose verdicts have been seen to change with the seed. A
+        notebook that solves a problem gives its `answer`, which `pswarm reproduce` prints too.
         """
         for id in borderline:
             self._claims[id] = replace(self._claims[id], borderline=True)
@@ -144,9 +145,15 @@ class Page:
             "weak": self.weak,
             "values": self._values,
             "claims": claims,
+            "answer": answer,
         }
         results.write(self.folder, content)
         Path(results.UNFINISHED).unlink(missing_ok=True)
+        if answer:
+            place = "the results folder" if RUNNING in os.environ else self.folder.resolve()
+            print(
+                f"{answer}\nSaved in {place}: {', '.join(f'{name}.csv' for name in self._tables)}"
+            )
         if claims:
             summary = f"<summary>This page's verdicts: {scorecard.in_words(claims)}</summary>"
             display(HTML(f"<details>{summary}{scorecard.claims_table(claims)}</details>"))
