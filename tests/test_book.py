@@ -100,25 +100,6 @@ def test_one_notebook_renders_alone_from_the_readers_files(tmp_path):
     assert "not part of this run" in (pages / "swarm.html").read_text("utf-8")
 
 
-def test_a_plain_build_is_never_stale_and_fails_with_a_cell(tmp_path):
-    (tmp_path / "book/_static").mkdir(parents=True)
-    shutil.copy(ROOT / "_config.yml", tmp_path)
-    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/page\n")
-    notebook = json.loads(NOTEBOOKS[0].source)
-    code = f"import runpy; runpy.run_path({str(tmp_path / 'library.py')!r})['VALUE']"
-    notebook["cells"] = [
-        notebook["cells"][0] | {"source": "# Title"},
-        notebook["cells"][1] | {"source": code, "metadata": {}},
-    ]
-    (tmp_path / "book/page.ipynb").write_text(json.dumps(notebook))
-    for value in "1234567", "7654321":
-        (tmp_path / "library.py").write_text(f"VALUE = {value}")
-        run(BIN / "jupyter-book", "build", ".", cwd=tmp_path)
-        assert value in (tmp_path / "_build/html/book/page.html").read_text("utf-8")
-    (tmp_path / "library.py").write_text("VALUE = 1 / 0")
-    assert "ZeroDivisionError" in run(BIN / "jupyter-book", "build", ".", cwd=tmp_path, status=1)
-
-
 @pytest.mark.parametrize("page", ["README.md", "book/guide/add_a_paper.md"])
 def test_the_first_example_of_a_page_runs(page):
     names = {"__name__": __name__}

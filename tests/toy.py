@@ -61,8 +61,10 @@ class Toy:
             nbformat.write(notebook, self.root / "book" / "toy" / f"{name}.ipynb")
 
     def spawn(self, *words, cwd=None):
+        """Run a module, or a script if the first word is a path."""
         process = subprocess.Popen(
-            [sys.executable, "-m", *map(str, words)], cwd=cwd or self.cwd, text=True,
+            [sys.executable, *["-m"] * isinstance(words[0], str), *map(str, words)],
+            cwd=cwd or self.cwd, text=True,
             stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )  # fmt: skip

@@ -7,8 +7,8 @@ import html
 import json
 import os
 import re
-import shutil
 from collections import defaultdict
+from contextlib import ExitStack
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -53,9 +53,14 @@ def _execute(app: Sphinx) -> None:
         folders = json.loads(os.environ[RUN])
     else:
         store, jobs = Store(Path(app.outdir).parent / "run"), plan.jobs(notebooks)
-        shutil.rmtree(store.out, ignore_errors=True)
-        with store.locked():
-            errors = runner.run(jobs, store)
+        held = ExitStack()  # until the pages, which are read from the store, have been written
+        app.connect("build-finished", lambda *_: held.close())
+        try:
+            held.enter_context(store.locked())
+        except ValueError as error:
+            raise SphinxError(str(error)) from None
+        store.clear()
+        errors = runner.run(jobs, store)
         if errors:
             raise SphinxError("\n".join(f"{name} failed in {why}" for name, why in errors.items()))
         folders = {job.notebook.name: store.out / job.folder for job in jobs}

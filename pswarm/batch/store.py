@@ -44,6 +44,12 @@ class Store:
             finally:
                 shutil.rmtree(self.scratch, ignore_errors=True)
 
+    def clear(self) -> None:
+        """Delete every result. The store must be locked."""
+        for folder in self.out.iterdir():
+            if folder.is_dir() and folder != self.scratch:
+                shutil.rmtree(folder)
+
     def has(self, job: Job) -> bool:
         folder = self.out / job.folder
         try:

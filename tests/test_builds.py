@@ -1,0 +1,68 @@
+"""Plain builds of a toy book: never stale, safe beside each other, and quick as drafts."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from toy import wait_for
+
+from pswarm.report.book import book_root
+
+JUPYTER_BOOK = Path(sys.executable).with_name("jupyter-book")
+
+
+class Book:
+    def __init__(self, toy):
+        self.toy = toy
+        (toy.root / "book/_static").mkdir()
+        shutil.copy(book_root() / "_config.yml", toy.root)
+        toc = toy.root / "_toc.yml"
+        toc.write_text("format: jb-book\n" + toc.read_text())
+        for name in "ab":
+            self.edit(name, lambda cells: cells.insert(0, nbformat.v4.new_markdown_cell("# Title")))
+
+    def edit(self, name, change):
+        path = self.toy.root / f"book/toy/{name}.ipynb"
+        notebook = nbformat.read(path, 4)
+        change(notebook.cells)
+        nbformat.write(notebook, path)
+
+    def start(self):
+        return self.toy.spawn(JUPYTER_BOOK, "build", ".", cwd=self.toy.root)
+
+    def build(self, status=0):
+        process = self.start()
+        printed = process.communicate(timeout=300)[0]
+        assert process.returncode == status, printed
+        return printed
+
+    def page(self, name):
+        return (self.toy.root / f"_build/html/book/toy/{name}.html").read_text("utf-8")
+
+
+@pytest.fixture
+def book(toy):
+    return Book(toy)
+
+
+def test_a_plain_build_is_never_stale_and_fails_with_a_cell(book, tmp_path):
+    code = f"import runpy; runpy.run_path({str(tmp_path / 'library.py')!r})['VALUE']"
+    book.edit("a", lambda cells: cells.append(nbformat.v4.new_code_cell(code)))
+    for value in "1234567", "7654321":
+        (tmp_path / "library.py").write_text(f"VALUE = {value}")
+        book.build()
+        assert value in book.page("a")
+    (tmp_path / "library.py").write_text("VALUE = 1 / 0")
+    assert "ZeroDivisionError" in book.build(status=1)
+
+
+def test_a_second_build_is_refused_and_the_first_unharmed(book, toy):
+    (toy.control / "b.hold").touch()
+    first = book.start()
+    wait_for((toy.root / "_build/run/toy/a").exists)
+    assert "another pswarm command is using" in book.build(status=1)
+    (toy.control / "b.hold").unlink()
+    printed = first.communicate(timeout=300)[0]
+    assert first.returncode == 0 and "Title" in book.page("a"), printed
