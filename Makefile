@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: help book test lab reproduce lint browser bench clean
+.PHONY: help book draft test lab reproduce lint browser bench clean
 
 help: ## list these commands
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
 
 book: $(READY) ## run every notebook and build _build/html/index.html
 	$(BIN)/jupyter-book build . --warningiserror --keep-going
+
+draft: $(READY) ## the same, but run only the notebooks whose code, parameters or library changed
+	PSWARM_DRAFT=1 $(BIN)/jupyter-book build . --warningiserror --keep-going
 
 test: $(READY) ## run the tests, and every notebook at a tiny size
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)

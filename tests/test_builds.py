@@ -66,3 +66,14 @@ def test_a_second_build_is_refused_and_the_first_unharmed(book, toy):
     (toy.control / "b.hold").unlink()
     printed = first.communicate(timeout=300)[0]
     assert first.returncode == 0 and "Title" in book.page("a"), printed
+
+
+def test_a_draft_runs_only_the_notebooks_whose_code_changed(book, toy, monkeypatch):
+    book.edit("a", lambda cells: cells.append(nbformat.v4.new_code_cell("1111 * 1111")))
+    book.build()
+    monkeypatch.setenv("PSWARM_DRAFT", "1")
+    book.edit("a", lambda cells: cells.insert(2, nbformat.v4.new_markdown_cell("A new sentence.")))
+    book.edit("b", lambda cells: cells[1].update(source=cells[1].source.replace("= 0", "= 2")))
+    book.build()
+    assert (len(toy.kernels("a")), len(toy.kernels("b"))) == (1, 2)
+    assert "A new sentence." in book.page("a") and "1234321" in book.page("a")

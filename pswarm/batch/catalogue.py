@@ -15,6 +15,8 @@ from ..engine import checks
 from ..report.book import PACKAGE
 from ..report.parameters import Rules
 
+RUN_TAGS = ("parameters", "raises-exception", "skip-execution")
+
 
 def code_stamp() -> str:
     """A digest of the library."""
@@ -34,6 +36,17 @@ class Notebook:
     @property
     def chapter(self) -> str:
         return self.name.split("/")[0]
+
+    def code(self) -> list[tuple[str, list[str]]]:
+        """Each code cell's text, and those of its tags that affect a run."""
+        return [
+            (
+                "".join(cell["source"]),
+                [t for t in cell["metadata"].get("tags", ()) if t in RUN_TAGS],
+            )
+            for cell in json.loads(self.source)["cells"]
+            if cell["cell_type"] == "code"
+        ]
 
     def rules(self) -> Rules:
         """Those of its chapter's module, if it has any."""

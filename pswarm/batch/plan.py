@@ -29,6 +29,7 @@ class Job:
     inputs: dict[str, bytes]
     code: str
     fingerprint: str  # of everything that could change the results
+    computation: str  # the same, without the prose
     folder: str  # under the output folder
 
 
@@ -110,7 +111,8 @@ def jobs(
             for name in filter(chosen.get, notebook.rules().files):
                 place = f"inputs/{name}/{Path(chosen[name]).name}"
                 inputs[place], chosen[name] = read(chosen[name], MOST_BYTES), place
-            settled = [notebook.source, notebook.defaults | chosen, inputs, code, versions]
+            settled = [notebook.defaults | chosen, inputs, code, versions]
+            digests = _digest([notebook.source, *settled]), _digest([notebook.code(), *settled])
             folder = f"sweep/{notebook.name}/{label}" if sweep else notebook.name
-            planned.append(Job(notebook, chosen, inputs, code, _digest(settled), folder))
+            planned.append(Job(notebook, chosen, inputs, code, *digests, folder))
     return planned

@@ -27,6 +27,7 @@ from .execute import NOTEBOOK
 from .render import RUN
 from .store import Store
 
+DRAFT = "PSWARM_DRAFT"  # set this to reuse the last build's results where the code is the same
 _run = SimpleNamespace()  # what `_execute` found, for the rest of the build
 
 
@@ -52,14 +53,15 @@ def _execute(app: Sphinx) -> None:
     if RUN in os.environ:
         folders = json.loads(os.environ[RUN])
     else:
-        store, jobs = Store(Path(app.outdir).parent / "run"), plan.jobs(notebooks)
+        draft = bool(os.environ.get(DRAFT))
+        store, jobs = Store(Path(app.outdir).parent / "run", draft), plan.jobs(notebooks)
         held = ExitStack()  # until the pages, which are read from the store, have been written
         app.connect("build-finished", lambda *_: held.close())
         try:
             held.enter_context(store.locked())
         except ValueError as error:
             raise SphinxError(str(error)) from None
-        store.clear()
+        store.clear("superseded" if draft else "*")
         errors = runner.run(jobs, store)
         if errors:
             raise SphinxError("\n".join(f"{name} failed in {why}" for name, why in errors.items()))
@@ -78,21 +80,35 @@ def _everything(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> set[s
 
 
 def _substitute(app: Sphinx, page: str, source: list[str]) -> None:
-    """Swap a notebook for its executed copy, or a page that lacks its numbers for a notice."""
+    """Give a notebook its outputs, or swap a page that lacks its numbers for a notice."""
     name = page.removeprefix("book/")
     if name in _run.folders:
-        notebook = json.loads((_run.folders[name] / NOTEBOOK).read_bytes())
-        for cell in notebook["cells"]:
-            tags = cell["metadata"].get("tags", [])
-            if "injected-parameters" in tags and "".join(cell["source"]).count("=") == 1:
-                tags.append("remove-cell")  # it only sets output_dir
-        source[0] = json.dumps(notebook)
+        executed = json.loads((_run.folders[name] / NOTEBOOK).read_bytes())
+        source[0] = json.dumps(_with_outputs(json.loads(source[0]), executed))
     elif app.env.doc2path(page).endswith(".ipynb"):
         notebook = json.loads(source[0])
         notebook["cells"][0]["source"] = _notice("".join(notebook["cells"][0]["source"]))
         source[0] = json.dumps(notebook | {"cells": notebook["cells"][:1]})
     elif name.split("/")[0] in _run.incomplete and re.search("{glue:text}`[^`]*::", source[0]):
         source[0] = _notice(source[0])
+
+
+def _with_outputs(notebook: dict[str, Any], executed: dict[str, Any]) -> dict[str, Any]:
+    """The notebook's present prose and tags, around the outputs of a run of the same code."""
+
+    def tags(cell: dict[str, Any]) -> list[str]:
+        return cell["metadata"].setdefault("tags", [])
+
+    ran = [cell for cell in executed["cells"] if cell["cell_type"] == "code"]
+    injected = [cell for cell in ran if "injected-parameters" in tags(cell)]
+    outputs, cells = (cell for cell in ran if cell not in injected), []
+    for cell in notebook["cells"]:
+        if "injected-parameters" not in tags(cell):
+            is_code = cell["cell_type"] == "code"
+            cells.append(next(outputs) | {"metadata": cell["metadata"]} if is_code else cell)
+        if "parameters" in tags(cell):  # show what was set, unless that is only output_dir
+            cells += [each for each in injected if "".join(each["source"]).count("=") > 1]
+    return executed | {"cells": cells}
 
 
 def _notice(text: str) -> str:

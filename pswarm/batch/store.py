@@ -22,7 +22,10 @@ def _checksum(content: bytes) -> str:
 
 
 class Store:
-    def __init__(self, out: Path) -> None:
+    """A store for a `draft` also reuses a result whose notebook differs only in its prose."""
+
+    def __init__(self, out: Path, draft: bool = False) -> None:
+        self.key = "computation" if draft else "fingerprint"
         self.out = out.expanduser().resolve()
         self.scratch = self.out / ".pswarm-scratch"
 
@@ -44,9 +47,9 @@ class Store:
             finally:
                 shutil.rmtree(self.scratch, ignore_errors=True)
 
-    def clear(self) -> None:
-        """Delete every result. The store must be locked."""
-        for folder in self.out.iterdir():
+    def clear(self, pattern: str = "*") -> None:
+        """Delete the results in the folders that match. The store must be locked."""
+        for folder in self.out.glob(pattern):
             if folder.is_dir() and folder != self.scratch:
                 shutil.rmtree(folder)
 
@@ -54,7 +57,7 @@ class Store:
         folder = self.out / job.folder
         try:
             receipt = json.loads((folder / RECEIPT).read_bytes())
-            return receipt["fingerprint"] == job.fingerprint and all(
+            return receipt[self.key] == getattr(job, self.key) and all(
                 _checksum((folder / name).read_bytes()) == checksum
                 for name, checksum in receipt["files"].items()
             )
@@ -85,6 +88,7 @@ class Store:
             files.write_whole(draft / name, content)
         receipt = {
             "fingerprint": job.fingerprint,
+            "computation": job.computation,
             "seconds": round(outcome.seconds, 1),
             "files": {name: _checksum(content) for name, content in outcome.files.items()},
         }
