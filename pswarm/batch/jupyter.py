@@ -8,7 +8,7 @@ from typing import Any
 
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
-from jupyter_core.utils import run_sync
+from jupyter_core.utils import ensure_event_loop, run_sync
 
 LONGEST_FOLDER = 90  # bytes; a socket's whole path may have 103 on macOS, and 107 on Linux
 
@@ -38,6 +38,7 @@ class Kernel(AsyncKernelManager):
             client.stop_channels()
             client.context.destroy(linger=0)
         self.context.destroy(linger=0)
+        ensure_event_loop().close()  # on Dask, each task gets a new one
 
 
 def _address(stack: ExitStack) -> dict[str, str]:

@@ -1,11 +1,13 @@
 """Telling a cell that is run again from a name that is used twice."""
 
+from typing import Any
+
 from IPython.core.getipython import get_ipython
 
 
 def _current() -> tuple[str, str]:
     """The cell being run, and this run of it. Both are empty outside a notebook."""
-    request = getattr(get_ipython(), "get_parent", dict)()
+    request: dict[str, Any] = getattr(get_ipython(), "get_parent", dict)()
     if not request:
         return "", ""
     cell = request["metadata"].get("cellId") or request["content"].get("code", "")
