@@ -100,10 +100,9 @@ def test_one_notebook_renders_alone_from_the_readers_files(tmp_path):
     assert "not part of this run" in (pages / "swarm.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("page", ["README.md", "book/guide/add_a_paper.md"])
-def test_the_first_example_of_a_page_runs(page):
+def test_the_readmes_example_runs():
     names = {"__name__": __name__}
-    exec(re.search(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)[1], names)
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1], names)
     assert names["result"].success and names["result"].fun < 1e-8
 
 

@@ -103,6 +103,7 @@ class Method:
         return swarm.random("start", swarm.particles, swarm.dims)
 
     def start(self, swarm: Swarm) -> None:
+        """Set the starting positions from `layout`, and the starting velocities."""
         if self.start_range is None:
             swarm.x[:] = swarm.box.place(self.layout(swarm))
         else:
@@ -115,7 +116,7 @@ class Method:
         """Set up `swarm.memory` and constant coefficients, once the start is evaluated."""
 
     def step(self, swarm: Swarm) -> None:
-        """One generation."""
+        """One generation: `coefficients`, `move`, the evaluation, and `after`."""
         self.coefficients(swarm)
         self.move(swarm)
         swarm.score = swarm.evaluate(swarm.x)
@@ -126,6 +127,7 @@ class Method:
         """Set `swarm.w`, `swarm.c1` and `swarm.c2`, which hold a value for each particle."""
 
     def move(self, swarm: Swarm) -> None:
+        """Change `swarm.x`, by default with `swarm.fly()`."""
         swarm.fly()
 
     def after(self, swarm: Swarm) -> None:

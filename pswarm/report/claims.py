@@ -75,6 +75,7 @@ def observed(holds: Any, shown: str, paper: str = "") -> Evidence:
 
 
 def untestable(missing: str, paper: str = "", ours: str = "") -> Evidence:
+    """A claim for which the text gives too little. Say what is `missing`."""
     shown = f"{missing}{f' ({ours})' if ours else ''}"
     return Evidence("untestable", paper or True, ours or None, shown, printed=paper)
 

@@ -82,6 +82,7 @@ class Page:
         display(HTML(f'<small class="pswarm-values">{text.escape(listed)}</small>'))  # for Jupyter
 
     def figure(self, figure: Figure, caption: str) -> None:
+        """Show a figure. The caption is its alternative text too."""
         image = io.BytesIO()
         figure.savefig(image, format="png", bbox_inches="tight")
         plt.close(figure)
@@ -89,6 +90,7 @@ class Page:
         display(HTML(_caption(caption)))
 
     def animation(self, animation: FuncAnimation, caption: str) -> None:
+        """Show an animation with a player."""
         player = re.sub(r"<link[^>]*>", "", animation.to_jshtml(default_mode="once"))  # a web font
         plt.close()
         display(HTML(player + _caption(caption)))
@@ -96,6 +98,7 @@ class Page:
     def table(
         self, caption: str, header: Iterable[Any], rows: Iterable[Iterable[Any]], digits: int = 3
     ) -> None:
+        """Show a table, with numbers to about `digits` significant digits."""
         display(HTML(text.table(header, rows, digits) + _caption(caption)))
 
     def claim(
