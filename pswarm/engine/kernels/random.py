@@ -10,6 +10,7 @@ from numpy import ndarray, uint64
 from . import kernel
 
 GOLDEN = uint64(0x9E3779B97F4A7C15)
+MILLION = np.float64(2.0**20).view(uint64)  # the last bit of this float is worth 2⁻³²
 
 
 @kernel
@@ -32,11 +33,16 @@ def uniform(seed: uint64, index: int) -> float:
 
 
 @kernel
+def fraction(word: uint64) -> float:
+    """word ÷ 2³², exactly. AVX2 cannot convert vectors of 64-bit integers, but it can do this."""
+    return np.uint64(word | MILLION).view(np.float64) - 2.0**20
+
+
+@kernel
 def uniform_pair(seed: uint64, index: int) -> tuple[float, float]:
     """Two 32-bit uniform numbers for the price of one: r1 and r2 of the velocity update."""
     z = bits(seed, index)
-    high, low = np.int64(z >> uint64(32)), np.int64(z & uint64(0xFFFFFFFF))
-    return float(high) * 2.0**-32, float(low) * 2.0**-32
+    return fraction(z >> uint64(32)), fraction(z & uint64(0xFFFFFFFF))
 
 
 @kernel
