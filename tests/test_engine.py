@@ -82,8 +82,9 @@ def transcription(func, low, high, key, rule, ring, inertia, c, shape=(5, 3), st
     ("method", "inertia", "c"),
     [("standard", lambda t: 0.729, 1.49445), ("ldw", lambda t: 0.9 - 0.5 * (t - 1) / 12, 2)],
 )
-def test_kernels_follow_the_equations(rule, topology, method, inertia, c):
-    box, func = np.array([(-1.0, 2), (0, 5), (-3, 1)]), rastrigin.shifted(0.9)
+@pytest.mark.parametrize("box", [[(-1.0, 2), (0, 5), (-3, 1)], [(-1.0, 2)] * 3])
+def test_kernels_follow_the_equations(rule, topology, method, inertia, c, box):
+    box, func = np.array(box), rastrigin.shifted(0.9)
     found = pswarm.repeat(
         func, box, method=method, runs=3, particles=5, maxiter=12, rng=4,
         boundary=rule, topology=topology, watch=lambda swarm: swarm.x,

@@ -8,12 +8,13 @@ import numpy as np
 from numpy import ndarray, uint64
 
 from . import inner, kernel
-from .random import stream_seed, uniform, uniform_pair
+from .random import fill_bits, halves, stream_seed, uniform
 from .ranking import beats
 
 BOUNDARIES = ("stop", "clip", "reflect", "redraw", "none")
 STOP, CLIP, REFLECT, REDRAW, NONE = range(5)
 PULL_STREAM, REDRAW_STREAM = 0, 1
+Triple = tuple[float, float, float]
 
 
 @kernel
@@ -84,14 +85,38 @@ def repeat_into(flat: ndarray, pattern: ndarray) -> None:
 
 
 @inner
-def fly_run(x: ndarray, v: ndarray, p: ndarray, work: ndarray, vmax: ndarray, seed: uint64) -> None:
+def fly_run(
+    x: ndarray, v: ndarray, p: ndarray, work: ndarray, vmax: ndarray, words: ndarray
+) -> None:
     w, c1, c2, g = work[0], work[1], work[2], work[3]
     for k in range(len(x)):
-        r1, r2 = uniform_pair(seed, k)
+        r1, r2 = halves(words[k])
         speed = w[k] * v[k] + c1[k] * r1 * (p[k] - x[k]) + c2[k] * r2 * (g[k] - x[k])
         speed = clamp(speed, -vmax[k], vmax[k])
         v[k] = speed
         x[k] += speed
+
+
+@inner
+def fly_alike(
+    x: ndarray, v: ndarray, p: ndarray, g: ndarray, rates: Triple, box: Triple, words: ndarray
+) -> None:
+    """`fly_run` and the rule "stop" in one pass, when ω, c₁, c₂ and the limits are all alike."""
+    (w, c1, c2), (low, high, vmax) = rates, box
+    for k in range(len(x)):
+        r1, r2 = halves(words[k])
+        speed = clamp(w * v[k] + c1 * r1 * (p[k] - x[k]) + c2 * r2 * (g[k] - x[k]), -vmax, vmax)
+        free = x[k] + speed
+        inside = clamp(free, low, high)
+        x[k], v[k] = inside, speed if inside == free else 0.0
+
+
+@inner
+def alike(values: ndarray) -> bool:
+    differ = False
+    for k in range(len(values)):
+        differ |= values[k] != values[0]
+    return not differ
 
 
 @inner
@@ -106,21 +131,26 @@ def fly_runs(
     keys: ndarray,
     t: int,
     work: ndarray,
+    words: ndarray,
 ) -> None:
     particles = coefficients.shape[2]
     dims = x.shape[1] // particles
+    cube = alike(limits[0, :dims]) and alike(limits[1, :dims]) and alike(limits[2, :dims])
+    walls = (limits[0, 0], limits[1, 0]) if rule == STOP else (-np.inf, np.inf)
     for run in range(len(x)):
         repeat_into(work[3], leaders[run])
-        for j in range(3):  # spread ω, c₁ and c₂ over the dimensions, unless they are there already
-            wanted, spread, differ = coefficients[j, run], work[j], run == 0
-            previous = coefficients[j, max(run - 1, 0)]
+        w, c1, c2 = coefficients[0, run], coefficients[1, run], coefficients[2, run]
+        fill_bits(words, stream_seed(keys[run], t, PULL_STREAM))
+        if cube and alike(w) and alike(c1) and alike(c2):
+            rates, box = (w[0], c1[0], c2[0]), (*walls, limits[2, 0])
+            fly_alike(x[run], v[run], p[run], work[3], rates, box, words)
+            if rule == STOP:
+                continue
+        else:
             for i in range(particles):
-                differ |= wanted[i] != previous[i]
-            for i in range(particles * differ):
-                own = spread[i * dims : (i + 1) * dims]
-                for d in range(dims):
-                    own[d] = wanted[i]
-        fly_run(x[run], v[run], p[run], work, limits[2], stream_seed(keys[run], t, PULL_STREAM))
+                for k in range(uint64(i * dims), uint64((i + 1) * dims)):
+                    work[0, k], work[1, k], work[2, k] = w[i], c1[i], c2[i]
+            fly_run(x[run], v[run], p[run], work, limits[2], words)
         confine_run(x[run], v[run], limits, rule, stream_seed(keys[run], t, REDRAW_STREAM))
 
 
@@ -140,5 +170,5 @@ def fly(
     flat, work = (len(x), -1), np.empty((4, limits.shape[1]))
     fly_runs(
         x.reshape(flat), v.reshape(flat), p.reshape(flat), leaders.reshape(flat),
-        coefficients, limits, rule, keys, t, work,
+        coefficients, limits, rule, keys, t, work, np.empty(limits.shape[1], uint64),
     )  # fmt: skip

@@ -7,19 +7,31 @@ same whichever other runs share its batch or its thread.
 import numpy as np
 from numpy import ndarray, uint64
 
-from . import kernel
+from . import inner, kernel
 
 GOLDEN = uint64(0x9E3779B97F4A7C15)
 MILLION = np.float64(2.0**20).view(uint64)  # the last bit of this float is worth 2⁻³²
 
 
 @kernel
-def bits(seed: uint64, index: int) -> uint64:
-    """Output number `index` of the splitmix64 generator started at `seed`."""
-    z = seed + (uint64(index) + uint64(1)) * GOLDEN
+def mix(z: uint64) -> uint64:
     z = (z ^ (z >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> uint64(27))) * uint64(0x94D049BB133111EB)
     return z ^ (z >> uint64(31))
+
+
+@kernel
+def bits(seed: uint64, index: int) -> uint64:
+    """Output number `index` of the splitmix64 generator started at `seed`."""
+    return mix(seed + (uint64(index) + uint64(1)) * GOLDEN)
+
+
+@inner
+def fill_bits(words: ndarray, seed: uint64) -> None:
+    """The first outputs. In a loop of their own they cost much less than inside another."""
+    for k in range(len(words)):
+        seed += GOLDEN
+        words[k] = mix(seed)
 
 
 @kernel
@@ -39,10 +51,14 @@ def fraction(word: uint64) -> float:
 
 
 @kernel
-def uniform_pair(seed: uint64, index: int) -> tuple[float, float]:
+def halves(word: uint64) -> tuple[float, float]:
     """Two 32-bit uniform numbers for the price of one: r1 and r2 of the velocity update."""
-    z = bits(seed, index)
-    return fraction(z >> uint64(32)), fraction(z & uint64(0xFFFFFFFF))
+    return fraction(word >> uint64(32)), fraction(word & uint64(0xFFFFFFFF))
+
+
+@kernel
+def uniform_pair(seed: uint64, index: int) -> tuple[float, float]:
+    return halves(bits(seed, index))
 
 
 @kernel
