@@ -108,6 +108,16 @@ def test_each_particle_flies_with_its_own_coefficients():
     np.testing.assert_array_equal(seen[:, 1, :, :2], seen[:, 0, :, :2] * seen[:, 1, :, 2:])
 
 
+@pytest.mark.parametrize("box", [[(-9, 9)] * 3, [(-9, 9), (-8, 9), (-9, 9)]])
+def test_one_draw_for_each_particle_flies_straight_at_the_leader(staged, box):
+    x = np.array([[0.0, 0, 0], [1, 2, 3], [-3, 1, 2], [2, -2, 1]])
+    method = pswarm.methods.Standard(c2=1, draws="particle")
+    swarm = staged(method, sphere, box, x)
+    swarm.fly()
+    shares = swarm.x[0, 1:] / x[1:]
+    assert np.ptp(shares, axis=1).max() < 1e-15 and len(set(shares[:, 0].round(9))) == 3
+
+
 FORMULAS = {
     "sphere": lambda x: x @ x,
     "rosenbrock": optimize.rosen,

@@ -39,6 +39,8 @@ class Method:
         width if there is no limit).
     topology
         "global": all follow the swarm's best. "ring": each follows the best of its neighbours.
+    draws
+        The random factors of a move are drawn for each "coordinate", or once for each "particle".
     barrier
         A `Barrier` to steer by under constraints, instead of ranking feasible points first.
     """
@@ -48,6 +50,7 @@ class Method:
     start_range: tuple[float, float] | None = None
     start_speed: float = 1.0
     topology: str = "global"
+    draws: str = "coordinate"
     barrier: Barrier | None = None
 
     batched: ClassVar[bool] = True  # whether several runs can share one Swarm
@@ -55,6 +58,7 @@ class Method:
     def __post_init__(self) -> None:
         checks.choice("boundary", self.boundary, BOUNDARIES)
         checks.choice("topology", self.topology, ("global", "ring"))
+        checks.choice("draws", self.draws, ("coordinate", "particle"))
         for limit in () if self.vmax is None else np.ravel(self.vmax).tolist():
             checks.positive("vmax", limit)
         if not isinstance(self.barrier, Barrier | None):

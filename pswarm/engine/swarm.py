@@ -25,6 +25,8 @@ class Settings(Protocol):
     @property
     def topology(self) -> str: ...
     @property
+    def draws(self) -> str: ...
+    @property
     def barrier(self) -> Barrier | None: ...
     def speed_limit(self, box: Box) -> ndarray: ...
 
@@ -84,6 +86,7 @@ class Swarm(Generic[M]):
         self.w, self.c1, self.c2 = self.coefficients
         self.memory = cast(M, SimpleNamespace())
         self.barrier = method.barrier
+        self._whole = method.draws == "particle"
         self._ring = method.topology == "ring"
         self._rule = motion.BOUNDARIES.index(method.boundary)
         self._limits = np.tile(
@@ -112,7 +115,7 @@ class Swarm(Generic[M]):
         leaders = self.leaders() if self._ring else self.g
         motion.fly(
             self.x, self.v, self.p, leaders, self.coefficients,
-            self._limits, self._rule, self.keys, self.t,
+            self._limits, self._rule, self._whole, self.keys, self.t,
         )  # fmt: skip
 
     def confine(self) -> None:

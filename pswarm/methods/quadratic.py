@@ -28,7 +28,8 @@ class Quadratic(Method):
     def move(self, swarm: Swarm) -> None:
         x = swarm.x
         swarm.w[:] = self.w_start - (self.w_start - self.w_end) * swarm.progress  # eq 2
-        draws = swarm.random("phi", 2, swarm.particles, swarm.dims).swapaxes(0, 1)
+        each = swarm.dims if self.draws == "coordinate" else 1
+        draws = swarm.random("phi", 2, swarm.particles, each).swapaxes(0, 1)
         phi1, phi2 = self.pull * (2 * draws - 1 if self.signed else draws)
         with np.errstate(over="ignore", invalid="ignore"):  # the rule at the bounds mends these
             own, social = (swarm.p - x) ** 2, (swarm.leaders() - x) ** 2

@@ -128,6 +128,7 @@ def fly_runs(
     coefficients: ndarray,
     limits: ndarray,
     rule: int,
+    whole: bool,
     keys: ndarray,
     t: int,
     work: ndarray,
@@ -140,7 +141,9 @@ def fly_runs(
     for run in range(len(x)):
         repeat_into(work[3], leaders[run])
         w, c1, c2 = coefficients[0, run], coefficients[1, run], coefficients[2, run]
-        fill_bits(words, stream_seed(keys[run], t, PULL_STREAM))
+        fill_bits(words[:particles] if whole else words, stream_seed(keys[run], t, PULL_STREAM))
+        for i in range(particles * whole - 1, -1, -1):
+            words[i * dims : (i + 1) * dims] = words[i]
         if cube and alike(w) and alike(c1) and alike(c2):
             rates, box = (w[0], c1[0], c2[0]), (*walls, limits[2, 0])
             fly_alike(x[run], v[run], p[run], work[3], rates, box, words)
@@ -163,12 +166,16 @@ def fly(
     coefficients: ndarray,
     limits: ndarray,
     rule: int,
+    whole: bool,
     keys: ndarray,
     t: int,
 ) -> None:
-    """v ← ωv + c₁r₁(p − x) + c₂r₂(g − x), x ← x + v, then the rule at the bounds."""
+    """v ← ωv + c₁r₁(p − x) + c₂r₂(g − x), x ← x + v, then the rule at the bounds.
+
+    If `whole`, a particle's coordinates share one r₁ and one r₂.
+    """
     flat, work = (len(x), -1), np.empty((4, limits.shape[1]))
     fly_runs(
         x.reshape(flat), v.reshape(flat), p.reshape(flat), leaders.reshape(flat),
-        coefficients, limits, rule, keys, t, work, np.empty(limits.shape[1], uint64),
+        coefficients, limits, rule, whole, keys, t, work, np.empty(limits.shape[1], uint64),
     )  # fmt: skip
