@@ -40,6 +40,27 @@ def test_gradient_pushes_a_stalled_leader_along_its_last_move(staged, greedy, le
     assert swarm.g.item() == leader and swarm.ledger.nfev == 5 and swarm.ledger.x.item() == 1
 
 
+def test_gradient_can_judge_a_step_against_the_particles_best(staged):
+    method = methods.Gradient(against_best=True)
+    swarm = staged(method, sphere, LINE, [[1], [4]], draws={"reverse": 0})
+    swarm.memory.previous = swarm.evaluate(np.array([[[5.0], [5]]]))
+    swarm.score = swarm.evaluate(np.array([[[3.0], [3]]]))  # both went downhill
+    swarm.remember()
+    method.coefficients(swarm)
+    assert swarm.w.tolist() == [[-0.15, 0.729]]
+
+
+def test_gradient_can_push_along_the_difference_quotient(staged):
+    method = methods.Gradient(patience=1, quotient=True)
+    swarm = staged(method, sphere, LINE * 3, [[3, 2, 1]], draws={"push": 0.5})
+    swarm.x[:] = 1  # the value falls by 11, so the quotient is (11/−2, 11/−1, none)
+    for _ in range(2):
+        swarm.score = swarm.evaluate(swarm.x)
+        swarm.remember()
+        method.after(swarm)
+    assert swarm.g.tolist() == [[-1.75, -4.5, 1]]
+
+
 @pytest.mark.parametrize(("signed", "expected"), [(True, [4.5, 2.5]), (False, [5.375, 2.5])])
 def test_quadratic_moves_by_eqs_3_and_4(staged, signed, expected):
     method, draws = methods.Quadratic(signed=signed), np.array([0.75, 0.25])[:, None, None]

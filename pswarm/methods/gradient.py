@@ -15,6 +15,7 @@ from .standard import Standard
 class Memory(Protocol):
     previous: ndarray  # the particles' scores one generation ago
     leader: ndarray  # the best point one generation ago
+    value: ndarray  # and its value
     heading: ndarray  # its last improving move
 
 
@@ -35,6 +36,11 @@ class Gradient(Standard):
         The push is a random share of this multiple of the leader's last improving move.
     greedy
         Keep the pushed leader only if it is better. The paper gives none of these last three.
+    quotient
+        Push along the paper's difference quotient, the gain ÷ the move in each coordinate, instead
+        of along the move itself.
+    against_best
+        A step is worse unless it equals or beats the particle's own best. This departs from eq 19.
     """
 
     w_reverse: float = -0.15
@@ -44,15 +50,17 @@ class Gradient(Standard):
     patience: int = between(0, default=5)
     push: float = between(0, 1e6, default=1.0)
     greedy: bool = False
+    quotient: bool = False
+    against_best: bool = False
 
     def prepare(self, swarm: Swarm[Memory]) -> None:
         swarm.memory.previous = swarm.score
-        swarm.memory.leader = swarm.g.copy()
+        swarm.memory.leader, swarm.memory.value = swarm.g.copy(), swarm.g_score[0].copy()
         # Until the leader has moved, it is pushed in a random direction.
         swarm.memory.heading = (2 * swarm.random("heading", swarm.dims) - 1) * swarm.box.width / 10
 
     def coefficients(self, swarm: Swarm[Memory]) -> None:
-        worse = better(swarm.memory.previous, swarm.score)
+        worse = better(swarm.p_score if self.against_best else swarm.memory.previous, swarm.score)
         reverse = worse & (swarm.random("reverse", swarm.particles) < self.alpha)
         # eq 19
         swarm.w[:] = np.where(reverse, self.w_reverse, np.where(worse, self.w_worse, self.w))
@@ -62,7 +70,12 @@ class Gradient(Standard):
 
     def after(self, swarm: Swarm[Memory]) -> None:
         memory, box = swarm.memory, swarm.box
-        np.copyto(memory.heading, swarm.g - memory.leader, where=swarm.stall[:, None] == 0)
+        heading = swarm.g - memory.leader
+        if self.quotient:
+            with np.errstate(all="ignore"):
+                heading = (memory.value - swarm.g_score[0])[:, None] / heading
+            heading = np.where(np.abs(heading) < 1e300, heading, 0.0)
+        np.copyto(memory.heading, heading, where=swarm.stall[:, None] == 0)
         stalled = swarm.stall >= self.patience
         if self.patience and stalled.any():
             pushed = swarm.g + self.push * swarm.random("push", 1) * memory.heading
@@ -71,4 +84,4 @@ class Gradient(Standard):
             keep = better(score, swarm.g_score) if self.greedy else score[0] < np.inf
             swarm.g[keep], swarm.g_score[:, keep] = pushed[keep], score[:, keep]
             swarm.stall[stalled] = 0
-        memory.leader[:] = swarm.g
+        memory.leader[:], memory.value[:] = swarm.g, swarm.g_score[0]
