@@ -121,11 +121,15 @@ def test_the_barrier_lures_the_swarm_out_unless_guarded():
     assert guarded.watched[:, -1] == pytest.approx(2, abs=0.01)
 
 
-def test_the_stochastic_swarm_replaces_only_the_leader(staged):
-    method = methods.Stochastic(w_start=0, c1=0, c2=0)
+@pytest.mark.parametrize("keep", [False, True])
+def test_the_stochastic_swarm_replaces_only_the_leader(staged, keep):
+    method = methods.Stochastic(w_start=0, c1=0, c2=0, keep_memory=keep)
     swarm = staged(method, sphere, LINE, [[3], [1], [2]])
     method.move(swarm)
     assert swarm.x[0, [0, 2], 0].tolist() == [3, 2] and swarm.x[0, 1] != 1 and swarm.g == 1
+    assert (swarm.p[0, 1, 0], swarm.p_score[0, 0, 1]) == (
+        (1, 1) if keep else (swarm.x[0, 1, 0], np.inf)
+    )
 
 
 def test_the_dissipative_swarm_redraws_at_its_rate(staged):

@@ -23,6 +23,7 @@ def renew(
     p_score: ndarray,
     g_score: ndarray,
     ranges: ndarray,
+    forget: bool,
     keys: ndarray,
     t: int,
 ) -> None:
@@ -35,9 +36,12 @@ def renew(
                 seed = stream_seed(keys[run], t, RENEW)
                 for d in range(dims):
                     place, pace = uniform_pair(seed, i * dims + d)
-                    x[run, i, d] = p[run, i, d] = low[d] + place * (high[d] - low[d])
+                    x[run, i, d] = low[d] + place * (high[d] - low[d])
                     v[run, i, d] = (2 * pace - 1) * speed[d]
-                p_score[0, run, i] = p_score[1, run, i] = np.inf
+                if forget:
+                    p_score[0, run, i] = p_score[1, run, i] = np.inf
+                    for d in range(dims):
+                        p[run, i, d] = x[run, i, d]
 
 
 class Memory(Protocol):
@@ -46,10 +50,14 @@ class Memory(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Stochastic(LDW):
-    """A particle that sits on the swarm's best value is replaced by a new, random one."""
+    """A particle that sits on the swarm's best value is replaced by a new, random one.
+
+    With `keep_memory`, the new particle inherits the old one's best point.
+    """
 
     w_start: float = 1.0
     w_end: float = 0.5
+    keep_memory: bool = False
 
     def prepare(self, swarm: Swarm[Memory]) -> None:
         super().prepare(swarm)
@@ -59,6 +67,6 @@ class Stochastic(LDW):
     def move(self, swarm: Swarm[Memory]) -> None:
         renew(
             swarm.x, swarm.v, swarm.p, swarm.score, swarm.p_score, swarm.g_score,
-            swarm.memory.ranges, swarm.keys, swarm.t,
+            swarm.memory.ranges, not self.keep_memory, swarm.keys, swarm.t,
         )  # fmt: skip
         swarm.fly()
