@@ -170,17 +170,32 @@ def local_search(func, x0, bounds, **settings):
     )
 
 
-def test_the_rotating_search_triples_and_halves_its_steps(spy):
+@pytest.mark.parametrize(
+    "step", [{"search_step": 0.05}, {"search_step": 1, "search_absolute": True}]
+)
+def test_the_rotating_search_triples_and_halves_its_steps(spy, step):
     func = spy(lambda x: (x[0] - 4) ** 2 + x[1] ** 2)
-    local_search(func, [0, 0], LINE * 2, search_step=0.05, search_budget=3)
+    local_search(func, [0, 0], LINE * 2, search_budget=3, **step)
     np.testing.assert_allclose(
         func.points[2:], [[0, 0], [1, 0], [1, 1], [4, 0], [4, -0.5], [4, 0.25]]
     )
 
 
-@pytest.mark.parametrize("reset", [True, False])
-def test_the_rotating_search_follows_rosenbrocks_valley(reset):
-    found = local_search(rosen, [-1.2, 1], [(-2, 2)] * 2, search_budget=2000, search_reset=reset)
+@pytest.mark.parametrize("eager", [False, True])
+def test_an_eager_search_rotates_once_each_direction_has_gained_and_failed(spy, eager):
+    # In three passes x₁ gains 1 and 3 and fails at 9, while x₂ gains 1, fails at 3 and gains −1.5.
+    def valley(x):
+        return (x[0] - 4) ** 2 + {0: 2, 1: 1, -0.5: 0}.get(round(x[1], 9), 9)
+
+    func = spy(valley)
+    local_search(func, [0, 0], [(-50, 50)] * 2, search_step=0.01, search_eager=eager)
+    move = np.array([4, -0.5])
+    assert func.points[9] == pytest.approx(move + (move / np.hypot(*move) if eager else [-4.5, 0]))
+
+
+@pytest.mark.parametrize("how", [{}, {"search_reset": False}, {"search_eager": True}])
+def test_the_rotating_search_follows_rosenbrocks_valley(how):
+    found = local_search(rosen, [-1.2, 1], [(-2, 2)] * 2, search_budget=2000, **how)
     assert found.x == pytest.approx([1, 1], abs=1e-5)
 
 

@@ -83,6 +83,11 @@ class MineClearing(Stochastic):
         The most evaluations in one local search, for each dimension; 0 only evaluates its start.
     search_step, search_tolerance
         Its first step, and the move below which it stops, as shares of the box's width.
+    search_absolute
+        Take those two in the variables' own units instead.
+    search_eager
+        Rotate as soon as each direction has gained and then failed, not only after a whole pass
+        without gain.
     search_grow, search_shrink, search_reset
         The factors on a step that succeeds or fails, and whether a rotation restores the first
         step. The paper gives none of the search's settings.
@@ -95,15 +100,19 @@ class MineClearing(Stochastic):
     clearing: str = "always"
     copy_velocity: bool = False
     search_budget: int = between(0, default=100)
-    search_step: float = between(1e-100, 1, default=0.1)
+    search_step: float = between(1e-100, default=0.1)
     search_tolerance: float = between(1e-100, default=1e-12)
     search_grow: float = between(1, 100, default=3.0)
     search_shrink: float = between(0, 0.99, default=0.5)
     search_reset: bool = True
+    search_absolute: bool = False
+    search_eager: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
         checks.choice("clearing", self.clearing, ("always", "after-jump", "never"))
+        if not self.search_absolute:
+            checks.number("search_step", self.search_step, most=1)
 
     def check(self, problem: Problem, budget: Budget) -> None:
         super().check(problem, budget)
@@ -112,9 +121,8 @@ class MineClearing(Stochastic):
     def search_rules(self, dims: int) -> ndarray:
         factors = self.search_grow, self.search_shrink
         budget = max(1, self.search_budget * dims)
-        return np.array(
-            [self.search_step, *factors, self.search_tolerance, budget, self.search_reset]
-        )
+        switches = self.search_reset, self.search_absolute, self.search_eager
+        return np.array([self.search_step, *factors, self.search_tolerance, budget, *switches])
 
     def move(self, swarm: Swarm) -> None:
         if self.restart:

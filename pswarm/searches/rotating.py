@@ -15,11 +15,11 @@ from ..engine.kernels.ranking import beats
 from ..engine.swarm import Swarm
 
 # A search's `state` has these rows, and then one for each direction.
-POINT, TRIAL, STEP, MOVED, DIRECTIONS = range(5)
+POINT, TRIAL, STEP, MOVED, TURNED, DIRECTIONS = range(6)
 # Its `notes` have these entries.
 VALUE, EXCESS, COST, TURN, PASS_GAINED, DONE = range(6)
-# Its `rules`. Lengths are shares of the box's width.
-FIRST_STEP, GROW, SHRINK, TOLERANCE, BUDGET, RESET = range(6)
+# Its `rules`. Lengths are shares of the box's width, unless ABSOLUTE.
+FIRST_STEP, GROW, SHRINK, TOLERANCE, BUDGET, RESET, ABSOLUTE, EAGER = range(8)
 
 
 def search(swarm: Swarm, runs: ndarray, points: ndarray, rules: ndarray) -> tuple[ndarray, ndarray]:
@@ -86,20 +86,24 @@ def rotate(directions: ndarray, moved: ndarray, partial: ndarray) -> None:
 
 @inner
 def end_pass(state: ndarray, notes: ndarray, rules: ndarray) -> None:
-    """Each direction has been tried. If none gained, the stage is over: stop, or rotate."""
+    """Each direction has been tried. If the stage is over, stop or rotate.
+
+    It is over when no direction gained or, if EAGER, when each has failed after a gain.
+    """
     gained, notes[TURN], notes[PASS_GAINED] = notes[PASS_GAINED], 0, 0
-    if gained:
-        return
-    travel = longest = 0.0
+    travel = longest = turned = 0.0
     for j in range(state.shape[1]):
         travel += state[MOVED, j] ** 2
         longest = max(longest, abs(state[STEP, j]))
+        turned += state[TURNED, j]
+    if gained and not (rules[EAGER] and turned == state.shape[1]):
+        return
     if (math.sqrt(travel) if travel > 0 else longest) < rules[TOLERANCE]:
         notes[DONE] = 1
     elif travel > 0:
         rotate(state[DIRECTIONS:], state[MOVED], state[TRIAL])  # the trial's row is free now
         for j in range(state.shape[1]):
-            state[MOVED, j] = 0.0
+            state[MOVED, j] = state[TURNED, j] = 0.0
             state[STEP, j] = rules[FIRST_STEP] if rules[RESET] else abs(state[STEP, j])
 
 
@@ -116,7 +120,9 @@ def propose(state: ndarray, notes: ndarray, rules: ndarray, low: ndarray, high: 
             break
         j, inside = int(notes[TURN]), True
         for d in range(dims):
-            x = state[POINT, d] + state[STEP, j] * state[DIRECTIONS + j, d] * (high[d] - low[d])
+            width = high[d] - low[d]
+            unit = np.sign(width) if rules[ABSOLUTE] else width
+            x = state[POINT, d] + state[STEP, j] * state[DIRECTIONS + j, d] * unit
             state[TRIAL, d] = x
             inside &= (low[d] <= x) & (x <= high[d])
         if inside:
@@ -142,6 +148,7 @@ def learn(state: ndarray, notes: ndarray, rules: ndarray, value: float, excess: 
         state[STEP, j] *= rules[GROW]
     else:
         state[STEP, j] *= -rules[SHRINK]
+        state[TURNED, j] = state[MOVED, j] != 0
 
 
 @kernel
