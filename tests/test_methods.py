@@ -228,6 +228,11 @@ def test_the_four_uniform_schemes():
     np.testing.assert_allclose(once[4:] - once[:4], [[0.5, 0, 0]] * 4)
 
 
+def test_an_unshuffled_start_is_the_table_itself():
+    levels = starts(2, 4, lattice=True, shuffle=False)[0] * 4 + 0.5
+    assert levels.tolist() == [[1, 2], [2, 4], [3, 1], [4, 3]]  # i and 2i, modulo 5
+
+
 def test_reseeding_happens_at_the_key_generations():
     path = starts(2, 4, maxiter=4, reseed=3)
     assert [np.allclose(np.sort(x.T) * 8, [1, 3, 5, 7]) for x in path] == [1, 0, 0, 1, 0]

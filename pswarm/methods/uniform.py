@@ -25,8 +25,7 @@ def _table(n: int, s: int, lattice: bool) -> ndarray:
 class Uniform(LDW):
     """An LDW swarm that starts on a uniform design instead of at random.
 
-    A table of n rows has at most n − 1 columns. Each run permutes and mirrors the columns at
-    random, which leaves the discrepancy unchanged.
+    A table of n rows has at most n − 1 columns.
 
     Attributes
     ----------
@@ -38,6 +37,8 @@ class Uniform(LDW):
         Scheme 4 halves every coordinate (two boxes along the diagonal), or only the first.
     lattice
         Take the table from good lattice points instead of a search.
+    shuffle
+        Each run permutes and mirrors the columns at random, which leaves the discrepancy unchanged.
     reseed
         The key generations, at which the swarm is laid out afresh but keeps its memories.
     """
@@ -45,6 +46,7 @@ class Uniform(LDW):
     scheme: int = between(1, 4, default=1)
     split_all: bool = True
     lattice: bool = False
+    shuffle: bool = True
     reseed: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
@@ -65,9 +67,10 @@ class Uniform(LDW):
     def layout(self, swarm: Swarm) -> ndarray:
         table, dims = self._table(swarm.particles, swarm.dims), swarm.dims
         rows, columns = table.shape
-        order = swarm.random("columns", columns).argsort(axis=1)
-        unit = table.T[order].transpose(0, 2, 1)
-        unit = np.where(swarm.random("mirror", 1, columns) < 0.5, 1 - unit, unit)
+        unit = np.broadcast_to(table, (swarm.runs, rows, columns))
+        if self.shuffle:
+            unit = table.T[swarm.random("columns", columns).argsort(axis=1)].transpose(0, 2, 1)
+            unit = np.where(swarm.random("mirror", 1, columns) < 0.5, 1 - unit, unit)
         if self.scheme == 2:
             source = (swarm.random("copy", 1, dims - columns) * columns).astype(int)
             extra = np.take_along_axis(unit, source, axis=2)
