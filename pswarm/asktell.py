@@ -28,6 +28,11 @@ from .engine.objective import Objective, as_values
 from .engine.swarm import Swarm
 
 FORMAT = 1
+# What a search that was saved without these settings did, where that is not their default.
+UNSTATED: dict[str, dict[str, Any]] = {
+    "FuzzyAnnealing": {"undo": True, "saturate": True},
+    "Quadratic": {"first_step": 0},
+}
 
 
 class _Abandoned(BaseException):
@@ -185,7 +190,7 @@ class AskTell:
             state = json.loads(files.read_text(path, 2**30))
             checks.choice("format", state["format"], [FORMAT])
             checks.choice("method", state["method"], methods.__all__)
-            settings: dict[str, Any] = {
+            settings: dict[str, Any] = UNSTATED.get(state["method"], {}) | {
                 k: tuple(v) if isinstance(v, list) else v for k, v in state["settings"].items()
             }
             settings["barrier"] = settings["barrier"] and Barrier(**settings["barrier"])

@@ -64,6 +64,14 @@ def test_a_stored_format_1_search_still_opens():
     assert (found.nfev, found.fun) == (len(told), np.nanmin(told))
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["quadratic", "fuzzy-annealing", "mine-clearing", "uniform"])
+def test_a_search_saved_before_a_setting_existed_replays_exactly(name):
+    path = Path(__file__).parent / "data" / f"search-format-1-{name}.json"
+    batches = json.loads(path.read_text())["batches"]
+    assert AskTell.load(path).ask().tolist() == batches[-1]["points"]
+
+
 def test_other_files_are_refused(tmp_path):
     (tmp_path / "s.json").write_text("[1]")
     with pytest.raises(ValueError, match="not a saved search"):

@@ -63,7 +63,10 @@ def test_gradient_can_push_along_the_difference_quotient(staged):
 
 @pytest.mark.parametrize(("signed", "expected"), [(True, [4.5, 2.5]), (False, [5.375, 2.5])])
 def test_quadratic_moves_by_eqs_3_and_4(staged, signed, expected):
-    method, draws = methods.Quadratic(signed=signed), np.array([0.75, 0.25])[:, None, None]
+    method, draws = (
+        methods.Quadratic(signed=signed, first_step=0),
+        np.array([0.75, 0.25])[:, None, None],
+    )
     swarm = staged(method, sphere, LINE, [[1.5], [1]], draws={"phi": draws})
     swarm.p[0, 0] = 2.5  # 2.5·1.5 + φ₁·1² + φ₂·0.5², with φ = (1, −1) or (1.5, 0.5)
     method.move(swarm)
@@ -94,7 +97,7 @@ def test_fuzzy_rules_are_table_2():
     ],
 )
 def test_fuzzy_controllers_follow_eqs_5_to_8(staged, means, w, c):
-    method = methods.FuzzyAnnealing(w=0.6, c=1)
+    method = methods.FuzzyAnnealing(w=0.6, c=1, saturate=True)
     swarm = staged(method, sphere, LINE, [[1]])
     swarm.memory.means = np.array(means, float)[:, None]
     method.coefficients(swarm)
@@ -103,11 +106,36 @@ def test_fuzzy_controllers_follow_eqs_5_to_8(staged, means, w, c):
 
 def test_annealing_accepts_with_the_metropolis_probability(staged):
     # The values 1, 1, 9, 9 give T = 4. The first two worsen by 3, and exp(−3/4) = 0.472.
-    method, draws = methods.FuzzyAnnealing(w=1, c=0), {"accept": [0.47, 0.48, 0.99, 0]}
+    method, draws = methods.FuzzyAnnealing(w=1, c=0, undo=True), {"accept": [0.47, 0.48, 0.99, 0]}
     swarm = staged(method, sphere, LINE, [[1], [1], [3], [3]], [[1], [1], [-1], [1]], draws)
     method.step(swarm)
     assert swarm.x.ravel().tolist() == [2, 1, 2, 4]
     assert swarm.score[0].ravel().tolist() == [4, 1, 4, 16]
+
+
+def test_literal_annealing_undoes_nothing_and_rests_after_a_loss(staged):
+    # As above, but the losses of 3 and 7 are kept, and then decide who moves next.
+    method = methods.FuzzyAnnealing(w=1, c=0, cooling=1, control_w=False, control_c=False)
+    draws = {"accept": [0.47, 0.48, 0.99, 0.18]}
+    swarm = staged(method, sphere, LINE, [[1], [1], [3], [3]], [[1], [1], [-1], [1]], draws)
+    path = []
+    for _ in range(3):
+        method.step(swarm)
+        path.append(swarm.x.ravel().tolist())
+    assert path == [[2, 2, 2, 4], [3, 2, 1, 4], [3, 3, 0, 5]]
+
+
+def test_a_controller_is_silent_beyond_its_scale(staged):
+    method = methods.FuzzyAnnealing(w=0.6, c=1)
+    swarm = staged(method, sphere, LINE, [[1]])
+    swarm.memory.means = np.array([[0.001], [0.0005], [0]])
+    method.coefficients(swarm)
+    assert (swarm.w.item(), swarm.c1.item()) == pytest.approx((0.6, 1.2))
+
+
+def test_the_quadratic_weight_ends_on_1():
+    how = {"method": "quadratic", "runs": 1, "maxiter": 3, "watch": lambda swarm: swarm.w[:, 0]}
+    assert pswarm.repeat(sphere, LINE, **how).watched[0, 1:] == pytest.approx([2, 1.5, 1])
 
 
 def test_the_barrier_lures_the_swarm_out_unless_guarded():

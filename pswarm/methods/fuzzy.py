@@ -23,9 +23,12 @@ def level(change: ndarray, gamma: float, epsilon: float) -> ndarray:
     return np.where(np.abs(change) > epsilon, graded, 0).astype(int)
 
 
-def control(earlier: ndarray, later: ndarray, gamma: float, epsilon: float) -> ndarray:
+def control(
+    earlier: ndarray, later: ndarray, gamma: float, epsilon: float, saturate: bool = True
+) -> ndarray:
     """Z(i, j) of eq 7 for two successive improvements of the mean value."""
-    return RULES[level(later, gamma, epsilon) + 4, level(earlier, gamma, epsilon) + 4]
+    z = RULES[level(later, gamma, epsilon) + 4, level(earlier, gamma, epsilon) + 4]
+    return z if saturate else z * (np.maximum(np.abs(earlier), np.abs(later)) <= gamma)
 
 
 def _mean(values: ndarray) -> ndarray:
@@ -36,12 +39,13 @@ def _mean(values: ndarray) -> ndarray:
 
 class Memory(Protocol):
     heat: ndarray  # the first temperatures, 2 × runs
+    previous: ndarray  # the particles' scores one generation ago
     means: list[ndarray]  # each run's mean value in the last three generations
 
 
 @dataclass(frozen=True, kw_only=True)
 class FuzzyAnnealing(Method):
-    """Moves are accepted as in simulated annealing, and two fuzzy controllers steer ω and c.
+    """Annealing decides which particles move, and two fuzzy controllers steer ω and c.
 
     Attributes
     ----------
@@ -49,8 +53,13 @@ class FuzzyAnnealing(Method):
         The starting inertia and pull (c₁ = c₂ = c). The paper does not give them.
     anneal, control_w, control_c
         Switches for the three mechanisms.
+    undo
+        If False, as the paper words it, a particle whose last step was a loss may rest for one
+        generation. If True, the losing step itself may be undone, as in usual annealing.
     halt
-        A particle whose move is refused loses its velocity, instead of keeping the old one.
+        A particle that rests or is put back loses its velocity.
+    saturate
+        If False, as in section 2.2, no rule fires on a change beyond ±γ. If True, it counts as ±γ.
     temperature, cooling
         T starts at this multiple of the mean deviation of the starting values, and is multiplied
         by `cooling` in each generation. The paper gives neither.
@@ -63,7 +72,9 @@ class FuzzyAnnealing(Method):
     anneal: bool = True
     control_w: bool = True
     control_c: bool = True
+    undo: bool = False
     halt: bool = False
+    saturate: bool = False
     temperature: float = between(0, default=1.0)
     cooling: float = between(0, 1, default=0.95)
     scale: float = 1.0
@@ -76,19 +87,31 @@ class FuzzyAnnealing(Method):
         centre = _mean(swarm.score)
         # One temperature for the value and one for the violation, since their units differ.
         swarm.memory.heat = self.temperature * _mean(np.abs(swarm.score - centre[:, :, None]))
-        swarm.memory.means = [centre[0]]
+        swarm.memory.means, swarm.memory.previous = [centre[0]], swarm.score
+
+    def refuse(self, swarm: Swarm[Memory], before: ndarray) -> ndarray:
+        """The particles that eq 4 holds back, given their scores before the latest step."""
+        with np.errstate(all="ignore"):
+            heat = swarm.memory.heat[:, :, None] * self.cooling ** (swarm.t - 1)
+            loss = (swarm.score - before) / heat  # eq 3
+            loss = np.where(swarm.score[1] == before[1], loss[0], loss[1])
+            return swarm.random("accept", swarm.particles) >= np.exp(-loss)  # eq 4
+
+    def hold(self, swarm: Swarm[Memory], held: ndarray, x: ndarray, v: ndarray) -> None:
+        np.copyto(swarm.x, x, where=held[:, :, None])
+        np.copyto(swarm.v, 0.0 if self.halt else v, where=held[:, :, None])
 
     def step(self, swarm: Swarm[Memory]) -> None:
         x, v, score = swarm.x.copy(), swarm.v.copy(), swarm.score
-        super().step(swarm)
-        if self.anneal:
-            with np.errstate(all="ignore"):
-                heat = swarm.memory.heat[:, :, None] * self.cooling ** (swarm.t - 1)
-                loss = (swarm.score - score) / heat  # eq 3
-                loss = np.where(swarm.score[1] == score[1], loss[0], loss[1])
-                refused = swarm.random("accept", swarm.particles) >= np.exp(-loss)  # eq 4
-            np.copyto(swarm.x, x, where=refused[:, :, None])
-            np.copyto(swarm.v, 0.0 if self.halt else v, where=refused[:, :, None])
+        self.coefficients(swarm)
+        self.move(swarm)
+        if self.anneal and not self.undo:
+            self.hold(swarm, self.refuse(swarm, swarm.memory.previous), x, v)
+        swarm.memory.previous, swarm.score = score, swarm.evaluate(swarm.x)
+        swarm.remember()
+        self.after(swarm)
+        if self.anneal and self.undo:
+            self.hold(swarm, refused := self.refuse(swarm, score), x, v)
             swarm.score = np.where(refused, score, swarm.score)
         swarm.memory.means = [*swarm.memory.means[-2:], _mean(swarm.score[0])]
 
@@ -98,8 +121,8 @@ class FuzzyAnnealing(Method):
         with np.errstate(over="ignore"):
             changes = -self.scale * np.diff(swarm.memory.means, axis=0)[:, :, None]  # eqs 5, 6
         if self.control_w:  # eqs 7, 8
-            z = control(changes[0], changes[1], self.gamma_w, self.epsilon)
+            z = control(changes[0], changes[1], self.gamma_w, self.epsilon, self.saturate)
             swarm.w[:] = np.clip(swarm.w + 0.02 * z, *W_RANGE)
         if self.control_c:
-            z = control(changes[0], changes[1], self.gamma_c, self.epsilon)
+            z = control(changes[0], changes[1], self.gamma_c, self.epsilon, self.saturate)
             swarm.c1[:] = swarm.c2[:] = np.clip(swarm.c1 + 0.2 * z, *C_RANGE)

@@ -74,7 +74,7 @@ class MineClearing(Stochastic):
         Step f comes after this many generations without improvement; 0 leaves it out.
     rearm
         Whether step f comes again after each further `patience` generations of the same stall.
-        The paper's evaluation counts suggest not.
+        Its condition stays true, so that is the literal reading, though it costs more evaluations.
     jump
         Step f starts from eqs 4 and 5; if False, from the best particle itself.
     clearing, copy_velocity
@@ -95,7 +95,7 @@ class MineClearing(Stochastic):
 
     restart: bool = True
     patience: int = between(0, default=20)
-    rearm: bool = False
+    rearm: bool = True
     jump: bool = True
     clearing: str = "always"
     copy_velocity: bool = False

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.hooks import Method
+from ..engine.hooks import Method, between
 from ..engine.swarm import Swarm
 
 
@@ -18,16 +18,20 @@ class Quadratic(Method):
         ω falls linearly between these.
     pull
         φ₁ and φ₂ are uniform in ±`pull` (eq 4), or in [0, `pull`] if not `signed` (eq 3).
+    first_step
+        The t of eq 2 in the first generation. With 1, as in the paper, ω ends on `w_end`.
     """
 
     w_start: float = 2.5
     w_end: float = 1.0
     pull: float = 2.0
     signed: bool = True
+    first_step: int = between(0, 1, default=1)
 
     def move(self, swarm: Swarm) -> None:
         x = swarm.x
-        swarm.w[:] = self.w_start - (self.w_start - self.w_end) * swarm.progress  # eq 2
+        elapsed = np.minimum(swarm.progress + self.first_step / (swarm.budget.generations or 1), 1)
+        swarm.w[:] = self.w_start - (self.w_start - self.w_end) * elapsed  # eq 2
         each = swarm.dims if self.draws == "coordinate" else 1
         draws = swarm.random("phi", 2, swarm.particles, each).swapaxes(0, 1)
         phi1, phi2 = self.pull * (2 * draws - 1 if self.signed else draws)

@@ -31,5 +31,5 @@ class SlopeProbing(Standard):
         swarm.remember()
 
 
-SAPSO = FuzzyAnnealing(w=Standard.w, c=Standard.c1, control_w=False, control_c=False)
+SAPSO = FuzzyAnnealing(w=Standard.w, c=Standard.c1, undo=True, control_w=False, control_c=False)
 IPSO = SlopeProbing()
