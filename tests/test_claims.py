@@ -95,6 +95,41 @@ def test_a_printed_zero_is_not_rounded():
     assert not claims.mean("0", [0.3] * 9, 5, zero=1e-20).holds
 
 
+@pytest.mark.parametrize("kind", [claims.mean, claims.best])
+def test_values_below_the_papers_threshold_agree(kind):
+    ours = np.linspace(1e-12, 2e-12, 50)
+    assert kind("1.6e-8", ours, 50, converged=1e-4).holds and not kind("1.6e-8", ours, 50).holds
+    assert not kind("0.01", ours, 50, converged=1e-4).holds
+    assert not claims.mean("1.6e-8", ours + 1, 50, converged=1e-4).holds
+
+
+def test_a_count_has_a_tolerance_and_a_row_needs_every_number():
+    near, far = claims.count("15,196", 15_200), claims.count("37,950", 40_000)
+    assert near.holds and not far.holds and claims.together({"a": near}).holds
+    row = claims.together({"a": near, "b": far})
+    assert not row.holds and row.shown == "misses: b 40,000 against the paper's 37,950"
+
+
+def test_as_often_needs_proof_that_the_shortfall_is_small():
+    always, mostly = np.ones(200, bool), np.arange(200) >= 20
+    assert claims.as_often(always, always).p < 1e-6
+    assert claims.as_often(mostly, always).p == pytest.approx(0.5, abs=0.03)
+    assert claims.as_often(always[:5], always[:5]).p > 0.1
+
+
+@pytest.mark.parametrize(
+    "test", [claims.lower, claims.steadier, claims.more_often, claims.as_often, claims.similar]
+)
+def test_a_comparison_names_its_sides(test):
+    shown = test([0, 1], [1, 1], ("gradient", "standard")).shown
+    assert 0 < shown.index("gradient") < shown.index("standard")
+
+
+def test_outcomes_are_two_sided():
+    a, b = np.arange(30), np.arange(30) + 20
+    assert statistics.outcomes([(a, b), (b, a), (a, a)]) == [1, -1, 0]
+
+
 def test_a_page_writes_strict_json_and_inert_text(tmp_path):
     page = Page("paper/page", seed=0, runs="2", output_dir=str(tmp_path))
     page.claim("a", "Table 1", "<script>", claims.mean("1", [np.nan, np.nan], 5))

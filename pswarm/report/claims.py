@@ -1,7 +1,18 @@
 """Evidence for a paper's claims. Pass what these functions return to `Page.claim`."""
 
-from .comparisons import each, lower, more_often, pooled, similar, steadier
-from .evidence import Evidence, best, exact, mean, observed, proof, rate, untestable
+from .comparisons import as_often, each, lower, more_often, pooled, similar, steadier
+from .evidence import (
+    Evidence,
+    best,
+    count,
+    exact,
+    mean,
+    observed,
+    proof,
+    rate,
+    together,
+    untestable,
+)
 from .verdicts import (
     NOT_REPRODUCED,
     READING_DEPENDENT,
@@ -22,7 +33,9 @@ __all__ = [
     "VERDICTS",
     "Claim",
     "Evidence",
+    "as_often",
     "best",
+    "count",
     "each",
     "exact",
     "judge",
@@ -35,5 +48,6 @@ __all__ = [
     "rate",
     "similar",
     "steadier",
+    "together",
     "untestable",
 ]

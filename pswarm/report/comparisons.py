@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from . import statistics
@@ -12,56 +13,78 @@ from .evidence import Evidence
 from .statistics import ALPHA
 from .text import number, percent
 
+Names = tuple[str, str]
+SIDES = ("the first", "the second")
+MARGIN = 0.1  # "as often": at most this much less often
+
 
 def _test(p: float, reverse: float, effect: float, shown: str) -> Evidence:
     otherwise = "the reverse holds" if reverse < ALPHA else "no clear difference"
     return Evidence("test", True, shown, shown, p=p, effect=effect, otherwise=otherwise)
 
 
-def _pairing(a: ArrayLike, b: ArrayLike) -> tuple[float, str]:
-    wins = statistics.win_rate(a, b)[0]
-    medians = " against ".join(number(float(np.median(np.asarray(x)))) for x in (a, b))
-    return wins, f"medians {medians}; lower in {percent(wins)} of pairings"
-
-
-def lower(a: ArrayLike, b: ArrayLike) -> Evidence:
-    """Runs of `a` tend to give lower values than runs of `b`."""
-    return _test(statistics.p_lower(a, b), statistics.p_lower(b, a), *_pairing(a, b))
-
-
-def steadier(a: ArrayLike, b: ArrayLike) -> Evidence:
-    """Runs of `a` lie closer to their median than runs of `b` do to theirs."""
-    x, y = (np.abs(v - np.median(v)) for v in (np.asarray(a), np.asarray(b)))
-    found = lower(x, y)
-    shown = found.shown.replace("medians", "median deviations")
+def _reworded(found: Evidence, shown: str) -> Evidence:
     return replace(found, ours=shown, shown=shown)
 
 
-def more_often(a: ArrayLike, b: ArrayLike) -> Evidence:
-    """`a` succeeds more often than `b`."""
+def _pairing(a: ArrayLike, b: ArrayLike, names: Names) -> tuple[float, str]:
+    wins = statistics.win_rate(a, b)[0]
+    first, second = (number(float(np.median(np.asarray(x)))) for x in (a, b))
+    medians = f"medians {first} for {names[0]} and {second} for {names[1]}"
+    return wins, f"{medians}; {names[0]} is lower in {percent(wins)} of pairings"
+
+
+def _rates(a: ArrayLike, b: ArrayLike, names: Names) -> tuple[float, str]:
     first, second = np.asarray(a).mean(), np.asarray(b).mean()
+    return first - second, f"{percent(first)} for {names[0]}, {percent(second)} for {names[1]}"
+
+
+def lower(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
+    """Runs of `a` tend to give lower values than runs of `b`. `names` says what the two are."""
+    return _test(statistics.p_lower(a, b), statistics.p_lower(b, a), *_pairing(a, b, names))
+
+
+def deviations(values: ArrayLike) -> ndarray:
+    return np.abs(values - np.median(np.asarray(values)))
+
+
+def steadier(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
+    """Runs of `a` lie closer to their median than runs of `b` do to theirs."""
+    found = lower(deviations(a), deviations(b), names)
+    return _reworded(found, found.shown.replace("medians", "median deviations"))
+
+
+def more_often(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
+    """`a` succeeds more often than `b`."""
     p, reverse = statistics.p_more_often(a, b), statistics.p_more_often(b, a)
-    return _test(p, reverse, first - second, f"{percent(first)} against {percent(second)}")
+    return _test(p, reverse, *_rates(a, b, names))
 
 
-def similar(a: ArrayLike, b: ArrayLike) -> Evidence:
+def as_often(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
+    """The success rate of `a` is shown to be at most ten points below that of `b`."""
+    p, reverse = statistics.p_as_often(a, b, MARGIN), statistics.p_more_often(b, a)
+    return _test(p, reverse, *_rates(a, b, names))
+
+
+def similar(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
     """The difference is shown to be small, which is more than failing to find one."""
-    wins, shown = _pairing(a, b)
+    wins, shown = _pairing(a, b, names)
     shown += "; tested for sameness"
     otherwise = "they differ" if abs(wins - 0.5) > statistics.EQUIVALENT else "too close to call"
     return replace(_test(statistics.p_equivalent(a, b), 1, wins, shown), otherwise=otherwise)
 
 
-def pooled(test: Callable[..., Evidence], pairs: list[tuple[Any, Any]]) -> Evidence:
+def pooled(
+    test: Callable[..., Evidence], pairs: list[tuple[Any, Any]], names: Names = SIDES
+) -> Evidence:
     """`lower` or `similar` over several problems at once, on ranks within each problem."""
     found = test(*statistics.pooled_ranks(pairs))
-    shown = f"lower in {percent(found.effect)} of pairings, over {len(pairs)} problems"
-    shown += "; tested for sameness" if test is similar else ""
-    return replace(found, ours=shown, shown=shown)
+    shown = f"{names[0]} is lower than {names[1]} in {percent(found.effect)} of pairings"
+    shown += f", over {len(pairs)} problems" + "; tested for sameness" * (test is similar)
+    return _reworded(found, shown)
 
 
 def each(parts: Mapping[str, Evidence]) -> Evidence:
     """Tests that must all pass. The weakest decides, and is the one shown."""
     name, weakest = max(parts.items(), key=lambda part: part[1].p or 0.0)
-    shown = f"weakest of {len(parts)} cases, {name}: {weakest.shown}"
-    return replace(weakest, ours=shown, shown=shown)
+    return _reworded(weakest, f"weakest of {len(parts)} cases, {name}: {weakest.shown}")

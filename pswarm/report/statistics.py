@@ -91,11 +91,26 @@ def p_more_often(a: ArrayLike, b: ArrayLike) -> float:
     return float(stats.fisher_exact(table, alternative="greater").pvalue)
 
 
+def p_as_often(a: ArrayLike, b: ArrayLike, margin: float) -> float:
+    """One-sided test that the rate of `a` is above that of `b` less `margin` (Agresti–Caffo)."""
+    sizes = np.array([np.size(a), np.size(b)]) + 2
+    rates = np.array([np.count_nonzero(a) + 1, np.count_nonzero(b) + 1]) / sizes
+    error = np.sqrt((rates * (1 - rates) / sizes).sum())
+    return float(stats.norm.sf((rates[0] - rates[1] + margin) / error))
+
+
 def p_equivalent(a: ArrayLike, b: ArrayLike) -> float:
     """Two one-sided tests that the win rate is within `EQUIVALENT` of one half."""
     rate, error = win_rate(a, b)
     error = max(error, 1 / min(np.size(a), np.size(b)))  # a few tied runs prove nothing
     return float(stats.norm.sf((EQUIVALENT - abs(rate - 0.5)) / error))
+
+
+def outcomes(pairs: Iterable[tuple[ArrayLike, ArrayLike]]) -> list[int]:
+    """For each pair, 1 if the first is clearly lower, −1 if clearly higher, and otherwise 0."""
+    p = np.array([(p_lower(a, b), p_lower(b, a)) for a, b in pairs])
+    clear = holm(2 * p.min(axis=1)) < ALPHA
+    return (clear * np.sign(p[:, 1] - p[:, 0])).astype(int).tolist()
 
 
 def holm(p_values: ArrayLike) -> ndarray:
