@@ -24,6 +24,7 @@ sphinx:
     include_patterns: ["book/**"] # or the build would run notebooks inside .venv
     exclude_patterns: ["**.ipynb_checkpoints", "book/*/results", "book/_static"]
     nb_merge_streams: true
+    nb_render_markdown_format: myst # sentences with computed numbers are cells' Markdown outputs
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     html_static_path: [book/_static]

@@ -141,6 +141,14 @@ def test_a_page_writes_strict_json_and_inert_text(tmp_path):
     assert "<script>" not in scorecard.claims_table(record["claims"])
 
 
+def test_the_scorecard_counts_findings_and_folds_their_evidence():
+    cell = Claim("p.cell", "", "A cell", claims.exact("1", 2), evidence_for="p.main")
+    records = judge([Claim("p.main", "", "The finding", claims.proof(True, "so")), cell])
+    assert scorecard.in_words(records) == "1 reproduced"
+    shown = scorecard.findings_in_full(records)
+    assert shown.index("The finding") < shown.index("<details>") < shown.index("A cell")
+
+
 def test_a_stored_format_1_result_still_opens(tmp_path):
     record = results.read(Path(__file__).parent / "data" / "results-format-1.json")
     assert record["notebook"] == "gradient/randomness"

@@ -12,6 +12,7 @@ from .plan import Job
 COLUMNS = (
     *("chapter", "notebook", "parameters", "id", "source", "statement", "paper", "ours"),
     *("low", "high", "p", "effect", "verdict", "direction", "borderline", "weak", "folder"),
+    "evidence_for",
 )
 
 
@@ -38,7 +39,9 @@ def _rows(records: Records) -> list[dict[str, Any]]:
         for claim in record["claims"]:
             low, high = claim["interval"] or (None, None)
             paper = "" if claim["paper"] is True else claim["paper"]
-            rows.append(claim | shared | {"paper": paper, "low": low, "high": high})
+            rows.append(
+                {"evidence_for": ""} | claim | shared | {"paper": paper, "low": low, "high": high}
+            )
     return rows
 
 
@@ -53,7 +56,7 @@ def _table(title: str, groups: dict[str, list[dict[str, Any]]]) -> str:
     width = max(map(len, [title, *groups]))
     lines: list[list[Any]] = [
         [title, *VERDICTS],
-        *([name, *scorecard.tally(g)] for name, g in groups.items()),
+        *([name, *scorecard.count(g)] for name, g in groups.items()),
     ]
     return "\n".join(
         "  ".join(
@@ -67,10 +70,11 @@ def report(records: Records, out: Path, swept: bool) -> str:
     """Write the CSV files, and return the text to print."""
     rows = _rows(records)
     results.write_csv(out / "scorecard.csv", COLUMNS, ([row[c] for c in COLUMNS] for row in rows))
-    parts = [_table("chapter", _grouped(rows, "chapter") | {"all": rows})]
+    findings = [row for row in rows if not row["evidence_for"]]
+    parts = [_table("findings", _grouped(findings, "chapter") | {"all": findings})]
     if swept:
         claims = _grouped(rows, "id")
-        counts = ([id, *scorecard.tally(group)] for id, group in claims.items())
+        counts = ([id, *scorecard.count(group)] for id, group in claims.items())
         results.write_csv(out / "sweep.csv", ["id", *VERDICTS], counts)
         changing = sum(len({row["verdict"] for row in group}) > 1 for group in claims.values())
         parts = [
@@ -82,6 +86,14 @@ def report(records: Records, out: Path, swept: bool) -> str:
         (out / "sweep.csv").unlink(missing_ok=True)  # it would describe another run
     if any(row["weak"] for row in rows):
         parts.append("Some notebooks made too few runs, so their verdicts are weak.")
+    unmet = [
+        f"  {job.folder}: {words[:70]}"
+        for job, r in records
+        if not r["weak"]
+        for words in r.get("unmet", ())
+    ]
+    if unmet:
+        parts.append("\n".join(["These sentences do not hold for this run:", *unmet]))
     parts = [*parts, f"Scorecard: {out / 'scorecard.csv'}"] if rows else []
     for job, record in records:
         if record.get("answer") or not rows:

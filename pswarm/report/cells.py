@@ -1,14 +1,28 @@
-"""Telling a cell that is run again from a name that is used twice."""
+"""What a page can learn from, and show in, a live Jupyter session."""
 
+import time
+from collections.abc import Mapping
+from copy import deepcopy
 from typing import Any
 
 from IPython.core.getipython import get_ipython
+from IPython.display import HTML, Markdown, display
+
+from .text import escape
+
+
+def _request() -> dict[str, Any]:
+    return getattr(get_ipython(), "get_parent", dict)() or {}
+
+
+def is_live() -> bool:
+    """Whether a person is running this cell. Editors send a cell's id; papermill does not."""
+    return "cellId" in _request().get("metadata", {})
 
 
 def _current() -> tuple[str, str]:
     """The cell being run, and this run of it. Both are empty outside a notebook."""
-    request: dict[str, Any] = getattr(get_ipython(), "get_parent", dict)()
-    if not request:
+    if not (request := _request()):
         return "", ""
     cell = request["metadata"].get("cellId") or request["content"].get("code", "")
     return cell, request["header"]["msg_id"]
@@ -26,3 +40,50 @@ class Names:
             return False
         self._owners[name] = cell, run
         return True
+
+
+class Session:
+    """A status line for long cells, and a notice when a parameter changes under an open page."""
+
+    def __init__(self) -> None:
+        self._line: Any = None
+        self._shown_at = 0.0
+        self._given: dict[str, Any] = {}
+        self._listening = False
+
+    def watch(self, given: Mapping[str, Any]) -> None:
+        if not is_live():
+            return
+        shell: Any = get_ipython()
+        self._given = {k: deepcopy(v) for k, v in given.items() if shell.user_ns.get(k, self) is v}
+        if not self._listening:
+            shell.events.register("post_run_cell", self._after_cell)
+            self._listening = True
+
+    def status(self, words: str, done: int = 0, total: int = 0) -> None:
+        if not is_live() or (self._line and time.monotonic() < self._shown_at + 0.2):
+            return
+        bar = f'<progress value="{done}" max="{total}">' if total else "<progress>"
+        line = HTML(f"{bar}</progress> <small>{escape(words)}</small>")
+        if self._line:
+            self._line.update(line)
+        else:
+            self._line = display(line, display_id=True)
+        self._shown_at = time.monotonic()
+
+    def _after_cell(self, result: Any) -> None:
+        if self._line:
+            self._line.update(HTML(""))
+            self._line = None
+        shell: Any = get_ipython()
+        stale = [
+            f"`{name} = {value!r}`"
+            for name, value in self._given.items()
+            if repr(shell.user_ns.get(name)) != repr(value)
+        ]
+        if stale:
+            advice = "To use the new value, run the cell that makes the `Page`, and all below it."
+            display(Markdown(f"**This page still uses {' and '.join(stale)}.** {advice}"))
+
+
+SESSION = Session()

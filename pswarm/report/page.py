@@ -1,9 +1,6 @@
 """What a notebook uses to run experiments, show them, and record its claims."""
 
-import base64
-import io
 import os
-import re
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -11,21 +8,22 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-import matplotlib.pyplot as plt
 from IPython.display import HTML, display
-from matplotlib.animation import FuncAnimation
-from matplotlib.figure import Figure
 from myst_nb import glue
 
 from .._repeat import Runs, repeat
 from . import parameters, plots, results, scorecard, text
 from .book import RUNNING
-from .cells import Names
+from .canvas import Canvas
+from .cells import SESSION, Names
 from .claims import Claim, Evidence, judge
 from .parameters import Rules
+from .verdicts import Search
+
+COLUMNS = ("fun", "nfev", "nit", "success")
 
 
-class Page:
+class Page(Canvas):
     """One notebook. Its parameters are in `given`, checked by the chapter's `rules` if it has any.
 
     Results go to `output_dir` or, if that is empty, to `results/<name>`. With fewer than `enough`
@@ -35,7 +33,9 @@ class Page:
     def __init__(self, name: str, *rules: Rules, enough: int = 30, **given: Any) -> None:
         if (running := os.environ.get(RUNNING, name)) != name:
             raise ValueError(f"the notebook {running} must name its Page {running!r}, not {name!r}")
-        self.name = name
+        super().__init__()
+        SESSION.watch(given)
+        self.name, self.chapter = name, name.split("/")[0]
         for each in rules or [Rules()]:
             given = {k: parameters.check(k, v, rules=each) for k, v in given.items()}
             each.together(given)
@@ -47,6 +47,7 @@ class Page:
         self.weak = self.runs < enough
         self._claims: dict[str, Claim] = {}
         self._ids, self._labels = Names(), Names()
+        self._conclusions: dict[str, str] = {}
         self._values: dict[str, Any] = {}
         self._runs: dict[str, list[tuple[Any, ...]]] = {}
         self._tables: dict[str, tuple[Sequence[str], list[Sequence[Any]]]] = {}
@@ -60,46 +61,35 @@ class Page:
 
     def repeat(self, label: str, func: Any, bounds: Any, *, share: float = 1, **how: Any) -> Runs:
         """`pswarm.repeat` with this page's seed and a `share` of its runs, recorded in runs.csv."""
+        self.status(label)
         runs = max(2, round(self.runs * share))
         found = repeat(func, bounds, runs=runs, rng=self.rng(label), **how)
         while not self._labels.take(label):
             label += " again"
-        columns = (getattr(found, k).tolist() for k in ("fun", "nfev", "nit", "success"))
-        self._runs[label] = [(label, k, *row) for k, row in enumerate(zip(*columns, strict=True))]
+        self.keep_runs(label, vars(found))
         return found
+
+    def keep_runs(self, label: str, found: Mapping[str, Any]) -> None:
+        """Record runs that were made in another way, if they have the columns of runs.csv."""
+        if all(name in found for name in COLUMNS):
+            rows = zip(*(found[name].tolist() for name in COLUMNS), strict=True)
+            self._runs[label] = [(label, k, *row) for k, row in enumerate(rows)]
 
     def data(self, name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         """Keep further data, to be written as `name`.csv."""
         self._tables[name] = header, list(rows)
 
     def say(self, digits: int = 3, **values: Any) -> None:
-        """Make computed values available to the prose, as {glue:text}`name`."""
+        """Make computed values available to the book's Markdown pages, as {glue:text}`name`."""
         shown = {name: text.number(value, digits) for name, value in values.items()}
         for name, value in shown.items():
             glue(name, value, display=False)
         self._values |= shown
-        listed = "; ".join(f"{name} = {value}" for name, value in shown.items())
-        display(HTML(f'<small class="pswarm-values">{text.escape(listed)}</small>'))  # for Jupyter
 
-    def figure(self, figure: Figure, caption: str) -> None:
-        """Show a figure. The caption is its alternative text too."""
-        image = io.BytesIO()
-        figure.savefig(image, format="png", bbox_inches="tight")
-        plt.close(figure)
-        display({"image/png": base64.b64encode(image.getvalue()).decode()}, raw=True)
-        display(HTML(_caption(caption)))
-
-    def animation(self, animation: FuncAnimation, caption: str) -> None:
-        """Show an animation with a player."""
-        player = re.sub(r"<link[^>]*>", "", animation.to_jshtml(default_mode="once"))  # a web font
-        plt.close()
-        display(HTML(player + _caption(caption)))
-
-    def table(
-        self, caption: str, header: Iterable[Any], rows: Iterable[Iterable[Any]], digits: int = 3
-    ) -> None:
-        """Show a table, with numbers to about `digits` significant digits."""
-        display(HTML(text.table(header, rows, digits) + _caption(caption)))
+    def conclude(self, answers: Mapping[str, str]) -> None:
+        """Show plain answers by question, and keep them for the `{answers}` directive."""
+        self._conclusions |= {key: " ".join(answer.split()) for key, answer in answers.items()}
+        self.write("\n\n".join(f"**{key}** {self._conclusions[key]}" for key in answers))
 
     def claim(
         self,
@@ -108,14 +98,24 @@ class Page:
         statement: str,
         primary: Evidence,
         readings: Mapping[str, Evidence] | None = None,
+        *,
+        evidence_for: str = "",
+        at: str = "",
+        search: Search | None = None,
     ) -> None:
-        """Record a claim. Its full id begins with the chapter's name."""
+        """Record a claim. Its full id begins with the chapter's name.
+
+        It is a *finding*, and is counted, unless it is `evidence_for` another claim of the chapter.
+        `at` is the heading under which this page shows it.
+        """
         if not self._ids.take(id):
             raise ValueError(f"the claim id {id!r} is used twice in {self.name}")
         if RUNNING in os.environ:
             Path(results.UNFINISHED).touch()
-        full = f"{self.name.split('/')[0]}.{id}"
-        self._claims[id] = Claim(full, source, statement, primary, readings or {})
+        full, finding = f"{self.chapter}.{id}", evidence_for and f"{self.chapter}.{evidence_for}"
+        self._claims[id] = Claim(
+            full, source, statement, primary, readings or {}, False, finding, at, search or Search()
+        )
 
     def claim_across(
         self,
@@ -123,10 +123,11 @@ class Page:
         source: str,
         statement: str,
         readings: Mapping[str, Evidence],
+        **placing: Any,
     ) -> None:
         """Record a claim whose primary reading is the first of `readings`."""
         (_, primary), *others = readings.items()
-        self.claim(id, source, statement, primary, dict(others))
+        self.claim(id, source, statement, primary, dict(others), **placing)
 
     def finish(self, borderline: Iterable[str] = (), *, answer: str = "") -> None:
         """Judge the claims, write the results, and show the verdicts.
@@ -149,6 +150,8 @@ class Page:
             "values": self._values,
             "claims": claims,
             "answer": answer,
+            "conclusions": self._conclusions,
+            "unmet": list(self._unmet),
         }
         results.write(self.folder, content)
         Path(results.UNFINISHED).unlink(missing_ok=True)
@@ -158,9 +161,6 @@ class Page:
                 f"{answer}\nSaved in {place}: {', '.join(f'{name}.csv' for name in self._tables)}"
             )
         if claims:
-            summary = f"<summary>This page's verdicts: {scorecard.in_words(claims)}</summary>"
-            display(HTML(f"<details>{summary}{scorecard.claims_table(claims)}</details>"))
-
-
-def _caption(caption: str) -> str:
-    return f'<p class="pswarm-caption tex2jax_ignore mathjax_ignore">{text.escape(caption)}</p>'
+            counted = scorecard.in_words(claims) or "evidence for other pages' findings"
+            summary = f"<summary>This page's verdicts: {counted}</summary>"
+            display(HTML(f"<details>{summary}{scorecard.findings_in_full(claims)}</details>"))

@@ -92,7 +92,8 @@ def one_of(options: Iterable[str]) -> Check:
 SHARED: dict[str, Check] = {  # these mean the same in every chapter
     "seed": whole(0),
     "runs": whole(2, MOST_RUNS),
-    "boundary": one_of(BOUNDARIES),
+    "readings": whole(0, 100_000),
+    "boundary": lambda name, value: "" if value == "" else one_of(BOUNDARIES)(name, value),
     "method": one_of(METHODS),
     "tolerance": positive,
     "animate": flag,

@@ -1,20 +1,27 @@
 """Tables of verdicts, for a notebook, a chapter and the whole book."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from . import text
-from .claims import VERDICTS, Evidence
+from .claims import REFUTED, VERDICTS, Evidence
 from .text import Markup, escape
 
 Record = Mapping[str, Any]
+COLOURS = dict(zip(VERDICTS, ("#a8dcf7", "#f5ee94", "#f7c777", "#9c3d00", "#ddd"), strict=True))
 
 
 def badge(claim: Record) -> Markup:
     verdict = escape(claim["verdict"])
+    ink = "#fff" if verdict == REFUTED else "#111"
+    style = (
+        f"background:{COLOURS.get(verdict, '#ddd')};color:{ink};"
+        "padding:0.08em 0.5em;border-radius:0.7em;white-space:nowrap"
+    )
     note = ' <span class="borderline">(borderline)</span>' if claim.get("borderline") else ""
-    return Markup(f'<span class="verdict {verdict.replace(" ", "-")}">{verdict}</span>{note}')
+    kind = verdict.replace(" ", "-")
+    return Markup(f'<span class="verdict {kind}" style="{style}">{verdict}</span>{note}')
 
 
 def versus(found: Evidence) -> Markup:
@@ -24,45 +31,99 @@ def versus(found: Evidence) -> Markup:
     return Markup(f"{escape(found.printed)}<br><b>{escape(ours)}</b><br><small>{span}</small>")
 
 
-def tally(claims: Iterable[Record]) -> list[int]:
+def findings(claims: Iterable[Record]) -> list[Record]:
+    """The claims that count: those that are not evidence for another."""
+    return [claim for claim in claims if not claim.get("evidence_for")]
+
+
+def count(claims: Iterable[Record]) -> list[int]:
     counts = Counter(claim["verdict"] for claim in claims)
     return [counts[verdict] for verdict in VERDICTS]
+
+
+def tally(claims: Iterable[Record]) -> list[int]:
+    return count(findings(claims))
 
 
 def in_words(claims: Iterable[Record]) -> str:
     return ", ".join(f"{n} {name}" for n, name in zip(tally(claims), VERDICTS, strict=True) if n)
 
 
-def _finding(found: Record) -> str:
+def _result(found: Record) -> str:
     parts = [found["shown"]]
     if found["p"] is not None:
         parts.append("p < 0.001" if found["p"] < 0.001 else f"p = {found['p']:.2g}")
-    return escape("; ".join(filter(None, [*parts, found["direction"]])))
+    words = escape("; ".join(filter(None, [*parts, found["direction"]])))
+    return words[:1].upper() + words[1:] if words[:1].isascii() else words
 
 
-def claims_table(claims: Iterable[Record]) -> Markup:
-    rows = []
-    for claim in claims:
-        said = escape(claim["statement"])
-        if claim["printed"]:
-            said += f": <b>{escape(claim['printed'])}</b>"
-        place = f"{claim['source']} · {claim['id'].partition('.')[2]}"
-        said += f"<br><small>{escape(place)}</small>"
-        ours = _finding(claim)
-        if readings := claim["readings"]:
-            items = "".join(
-                f"<li><i>{escape(name)}</i> ({'holds' if found['holds'] else 'fails'}): "
-                f"{_finding(found)}</li>"
-                for name, found in readings.items()
-            )
-            count = sum(bool(found["holds"]) for found in readings.values())
-            ours += (
-                f"<details><summary>holds under {count} of {len(readings)} other readings"
-                f"</summary><ul>{items}</ul></details>"
-            )
-        rows.append([Markup(said), Markup(ours), badge(claim)])
-    table = text.table(["The paper says", "We find", "Verdict"], rows)
+def _said(claim: Record) -> str:
+    """The paper's claim, with its verdict beside it."""
+    printed = f": <b>{escape(claim['printed'])}</b>" if claim["printed"] else ""
+    return f"{escape(claim['statement'])}{printed} {badge(claim)}"
+
+
+def _place(claim: Record) -> str:
+    link = f' · <a href="{escape(claim["link"])}">see the evidence</a>' if "link" in claim else ""
+    return (
+        f"<small>{escape(claim['source'])} · {escape(claim['id'].partition('.')[2])}{link}</small>"
+    )
+
+
+def _reply(claim: Record) -> str:
+    """What we find under the primary reading, and under the first other one that holds."""
+    words = f"{_result(claim)}."
+    holding = [(name, found) for name, found in claim["readings"].items() if found["holds"]]
+    if holding and not claim["holds"]:
+        name, found = holding[0]
+        words += f" It holds under another reading (<i>{escape(name)}</i>). {_result(found)}."
+    elif any(found["holds"] for found in claim.get("departures", {}).values()):
+        words += " A departure from the text would give it."
+    return words
+
+
+def _other_readings(claim: Record) -> str:
+    departures = {f"departure, {k}": found for k, found in claim.get("departures", {}).items()}
+    items = "".join(
+        f"<li><i>{escape(name)}</i> ({'holds' if found['holds'] else 'fails'}). "
+        f"{_result(found)}.</li>"
+        for name, found in (claim["readings"] | departures).items()
+    )
+    share = ""
+    if surveyed := claim.get("surveyed"):
+        share = text.percent(claim["support"] / surveyed)
+        share += f" of {surveyed} surveyed readings support it"
+    if not items:
+        return share and f"<br><small>{share}</small>"
+    return f"<details><summary>{share or 'Other readings'}</summary><ul>{items}</ul></details>"
+
+
+def claims_table(claims: Iterable[Record], brief: bool = False) -> Markup:
+    rows = [
+        [
+            Markup(f"{_said(claim)}<br>{_place(claim)}"),
+            Markup(_reply(claim) if brief else f"{_result(claim)}.{_other_readings(claim)}"),
+        ]
+        for claim in claims
+    ]
+    table = text.table(["The paper says", "We find"], rows)
     return Markup(table.replace("pswarm-table", "pswarm-table claims", 1))
+
+
+def findings_in_full(claims: Sequence[Record]) -> Markup:
+    """Each finding with its evidence folded beneath it, and then any other evidence."""
+    blocks, ids = [], {claim["id"] for claim in findings(claims)}
+    for claim in findings(claims):
+        evidence = [each for each in claims if each.get("evidence_for") == claim["id"]]
+        summary = f"<summary>The numbers and steps behind it ({len(evidence)})</summary>"
+        folded = f"<details>{summary}{claims_table(evidence)}</details>" if evidence else ""
+        blocks.append(
+            f'<div class="finding tex2jax_ignore mathjax_ignore"><p><b>The paper says:</b> '
+            f"{_said(claim)}<br>{_place(claim)}</p><div><b>We find:</b> {_reply(claim)}"
+            f"{_other_readings(claim)}</div>{folded}</div>"
+        )
+    rest = [each for each in claims if each.get("evidence_for", "") not in {"", *ids}]
+    return Markup("".join(blocks) + (claims_table(rest) if rest else ""))
 
 
 def book_table(chapters: Mapping[Markup, list[Record]]) -> Markup:

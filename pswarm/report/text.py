@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -36,6 +36,15 @@ def percent(share: Any) -> str:
     """A whole percentage, with a decimal where rounding would say 0% or 100% wrongly."""
     edge = 0 < share < 0.01 or 0.99 < share < 1
     return f"{share:.1%}" if edge else f"{share:.0%}"
+
+
+def listed(items: Sequence[str], most: int = 99) -> str:
+    """Items joined as in a sentence, with semicolons if they hold commas."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
+    mark = "; " if any("," in item for item in items) else ", "
+    last = "; and " if mark == "; " else " and "
+    return last.join(filter(None, [mark.join(items[:-1]), *items[-1:]]))
 
 
 def escape(value: Any, digits: int = 3) -> str:

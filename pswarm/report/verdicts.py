@@ -15,6 +15,15 @@ REPRODUCED, READING_DEPENDENT, NOT_REPRODUCED, REFUTED, UNTESTABLE = VERDICTS
 
 
 @dataclass(frozen=True)
+class Search:
+    """How many of the `surveyed` readings `support` a claim, and what departures make of it."""
+
+    support: int = 0
+    surveyed: int = 0
+    departures: Mapping[str, Evidence] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Claim:
     id: str
     source: str
@@ -22,6 +31,9 @@ class Claim:
     primary: Evidence
     readings: Mapping[str, Evidence] = field(default_factory=dict)
     borderline: bool = False
+    evidence_for: str = ""
+    at: str = ""
+    search: Search = Search()
 
 
 def judge(claims: list[Claim]) -> list[dict[str, Any]]:
@@ -46,6 +58,11 @@ def judge(claims: list[Claim]) -> list[dict[str, Any]]:
         _record(c, decide(c.primary), {name: decide(e) for name, e in c.readings.items()})
         for c in claims
     ]
+
+
+def _alone(evidence: Evidence) -> Evidence:
+    """A departure decides no verdict, so its test stays out of the family."""
+    return evidence if evidence.p is None else replace(evidence, holds=evidence.p < ALPHA)
 
 
 def _record(claim: Claim, primary: Evidence, readings: dict[str, Evidence]) -> dict[str, Any]:
@@ -84,4 +101,9 @@ def _record(claim: Claim, primary: Evidence, readings: dict[str, Evidence]) -> d
         "kind": primary.kind,
         **details(primary),
         "readings": {name: details(e) for name, e in readings.items()},
+        "departures": {name: details(_alone(e)) for name, e in claim.search.departures.items()},
+        "support": claim.search.support,
+        "surveyed": claim.search.surveyed,
+        "evidence_for": claim.evidence_for,
+        "at": claim.at,
     }

@@ -1,0 +1,87 @@
+"""Showing prose, figures and tables, so that they read the same in Jupyter and in the book."""
+
+import base64
+import io
+import re
+from collections.abc import Collection, Iterable, Iterator
+from inspect import cleandoc, getsource
+from textwrap import dedent
+from typing import Any, TypeVar
+
+import matplotlib.pyplot as plt
+from IPython.display import HTML, Markdown, display
+from matplotlib.animation import FuncAnimation
+from matplotlib.figure import Figure
+
+from . import text
+from .cells import SESSION
+
+T = TypeVar("T")
+
+
+class Canvas:
+    def __init__(self) -> None:
+        self._unmet: dict[str, None] = {}
+        self._step: tuple[int, int] = (0, 0)
+
+    def write(self, prose: str, *, when: Any = True) -> None:
+        """Show Markdown with computed numbers in it. If it is true only `when` …, see `expect`."""
+        self.expect(when, cleandoc(prose))
+        display(Markdown(cleandoc(prose)))
+
+    def expect(self, condition: Any, sentence: str) -> None:
+        """Check a sentence against the result that it rests on.
+
+        If the condition fails, the page says so, and a default build of the book fails.
+        """
+        sentence = " ".join(sentence.split())
+        self._unmet.pop(sentence, None)
+        if not condition:
+            self._unmet[sentence] = None
+            start = text.escape(sentence[:70] + "…" * (len(sentence) > 70))
+            note = f"This run does not bear out “{start}”, which was written for the default run."
+            display(HTML(f'<div class="admonition warning"><p><b>{note}</b></p></div>'))
+
+    def source(self, *objects: Any) -> None:
+        """Show the library's own code for these functions or methods."""
+        code = "\n".join(dedent(getsource(each)) for each in objects)
+        display(Markdown(f"```python\n{code}```"))
+
+    def status(self, words: str) -> None:
+        """In a live notebook, say what a long cell is doing. The book shows nothing."""
+        SESSION.status(words, *self._step)
+
+    def progress(self, items: Collection[T], words: str) -> Iterator[T]:
+        """`items`, with a progress bar in a live notebook."""
+        outer = self._step
+        try:
+            for done, item in enumerate(items):
+                self._step = done, len(items)
+                self.status(words)
+                yield item
+        finally:
+            self._step = outer
+
+    def figure(self, figure: Figure, caption: str) -> None:
+        """Show a figure. The caption is its alternative text too."""
+        image = io.BytesIO()
+        figure.savefig(image, format="png", bbox_inches="tight")
+        plt.close(figure)
+        display({"image/png": base64.b64encode(image.getvalue()).decode()}, raw=True)
+        display(HTML(_caption(caption)))
+
+    def animation(self, animation: FuncAnimation, caption: str) -> None:
+        """Show an animation with a player."""
+        player = re.sub(r"<link[^>]*>", "", animation.to_jshtml(default_mode="once"))  # a web font
+        plt.close()
+        display(HTML(player + _caption(caption)))
+
+    def table(
+        self, caption: str, header: Iterable[Any], rows: Iterable[Iterable[Any]], digits: int = 3
+    ) -> None:
+        """Show a table, with numbers to about `digits` significant digits."""
+        display(HTML(text.table(header, rows, digits) + _caption(caption)))
+
+
+def _caption(caption: str) -> str:
+    return f'<p class="pswarm-caption tex2jax_ignore mathjax_ignore">{text.escape(caption)}</p>'
