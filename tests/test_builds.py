@@ -77,3 +77,24 @@ def test_a_draft_runs_only_the_notebooks_whose_code_changed(book, toy, monkeypat
     book.build()
     assert (len(toy.kernels("a")), len(toy.kernels("b"))) == (1, 2)
     assert "A new sentence." in book.page("a") and "1234321" in book.page("a")
+
+
+PAGE = """
+from pswarm.report import claims
+from pswarm.report.page import Page
+page = Page("toy/a", seed=seed, output_dir=output_dir)
+page.claim("x", "", "", claims.observed(False, "ours"))
+page.say(share=0.5)
+page.write("The sky is **green**.", when=seed == 1)
+page.finish()
+"""
+
+
+def test_a_default_build_fails_on_a_sentence_that_its_results_contradict(book, toy):
+    book.edit("a", lambda cells: cells.append(nbformat.v4.new_code_cell(PAGE)))
+    right = "not reproduced <!-- toy.x -->, 0.51 <!-- toy/a:share -->"
+    wrong = "reproduced <!-- toy.x -->, 0.6 <!-- toy/a:share -->, <!-- toy.x = refuted -->"
+    (toy.root / "README.md").write_text(f"{right}\n{wrong}")
+    faults = book.build(status=1).split("disagree with the results:")[-1]
+    assert "toy/a: The sky is **green**." in faults and faults.count("README.md: ") == 3
+    assert "toy/a: The sky is" in toy.run("toy/a", "-p", "seed", "2")  # reported, but no failure

@@ -1,13 +1,9 @@
-"""The book's Sphinx extension: it runs the notebooks, and gathers their verdicts.
-
-`{scorecard}`, `{verdicts} chapter` and {verdict}`claim-id` are filled from the notebooks' results.
-"""
+"""The book's Sphinx extension: it runs the notebooks, and gathers their verdicts."""
 
 import html
 import json
 import os
 import re
-from collections import defaultdict
 from contextlib import ExitStack
 from pathlib import Path
 from types import SimpleNamespace
@@ -17,13 +13,12 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
-from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
-from ..report import results, scorecard
-from ..report.text import Markup, escape
-from . import catalogue, plan, runner
+from ..report import results
+from . import catalogue, plan, prose, runner
 from .execute import NOTEBOOK
+from .gathered import Gathered
 from .render import RUN
 from .store import Store
 
@@ -35,11 +30,11 @@ class Placeholder(nodes.General, nodes.Inline, nodes.Element):
     pass
 
 
-class Gathered(SphinxDirective):
-    optional_arguments = 1
+class Directive(SphinxDirective):
+    optional_arguments, has_content = 1, True
 
     def run(self) -> list[nodes.Node]:
-        return [Placeholder(kind=self.name, key="".join(self.arguments))]
+        return [Placeholder(kind=self.name, key=" ".join([*self.arguments, *self.content]))]
 
 
 class Verdict(SphinxRole):
@@ -72,6 +67,8 @@ def _execute(app: Sphinx) -> None:
     _run.records = {r["notebook"]: r for r in map(results.read, filter(Path.exists, found))}
     if clash := results.repeated_ids(_run.records.values()):
         raise SphinxError(clash)
+    if RUN not in os.environ and (untrue := prose.untrue(Path(app.srcdir), _run.records)):
+        raise SphinxError("\n".join(["These sentences disagree with the results:", *untrue]))
 
 
 def _everything(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> set[str]:
@@ -116,37 +113,10 @@ def _notice(text: str) -> str:
 
 
 def _fill(app: Sphinx, tree: nodes.document, page: str) -> None:
-    records = _run.records
-    chapters: dict[str, list[Any]] = defaultdict(list)
-    weak = []
-    for document in app.env.collect_relations():  # in the order of the book
-        if (record := records.get(document.removeprefix("book/"))) and record["claims"]:
-            chapters[record["notebook"].split("/")[0]] += record["claims"]
-            weak += [record["notebook"]] * record["weak"]
-    by_id = {claim["id"]: claim for claims in chapters.values() for claim in claims}
-
-    def link(chapter: str) -> Markup:
-        address = app.builder.get_relative_uri(page, f"book/{chapter}/index")
-        title = app.env.titles[f"book/{chapter}/index"].astext()
-        return Markup(f'<a href="{address}">{escape(title)}</a>')
-
-    for node in list(tree.findall(Placeholder)):
-        kind, key = node["kind"], node["key"]
-        chapter = key.split(".")[0]
-        if kind == "scorecard":
-            content = str(scorecard.book_table({link(c): found for c, found in chapters.items()}))
-        elif chapter in _run.incomplete and key not in by_id and key not in chapters:
-            content = '<span class="verdict untestable">not run</span>'
-        elif kind == "verdicts":
-            summary = f"<p>Of {len(chapters[key])} claims: {scorecard.in_words(chapters[key])}.</p>"
-            content = summary + scorecard.claims_table(chapters[key])
-        elif key in by_id:
-            content = scorecard.badge(by_id[key])
-        else:
-            logging.getLogger(__name__).warning("no claim has the id %s", key, location=page)
-            content = ""
-        if kind != "verdict" and (named := [name for name in weak if name.startswith(chapter)]):
-            content = scorecard.weak_warning(named) + content
+    placeholders = list(tree.findall(Placeholder))
+    gathered = Gathered(app, page, _run.records, _run.incomplete) if placeholders else None
+    for node in placeholders:
+        content = getattr(gathered, node["kind"])(node["key"])
         node.replace_self(nodes.raw("", content, format="html"))
 
 
@@ -167,8 +137,8 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_css_file("book.css")
     app.add_node(Placeholder)
-    app.add_directive("scorecard", Gathered)
-    app.add_directive("verdicts", Gathered)
+    for name in "scorecard", "verdicts", "findings", "answers":
+        app.add_directive(name, Directive)
     app.add_role("verdict", Verdict())
     app.connect("builder-inited", _execute)
     app.connect("source-read", _substitute)

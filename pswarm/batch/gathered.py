@@ -1,0 +1,86 @@
+"""What the extension's role and directives show, gathered from every notebook's results."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util import logging
+
+from ..report import scorecard
+from ..report.text import Markup, escape
+
+NOT_RUN = scorecard.badge({"verdict": "not run"})
+
+
+class Gathered:
+    """For one page. Each public method takes its role's or directive's text, and returns HTML."""
+
+    def __init__(
+        self, app: Sphinx, page: str, records: Mapping[str, Any], incomplete: set[str]
+    ) -> None:
+        self.app, self.page, self.incomplete = app, page, incomplete
+        names = (document.removeprefix("book/") for document in app.env.collect_relations())
+        self.records = [records[name] for name in names if name in records]  # in the book's order
+        self.chapters: dict[str, list[Any]] = defaultdict(list)
+        for record in self.records:
+            for claim in record["claims"]:
+                link = self._address(record["notebook"], claim.get("at", ""))
+                self.chapters[record["notebook"].split("/")[0]].append(claim | {"link": link})
+        self.by_id = {claim["id"]: claim for claims in self.chapters.values() for claim in claims}
+
+    def _warn(self, message: str) -> None:
+        logging.getLogger(__name__).warning("%s", message, location=self.page)
+
+    def _address(self, name: str, heading: str = "") -> str:
+        address = self.app.builder.get_relative_uri(self.page, f"book/{name}")
+        if not heading:
+            return address
+        for entry in self.app.env.tocs[f"book/{name}"].findall(nodes.reference):
+            if entry.astext() == heading:
+                return address + entry["anchorname"]
+        self._warn(f"{name} has no heading {heading!r}")
+        return address
+
+    def _claim(self, id: str) -> Any:
+        if id not in self.by_id and id.split(".")[0] not in self.incomplete:
+            self._warn(f"no claim has the id {id}")
+        return self.by_id.get(id)
+
+    def _caution(self, chapters: Any) -> str:
+        weak = (r["notebook"] for r in self.records if r["weak"] and r["claims"])
+        named = [name for name in weak if name.split("/")[0] in chapters]
+        return scorecard.weak_warning(named) if named else ""
+
+    def verdict(self, id: str) -> str:
+        return scorecard.badge(claim) if (claim := self._claim(id)) else NOT_RUN
+
+    def findings(self, ids: str) -> str:
+        found = list(filter(None, map(self._claim, ids.split())))
+        return scorecard.claims_table(found, brief=True) if found else NOT_RUN
+
+    def verdicts(self, chapter: str) -> str:
+        if not (claims := self.chapters.get(chapter, [])) and chapter in self.incomplete:
+            return NOT_RUN
+        for claim in claims:
+            finding = claim.get("evidence_for") and self._claim(claim["evidence_for"])
+            if finding and finding["evidence_for"]:
+                self._warn(f"{claim['id']} is evidence for {finding['id']}, which is no finding")
+        count = len(scorecard.findings(claims))
+        summary = f"<p>Of {count} findings: {scorecard.in_words(claims)}.</p>"
+        return self._caution([chapter]) + summary + scorecard.findings_in_full(claims)
+
+    def answers(self, chapter: str) -> str:
+        own = (r for r in self.records if r["notebook"].split("/")[0] == chapter)
+        pairs = [pair for record in own for pair in record.get("conclusions", {}).items()]
+        return "".join(f"<p><b>{escape(q)}</b> {escape(a)}</p>" for q, a in pairs) or NOT_RUN
+
+    def scorecard(self, _: str) -> str:
+        def link(chapter: str) -> Markup:
+            title = self.app.env.titles[f"book/{chapter}/index"].astext()
+            address = self._address(f"{chapter}/index")
+            return Markup(f'<a href="{address}">{escape(title)}</a>')
+
+        table = scorecard.book_table({link(c): found for c, found in self.chapters.items()})
+        return self._caution(self.chapters) + table

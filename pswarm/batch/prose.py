@@ -1,0 +1,36 @@
+"""Checking typed sentences against the results of a default build.
+
+A notebook checks its own with `Page.expect`. A Markdown file follows a verdict with a comment such
+as `<!-- gradient.radius -->`, and a number with `<!-- contest/race:auto -->`, which names a value
+from `Page.say`. A comment such as `<!-- gradient.radius = reproduced -->` guards a whole sentence.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..report.claims import VERDICTS
+
+SLACK = 0.03  # as a share of a number, or of 1 if that is larger: platforms round differently
+VERDICT = "|".join(sorted(VERDICTS, key=len, reverse=True))
+
+
+def _in_markdown(text: str, records: Mapping[str, Any]) -> Iterator[str]:
+    verdicts = {c["id"]: c["verdict"] for record in records.values() for c in record["claims"]}
+    typed = [(id, said) for said, id in re.findall(rf"({VERDICT})\W*<!-- (\w+\.\S+) -->", text)]
+    for id, said in typed + re.findall(rf"<!-- (\w+\.\S+) = ({VERDICT}) -->", text):
+        if verdicts.get(id) != said:
+            yield f"{id} is {verdicts.get(id, 'no claim')}, not {said}"
+    for said, notebook, name in re.findall(r"(\d+\.?\d*)%?\s*<!-- (\w+/\w+):(\w+) -->", text):
+        ours = records.get(notebook, {}).get("values", {}).get(name, "nan")
+        if not abs(float(ours.rstrip("%")) - float(said)) <= SLACK * max(1, float(said)):
+            yield f"{notebook} has {name} = {ours}, not {said}"
+
+
+def untrue(root: Path, records: Mapping[str, Any]) -> list[str]:
+    found = [f"{name}: {words}" for name, r in records.items() for words in r.get("unmet", ())]
+    for path in [*root.glob("README.md"), *root.glob("book/**/*.md")]:
+        text = re.sub(r"`[^`\n]+`", "", path.read_text("utf-8"))  # not the examples in the guide
+        found += [f"{path.relative_to(root)}: {fault}" for fault in _in_markdown(text, records)]
+    return found
