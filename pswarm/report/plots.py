@@ -12,6 +12,8 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy.stats import binomtest
 
+from .evidence import Evidence
+
 # Okabe and Ito's colour-blind-safe palette. Lines differ in dashes too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = COLOURS
@@ -126,3 +128,31 @@ def landscape(ax: Axes, func: Any, reach: float, title: str = "") -> None:
     heights = np.log1p(func(np.array([x.ravel(), y.ravel()]))).reshape(x.shape)
     ax.contourf(x, y, heights, levels=12, cmap="Greys_r", alpha=0.4)
     ax.set(xlabel="$x_1$", ylabel="$x_2$", aspect="equal", title=title)
+
+
+def against(
+    ax: Axes, rows: Mapping[str, Mapping[str, Evidence]], label: str, floor: float = 0
+) -> None:
+    """Printed numbers as crosses, and ours under each reading as a dot on its 99% interval.
+
+    With a `floor`, the scale is logarithmic, and lower values are drawn at the floor.
+    """
+    readings = list(dict.fromkeys(name for row in rows.values() for name in row))
+    top = max(x for r in rows.values() for e in r.values() for x in _span(e) if np.isfinite(x))
+    for y, row in enumerate(rows.values()):
+        for name, found in row.items():
+            k = readings.index(name)
+            low, ours, high, paper = np.clip(_span(found), floor or -np.inf, max(top, floor))
+            at, colour = y + 0.2 * (k - (len(readings) - 1) / 2), (BLUE, GREEN, PINK, ORANGE)[k]
+            ax.hlines(at, low, high, color=colour, linestyle="-")
+            ax.plot(ours, at, MARKERS[k], color=colour, markersize=4.5, label=name)
+        ax.plot(paper, y, "x", color=RED, markersize=9, markeredgewidth=2, label="the paper")
+    _rows(ax, list(rows))
+    ax.set(xlabel=label, xscale="log" if floor else "linear")
+    ax.xaxis.get_major_locator().set_params(**{"numticks" if floor else "nbins": 4})
+    ax.xaxis.set_minor_formatter(mpl.ticker.NullFormatter())
+
+
+def _span(found: Evidence) -> tuple[float, ...]:
+    low, high = found.interval or (found.ours, found.ours)
+    return low, found.ours, high, found.paper

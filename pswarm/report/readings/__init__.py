@@ -1,0 +1,29 @@
+"""Judging a paper whose settings are unsettled: declare, calibrate, survey, confirm, stress."""
+
+from .paper import Arm, Contrast, Outcome, Paper, Question, measures
+from .space import Reading, Setting, Space, departure, value
+from .study import Study
+from .targets import All, Best, Compare, Count, Mean, Observe, Pooled, Rate
+
+__all__ = [
+    "All",
+    "Arm",
+    "Best",
+    "Compare",
+    "Contrast",
+    "Count",
+    "Mean",
+    "Observe",
+    "Outcome",
+    "Paper",
+    "Pooled",
+    "Question",
+    "Rate",
+    "Reading",
+    "Setting",
+    "Space",
+    "Study",
+    "departure",
+    "measures",
+    "value",
+]

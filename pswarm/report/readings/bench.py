@@ -1,0 +1,52 @@
+"""Running a paper's arms, each at most once."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..page import Page
+from .paper import Measures, Paper
+from .space import Reading
+
+# Each stage has its own seeds, so no run that helped to choose a reading also judges it.
+SURVEY, CALIBRATE, PROMISING, CONFIRM = "survey", "calibrate", "promising", "confirm"
+
+
+class Bench:
+    """Seeds depend on the chapter, the arm and its options: every page gets the same runs."""
+
+    def __init__(self, page: Page, paper: Paper) -> None:
+        self.page, self.paper = page, paper
+        self._done: dict[tuple[str, str], Measures] = {}
+
+    def runs(self, arm: str, stage: str) -> int:
+        full = max(2, round(self.page.runs * self.paper.arms[arm].share))
+        return min(full, {SURVEY: self.paper.few, PROMISING: self.paper.more}.get(stage, full))
+
+    def run(self, name: str, reading: Reading, stage: str, extra: Mapping[str, Any]) -> Measures:
+        arm = self.paper.arms[name]
+        given = reading.options(arm.baseline) | dict(extra)
+        options = {key: given[key] for key in sorted(given) if key not in arm.ignores}
+        label = "; ".join([name, *(f"{key}={option}" for key, option in options.items())])
+        if (stage, label) not in self._done:
+            seed = zlib.crc32(f"{self.page.chapter}/{stage}/{label}".encode())
+            self.page.status(f"{stage}: {name}")
+            found = arm.run(
+                runs=self.runs(name, stage), rng=[self.page.given.seed, seed], **options
+            )
+            self._done[stage, label] = found
+            if stage == CONFIRM:
+                self.page.keep_runs(label, found)
+        return self._done[stage, label]
+
+
+@dataclass(frozen=True)
+class Trial:
+    bench: Bench
+    reading: Reading
+    stage: str
+    extra: Mapping[str, Any] = field(default_factory=dict)
+
+    def __getitem__(self, arm: str) -> Measures:
+        return self.bench.run(arm, self.reading, self.stage, self.extra)

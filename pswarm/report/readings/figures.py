@@ -1,0 +1,78 @@
+"""The specification curve, and the paper's numbers against ours."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .. import plots
+from .space import Reading
+from .study import Study
+
+
+def notable(study: Study) -> dict[str, Reading]:
+    """The few readings that a chapter talks about, without repeats."""
+    named = {study.explanation: "best departure", study.nearest: "nearest reading"}
+    named[study.primary] = "primary reading"
+    return {name: reading for reading, name in reversed(named.items()) if reading}
+
+
+def curve(study: Study) -> Figure:
+    """Every surveyed reading, sorted by outcome, with its values marked beneath it."""
+    outcome, rows = study.paper.outcome, sorted(study.survey, key=lambda each: each.outcome)
+    settings = [each for each in study.space.settings if len(each.values) > 1]
+    lines = sum(len(each.values) + 1 for each in settings)
+    figure, (top, marks) = plots.grid(
+        1, 2, height=3 + 0.135 * lines, sharex=True, height_ratios=[2.2, 0.135 * lines]
+    )
+    rank, heights = np.arange(1, len(rows) + 1), np.array([each.outcome for each in rows])
+    departs = np.array([each.reading.departs for each in rows])
+    top.plot(rank[~departs], heights[~departs], ".", color=plots.BLUE, ms=4, label="open readings")
+    if departs.any():
+        top.plot(rank[departs], heights[departs], "+", color=plots.ORANGE, label="departures")
+    for marker, (name, reading) in zip("osD", notable(study).items(), strict=False):
+        k = [each.reading for each in rows].index(reading)
+        top.plot(rank[k], heights[k], marker, color=plots.BLACK, fillstyle="none", ms=9, label=name)
+    top.axhline(outcome.paper, color=plots.RED, linestyle="--", label=outcome.paper_label)
+    top.set(ylabel=outcome.label, yscale="log" if outcome.log else "linear")
+
+    labels: list[str] = []
+    bold = []
+    for setting in settings:
+        bold.append(len(labels))
+        labels.append(setting.name)
+        for each in setting.values:
+            chosen = [row.reading.labels[setting.name] == each.label for row in rows]
+            y, colour = len(labels), plots.ORANGE if each.departs else plots.BLUE
+            marks.vlines(rank[chosen], y - 0.4, y + 0.4, colour, "-", lw=min(3, 280 / len(rows)))
+            labels.append(each.label)
+    marks.set_yticks(range(len(labels)), labels, fontsize=8)
+    for k in bold:
+        marks.get_yticklabels()[k].set_fontweight("bold")
+    marks.tick_params(axis="y", length=0)
+    marks.set(ylim=(len(labels), -1), xlabel="readings, sorted by outcome")
+    plots.legend(figure, 3)
+    return figure
+
+
+def numbers(
+    study: Study,
+    panels: Mapping[str, Mapping[str, str]],
+    floors: Mapping[str, float] | None = None,
+    columns: int = 0,
+) -> Figure:
+    """A panel for each axis label, and in it a row for each name, showing the question named."""
+    questions, columns = {each.id: each for each in study.numbers}, columns or len(panels)
+    down, tall = -(-len(panels) // columns), max(map(len, panels.values()))
+    figure, axes = plots.grid(columns, down, height=0.5 + down * (0.75 + 0.42 * tall), sharey="row")
+    for ax, (label, rows) in zip(np.ravel(axes), panels.items(), strict=False):
+        found = {
+            row: {
+                name: study.fresh(questions[id].target, reading)
+                for name, reading in notable(study).items()
+            }
+            for row, id in rows.items()
+        }
+        plots.against(ax, found, label, (floors or {}).get(label, 0))
+    plots.legend(figure)
+    return figure

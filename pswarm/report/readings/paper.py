@@ -1,0 +1,119 @@
+"""What a chapter declares about one experiment of its paper."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..._repeat import Runs
+from .space import Space
+from .targets import Target, Trial
+
+Measures = Mapping[str, Any]
+
+
+def measures(found: Runs, **more: Any) -> Measures:
+    """What an arm returns: the usual arrays of `found`, and any others."""
+    return {name: getattr(found, name) for name in ("fun", "nfev", "nit", "success")} | more
+
+
+@dataclass(frozen=True)
+class Arm:
+    """One method on one problem.
+
+    Attributes
+    ----------
+    run
+        Called with `runs`, `rng` and a reading's options as keywords. It returns arrays by name,
+        with an entry for each run.
+    baseline
+        It gets only the shared settings' options.
+    ignores
+        Options that it does not get. Readings that differ only in these share their runs.
+    share
+        Its share of the page's runs, when a verdict is at stake.
+    slow
+        Too slow to survey: it is run only to calibrate, and under promising readings.
+    """
+
+    run: Callable[..., Measures]
+    baseline: bool = False
+    ignores: tuple[str, ...] = ()
+    share: float = 1.0
+    slow: bool = False
+
+
+@dataclass(frozen=True)
+class Question:
+    """A claim that depends on the reading. The first three fields are those of `Page.claim`.
+
+    A reading supports it only if the baseline rows named in `beside` fit as well as they do under
+    the primary reading.
+    """
+
+    id: str
+    source: str
+    statement: str
+    target: Target
+    beside: tuple[str, ...] = ()
+    evidence_for: str = ""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The one number that the specification curve draws for each reading."""
+
+    label: str
+    of: Callable[[Trial], float]
+    paper: float
+    log: bool = False
+    paper_label: str = "the paper's value"
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """The paper's idea, as a `new` arm against an `old` one. A lower `measure` is better.
+
+    If the measure is true or false for each run, true is better.
+    """
+
+    new: str
+    old: str
+    measure: str = "fun"
+    label: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Paper:
+    """One experiment, ready for a `Study`.
+
+    Attributes
+    ----------
+    space, arms, questions, outcome
+        The unsettled settings, the methods to run, the claims, and the number to draw.
+    elsewhere
+        Numbers that another page judges. They count towards the reading nearest to the whole paper.
+    baselines
+        The baseline rows by name, each a target that uses only baseline arms.
+    contrasts, stresses
+        The comparisons to stress, and by name the further options that stress them.
+    leads
+        Readings that we found by looking, as changes to the primary one. They are always
+        confirmed, and are left out of every share.
+    few, more
+        The runs for each surveyed reading, and for a promising one.
+    calibrations
+        The shared settings to try, as a share of the survey's depth.
+    """
+
+    space: Space
+    arms: Mapping[str, Arm]
+    questions: Sequence[Question]
+    outcome: Outcome
+    elsewhere: Sequence[Question] = ()
+    baselines: Mapping[str, Target] = field(default_factory=dict)
+    contrasts: Sequence[Contrast] = ()
+    stresses: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    leads: Sequence[Mapping[str, str]] = ()
+    few: int = 10
+    more: int = 40
+    calibrations: float = 0.25

@@ -1,0 +1,144 @@
+"""A paper's unsettled settings, and the readings that they span."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ...engine import checks
+
+
+@dataclass(frozen=True)
+class Value:
+    label: str
+    options: Mapping[str, Any] = field(compare=False)
+    departs: bool = False
+
+
+def value(label: str, **options: Any) -> Value:
+    """A value that the text leaves open, and the `options` that it gives an experiment."""
+    return Value(label, options)
+
+
+def departure(label: str, **options: Any) -> Value:
+    """A value that goes against the text. It may explain a number, and decides no verdict."""
+    return Value(label, options, departs=True)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One unsettled setting: its `name`, `why` it is unsettled, and its plausible `values`.
+
+    The first value is the most literal. A `shared` setting applies to the baselines too, and its
+    first value gives way if another fits them better.
+    """
+
+    name: str
+    why: str
+    values: tuple[Value, ...]
+    shared: bool = False
+
+    def __post_init__(self) -> None:
+        labels = [each.label for each in self.values]
+        if not labels or self.values[0].departs or len(set(labels)) < len(labels):
+            raise ValueError(f"{self.name} needs values with distinct labels, an open one first")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One value for each setting."""
+
+    choices: tuple[tuple[Setting, Value], ...]
+
+    @property
+    def departs(self) -> bool:
+        return any(chosen.departs for _, chosen in self.choices)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {setting.name: chosen.label for setting, chosen in self.choices}
+
+    def options(self, shared_only: bool = False) -> dict[str, Any]:
+        kept = (chosen for setting, chosen in self.choices if setting.shared or not shared_only)
+        return {name: option for chosen in kept for name, option in chosen.options.items()}
+
+    def but(self, labels: Mapping[str, str]) -> "Reading":
+        """This reading with other values, by label, for the settings named."""
+        choices = {setting.name: (setting, chosen) for setting, chosen in self.choices}
+        for name, label in labels.items():
+            checks.choice("setting", name, choices)
+            values = {each.label: each for each in choices[name][0].values}
+            if len(values) > 1:  # a pinned setting stays as it is
+                checks.choice(f"value of {name}:", label, values)
+                choices[name] = choices[name][0], values[label]
+        return Reading(tuple(choices.values()))
+
+    def changes(self, other: "Reading") -> list[str]:
+        """How this differs from `other`, in words."""
+        return [
+            f"{setting.name}: {chosen.label}"
+            for (setting, chosen), (_, theirs) in zip(self.choices, other.choices, strict=True)
+            if chosen != theirs
+        ]
+
+
+class Space:
+    """The table of a paper's settings."""
+
+    def __init__(self, *settings: Setting) -> None:
+        self.settings = settings
+        self.first = Reading(tuple((each, each.values[0]) for each in settings))
+
+    def without(self, *names: str) -> "Space":
+        """The settings that matter to one experiment."""
+        for name in names:
+            checks.choice("setting", name, self.first.labels)
+        return Space(*(each for each in self.settings if each.name not in names))
+
+    def pinned(self, option: str, to: Any) -> "Space":
+        """This space with the setting that gives `option` held at one value."""
+
+        def pin(setting: Setting) -> Setting:
+            if option not in setting.values[0].options:
+                return setting
+            declared = (each.label for each in setting.values if each.options[option] == to)
+            return replace(setting, values=(Value(next(declared, str(to)), {option: to}),))
+
+        return Space(*map(pin, self.settings))
+
+    def _open(self, shared_only: bool) -> list[list[Value]]:
+        return [
+            [v for v in each.values if not v.departs][
+                : None if each.shared or not shared_only else 1
+            ]
+            for each in self.settings
+        ]
+
+    def size(self, shared_only: bool = False) -> int:
+        """How many readings have no departure."""
+        return math.prod(map(len, self._open(shared_only)))
+
+    def sample(self, count: int, seed: list[int], shared_only: bool = False) -> list[Reading]:
+        """Different open readings, drawn evenly. A longer sample begins with the shorter one."""
+        generator, values = np.random.default_rng(seed), self._open(shared_only)
+        found: dict[Reading, None] = {}
+        while len(found) < min(count, self.size(shared_only)):
+            picks = generator.integers([len(each) for each in values])
+            chosen = (each[k] for each, k in zip(values, picks, strict=True))
+            found[Reading(tuple(zip(self.settings, chosen, strict=True)))] = None
+        return list(found)
+
+    def neighbours(self, reading: Reading) -> Iterator[Reading]:
+        """The readings that differ in one setting."""
+        for setting, chosen in reading.choices:
+            others = (each for each in setting.values if each != chosen)
+            yield from (reading.but({setting.name: each.label}) for each in others)
+
+    def departures(self, reading: Reading) -> Iterator[Reading]:
+        """`reading` with each one of the departures, and with each two."""
+        listed = [(s.name, v.label) for s in self.settings for v in s.values if v.departs]
+        pairs = itertools.combinations_with_replacement(listed, 2)
+        return iter(dict.fromkeys(reading.but(dict(pair)) for pair in pairs))

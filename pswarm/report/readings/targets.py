@@ -1,0 +1,200 @@
+"""What a claim asks of an experiment.
+
+A target gives full `evidence` for a verdict, and a quick `miss` to rank surveyed readings by. A
+miss is roughly a number of standard errors, and a reading supports the claim up to `LIMIT`.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy import ndarray
+
+from .. import claims, comparisons, evidence, statistics
+from ..claims import Evidence
+
+LIMIT = 2.58
+LEAD = 1.645  # standard errors by which a surveyed comparison must be ahead: one time in 20 by luck
+FAR = 1e3  # the miss of a number that we cannot compute
+
+
+class Trial(Protocol):
+    """The experiment under one reading. Indexing runs an arm, and gives its measures by name."""
+
+    def __getitem__(self, arm: str) -> Mapping[str, Any]: ...
+
+
+class Target(Protocol):
+    @property
+    def arms(self) -> tuple[str, ...]: ...
+    def miss(self, trial: Trial) -> float: ...
+    def evidence(self, trial: Trial) -> Evidence: ...
+
+
+@dataclass(frozen=True)
+class Number:
+    """A `printed` number for one `measure` of an `arm`.
+
+    `n` is the paper's number of runs, or the name of a measure that gives it. Values below
+    `converged` agree.
+    """
+
+    printed: str
+    arm: str
+    measure: str
+    n: int | str = 1
+    converged: float = 0.0
+
+    @property
+    def arms(self) -> tuple[str, ...]:
+        return (self.arm,)
+
+    def sides(self, trial: Trial) -> tuple[float, ndarray, int]:
+        """The paper's value, our runs, and the paper's number of runs."""
+        found = trial[self.arm]
+        n = found[self.n] if isinstance(self.n, str) else self.n
+        return evidence.rounding(self.printed)[0], np.asarray(found[self.measure]), n
+
+
+class Rate(Number):
+    """A percentage of successes."""
+
+    def miss(self, trial: Trial) -> float:
+        paper, hits, n = self.sides(trial)
+        return 2 * n**0.5 * abs(math.asin(hits.mean() ** 0.5) - math.asin(paper**0.5 / 10))
+
+    def evidence(self, trial: Trial) -> Evidence:
+        return claims.rate(self.printed, *self.sides(trial)[1:])
+
+
+class Mean(Number):
+    """A mean of `n` runs. NaN marks a run that it leaves out."""
+
+    def miss(self, trial: Trial) -> float:
+        paper, values, n = self.sides(trial)
+        kept = values[np.isfinite(values)]
+        if len(kept) == 0:
+            return FAR
+        if max(kept.mean(), paper) < self.converged:
+            return 0.0
+        slack = evidence.rounding(self.printed)[1] if paper else 0.0
+        error = kept.std() / (n * len(kept) / len(values)) ** 0.5
+        return min(FAR, max(0, abs(kept.mean() - paper) - slack) / max(error, 1e-100))
+
+    def evidence(self, trial: Trial) -> Evidence:
+        return claims.mean(self.printed, *self.sides(trial)[1:], converged=self.converged)
+
+
+class Best(Number):
+    """The lowest of `n` runs. A few runs say little of it, so the miss only counts decades."""
+
+    def miss(self, trial: Trial) -> float:
+        paper, values, _ = self.sides(trial)
+        ours, theirs = (max(x, self.converged, 1e-100) for x in (values.min(), paper))
+        return abs(math.log10(ours / theirs))
+
+    def evidence(self, trial: Trial) -> Evidence:
+        return claims.best(self.printed, *self.sides(trial)[1:], converged=self.converged)
+
+
+class Count(Number):
+    """A mean count of evaluations."""
+
+    def miss(self, trial: Trial) -> float:
+        paper, counts, _ = self.sides(trial)
+        return LIMIT * abs(counts.mean() / paper - 1) / evidence.TOLERANCE
+
+    def evidence(self, trial: Trial) -> Evidence:
+        return claims.count(self.printed, self.sides(trial)[1].mean())
+
+
+@dataclass(frozen=True)
+class Compare:
+    """A `test` from `claims`, such as `lower`, on one `measure` of two arms."""
+
+    test: Callable[..., Evidence]
+    first: str
+    second: str
+    measure: str = "fun"
+
+    @property
+    def arms(self) -> tuple[str, ...]:
+        return self.first, self.second
+
+    def miss(self, trial: Trial) -> float:
+        return self.quick(*self.samples(trial))
+
+    def samples(self, trial: Trial) -> tuple[ndarray, ndarray]:
+        return trial[self.first][self.measure], trial[self.second][self.measure]
+
+    def quick(self, a: ndarray, b: ndarray) -> float:
+        if self.test is claims.steadier:
+            a, b = comparisons.deviations(a), comparisons.deviations(b)
+        wins, error = statistics.win_rate(a, b)
+        error = max(error, 0.5 / min(len(a), len(b)))
+        if self.test is claims.similar:  # a few runs cannot prove sameness, only suggest it
+            return LIMIT * abs(wins - 0.5) / statistics.EQUIVALENT
+        if self.test is claims.as_often:
+            return LIMIT * max(0, b.mean() - a.mean()) / comparisons.MARGIN
+        ahead = (0.5 - wins if self.test is claims.more_often else wins - 0.5) / error
+        return max(0, LIMIT + (LEAD - ahead) / 2)
+
+    def evidence(self, trial: Trial) -> Evidence:
+        return self.test(*self.samples(trial), self.arms)
+
+
+@dataclass(frozen=True)
+class Pooled:
+    """One comparison over several problems, on ranks within each. `names` are its two sides."""
+
+    parts: tuple[Compare, ...]
+    names: tuple[str, str]
+
+    @property
+    def arms(self) -> tuple[str, ...]:
+        return tuple(arm for part in self.parts for arm in part.arms)
+
+    def miss(self, trial: Trial) -> float:
+        return self.parts[0].quick(*statistics.pooled_ranks(p.samples(trial) for p in self.parts))
+
+    def evidence(self, trial: Trial) -> Evidence:
+        return claims.pooled(self.parts[0].test, [p.samples(trial) for p in self.parts], self.names)
+
+
+@dataclass(frozen=True)
+class Observe:
+    """A statement that `look` checks on the measures of one arm, giving `claims.observed`."""
+
+    arm: str
+    look: Callable[[Mapping[str, Any]], Evidence]
+
+    @property
+    def arms(self) -> tuple[str, ...]:
+        return (self.arm,)
+
+    def miss(self, trial: Trial) -> float:
+        return 0.0 if self.evidence(trial).holds else 3 * LIMIT
+
+    def evidence(self, trial: Trial) -> Evidence:
+        return self.look(trial[self.arm])
+
+
+@dataclass(frozen=True)
+class All:
+    """Named targets that must hold under one reading: all numbers, or all comparisons."""
+
+    parts: Mapping[str, Target]
+
+    @property
+    def arms(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(arm for part in self.parts.values() for arm in part.arms))
+
+    def miss(self, trial: Trial) -> float:
+        return max(part.miss(trial) for part in self.parts.values())
+
+    def evidence(self, trial: Trial) -> Evidence:
+        found = {name: part.evidence(trial) for name, part in self.parts.items()}
+        tests = any(each.p is not None for each in found.values())
+        return claims.each(found) if tests else claims.together(found)

@@ -1,0 +1,183 @@
+"""The five steps, on made-up papers whose truth we know."""
+
+import csv
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import pswarm
+from pswarm.functions import sphere
+from pswarm.report import claims, results
+from pswarm.report.page import Page
+from pswarm.report.readings import (
+    All,
+    Arm,
+    Compare,
+    Contrast,
+    Mean,
+    Outcome,
+    Paper,
+    Question,
+    Setting,
+    Space,
+    Study,
+    departure,
+    measures,
+    story,
+    value,
+)  # fmt: skip
+
+
+def setting(name, values, departs=(), shared=False):
+    listed = [value(str(x), **{name: x}) for x in values]
+    return Setting(name, "", (*listed, *(departure(str(x), **{name: x}) for x in departs)), shared)
+
+
+SPACE = Space(
+    setting("wall", [0, 1, 2], shared=True),
+    setting("speed", [0, 1], shared=True),
+    *(setting(name, [0, 1, 2]) for name in "abc"),
+    setting("bug", [0], departs=[1]),
+)
+
+
+def baseline(runs, rng, wall, speed, **own):
+    return {"fun": np.random.default_rng(rng).normal(10 + 2 * wall + 6 * speed, 1, runs)}
+
+
+def method(runs, rng, wall, speed, a, b, c, bug, moved=False):
+    gain = 3 * (a == b == 2) * (not moved) + 8 * bug  # no single change shows the first
+    return {"fun": baseline(runs, rng, wall, speed)["fun"] - gain}
+
+
+def paper(old, new, run=method):
+    row = Mean(old, "old", "fun", 30)
+    return Paper(
+        space=SPACE,
+        arms={"old": Arm(baseline, baseline=True, ignores=("moved",)), "new": Arm(run)},
+        baselines={"the row": row},
+        questions=[
+            Question("old", "", "Old mean", row, evidence_for="better"),
+            Question("new", "", "New mean", Mean(new, "new", "fun", 30), ("the row",), "better"),
+            Question("better", "", "It is better", Compare(claims.lower, "new", "old")),
+        ],
+        outcome=Outcome("mean", lambda trial: trial["new"]["fun"].mean(), float(new)),
+        contrasts=[Contrast("new", "old", label="new against old")],
+        stresses={"as printed": {}, "moved": {"moved": True}},
+    )
+
+
+@pytest.fixture
+def judged(tmp_path):
+    def judge(paper, seed=0, readings=100, runs=200, **given):
+        page = Page("toy/a", seed=seed, runs=runs, readings=readings, output_dir=tmp_path, **given)
+        study = Study(page, paper)
+        study.confirm()
+        return study, {c["id"][4:]: c for c in claims.judge(list(page._claims.values()))}
+
+    return judge
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_paper_from_hidden_shared_settings_is_reproduced(judged, seed):
+    study, found = judged(paper("18.0", "18.0"), seed)
+    assert study.primary == SPACE.first.but({"wall": "1", "speed": "1"})
+    assert found["old"]["verdict"] == found["new"]["verdict"] == "reproduced"
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_hidden_joint_reading_is_found_and_then_stressed(judged, seed):
+    study, found = judged(paper("12.0", "9.0"), seed)
+    assert {"wall": "1", "speed": "0", "a": "2", "b": "2"}.items() <= study.nearest.labels.items()
+    assert found["new"]["verdict"] == found["better"]["verdict"] == "reading-dependent"
+    assert not study.missed(study.nearest) and study.explanation is None
+    true = sum(
+        s.drawn and s.reading.labels["a"] == s.reading.labels["b"] == "2" for s in study.survey
+    )
+    assert found["better"]["surveyed"] == 100 and 0 < true <= found["better"]["support"] < true + 25
+    assert [s.helps for s in study.stress if s.reading == study.nearest] == [1, 0]
+
+
+def test_a_paper_made_by_a_real_swarm_under_a_hidden_reading_is_reproduced(judged):
+    def swarm(runs, rng, **options):
+        how = {"method": "standard", "maxiter": 30, "runs": runs, "rng": rng}
+        found = pswarm.repeat(sphere, sphere.bounds(5), **how, **options)
+        return measures(found, log=np.log10(found.fun))
+
+    hidden = {"old": {"vmax": 0.02}, "new": {"vmax": 0.02, "w": 0.95}}
+    with pytest.warns(pswarm.UnstableWarning):
+        printed = {k: f"{swarm(30, 1, **how)['log'].mean():.2f}" for k, how in hidden.items()}
+    cells = {name: Mean(text, name, "log", 30) for name, text in printed.items()}
+    real = Paper(
+        space=Space(setting("vmax", [0.5, 0.1, 0.02], shared=True), setting("w", [0.7, 0.3, 0.95])),
+        arms={"old": Arm(swarm, baseline=True), "new": Arm(swarm)},
+        baselines={"the row": cells["old"]},
+        questions=[Question("table", "", "", All(cells))]
+        + [Question(name, "", "", cell) for name, cell in cells.items()],
+        outcome=Outcome("", lambda trial: 0, 0),
+    )
+    with pytest.warns(pswarm.UnstableWarning):
+        study, found = judged(real)
+    assert study.nearest.options() == hidden["new"] and found["old"]["verdict"] == "reproduced"
+    assert found["table"]["verdict"] == "reading-dependent"
+
+
+def test_a_departure_explains_a_number_but_changes_no_verdict(judged):
+    study, found = judged(paper("10.0", "2.0"))
+    assert study.explanation.labels["bug"] == "1" and found["new"]["verdict"] == "not reproduced"
+    assert [each["holds"] for each in found["new"]["departures"].values()] == [True]
+
+
+@pytest.mark.parametrize(("readings", "papers"), [(5, 300), (162, 150)])
+def test_a_method_that_is_its_baseline_is_rescued_at_most_at_the_stated_level(
+    judged, readings, papers
+):
+    empty = paper("16.0", "12.0", run=baseline)
+    empty = replace(empty, questions=empty.questions[2:], calibrations=0)
+    found = [judged(empty, seed, readings, runs=60)[1]["better"] for seed in range(papers)]
+    assert sum(len(each["readings"]) for each in found) > papers / 2  # rescues were attempted
+    assert sum(each["verdict"] != "not reproduced" for each in found) <= 0.01 * papers + 3
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_reading_that_breaks_the_baselines_row_rescues_nothing(judged, seed):
+    _, found = judged(paper("16.0", "12.0", run=baseline), seed)  # 12 is to be had, with speed 0
+    assert found["new"]["verdict"] == "not reproduced"
+
+
+def test_the_new_methods_numbers_play_no_part_in_calibration(judged):
+    assert len({judged(paper("14.0", new))[0].primary for new in ("10.0", "20.0", "2.0")}) == 1
+
+
+def test_stages_share_no_runs_and_pages_share_all(judged, tmp_path):
+    study, _ = judged(paper("10.0", "10.0"))
+    stages = "survey", "calibrate", "promising", "confirm"
+    assert len({study.trial(stage=stage)["old"]["fun"][0] for stage in stages}) == 4
+    other = Study(Page("toy/b", seed=0, runs=200, output_dir=tmp_path), study.paper)
+    assert other.trial()["new"]["fun"].tolist() == study.trial()["new"]["fun"].tolist()
+
+
+def test_a_deeper_sample_extends_a_shallow_one_and_has_no_departure():
+    shallow, deep = SPACE.sample(20, [0]), SPACE.sample(10**6, [0])
+    assert deep[:20] == shallow and len(set(deep)) == SPACE.size() == 162
+    assert not any(reading.departs for reading in deep)
+
+
+def test_the_boundary_parameter_pins_its_setting():
+    space = Space(setting("boundary", ["stop", "clip"], shared=True), setting("a", [0, 1]))
+    pinned = space.pinned("boundary", "none")
+    assert {each.options()["boundary"] for each in pinned.sample(9, [0])} == {"none"}
+
+
+def test_the_story_names_what_matters_saves_the_survey_and_answers(judged, tmp_path):
+    study, _ = judged(paper("12.0", "9.0"))
+    story.survey(study)
+    story.answers(study)
+    study.page.finish()
+    shares = story.influence(study)
+    assert list(shares)[:2] == ["speed", "wall"] and shares["c"] < 0.04
+    rows = list(csv.DictReader((tmp_path / "survey.csv").read_text().splitlines()))
+    assert len(rows) == len(study.survey) and sum(row["drawn"] == "True" for row in rows) == 100
+    said = results.read(tmp_path / "results.json")["conclusions"].values()
+    assert [words.split()[0] for words in said] == ["Yes.", "The", "No."]
