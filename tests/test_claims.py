@@ -125,6 +125,14 @@ def test_a_comparison_names_its_sides(test):
     assert 0 < shown.index("gradient") < shown.index("standard")
 
 
+def test_a_mean_is_tested_against_a_quoted_one():
+    ours = np.random.default_rng(0).normal(1, 1, 40)
+    assert claims.below("1.2", ours).p == pytest.approx(
+        stats.ttest_1samp(ours, 1.2, alternative="less").pvalue
+    )
+    assert claims.below("0.05", np.zeros(9)).p < 1e-9
+
+
 def test_outcomes_are_two_sided():
     a, b = np.arange(30), np.arange(30) + 20
     assert statistics.outcomes([(a, b), (b, a), (a, a)]) == [1, -1, 0]
@@ -184,5 +192,6 @@ def test_bad_parameters_are_named(name, given):
 
 
 def test_numbers_read_well():
+    assert text.as_printed("7.163e-05; 15,196") == "7.163×10⁻⁵; 15,196"
     values = [0.0, 30030, 1234.56, 0.5, -0.0123456, 2.5e-15, np.inf, np.True_]
     assert " ".join(map(text.number, values)) == "0 30,030 1,235 0.500 −0.0123 2.5×10⁻¹⁵ ∞ yes"

@@ -90,7 +90,8 @@ def test_a_paper_from_hidden_shared_settings_is_reproduced(judged, seed):
 def test_a_hidden_joint_reading_is_found_and_then_stressed(judged, seed):
     study, found = judged(paper("12.0", "9.0"), seed)
     assert {"wall": "1", "speed": "0", "a": "2", "b": "2"}.items() <= study.nearest.labels.items()
-    assert found["new"]["verdict"] == found["better"]["verdict"] == "reading-dependent"
+    assert found["new"]["verdict"] == "reading-dependent"
+    assert found["better"]["readings"][study.name(study.nearest)]["holds"]
     assert not study.missed(study.nearest) and study.explanation is None
     true = sum(
         s.drawn and s.reading.labels["a"] == s.reading.labels["b"] == "2" for s in study.survey
@@ -146,6 +147,17 @@ def test_a_reading_that_breaks_the_baselines_row_rescues_nothing(judged, seed):
     assert found["new"]["verdict"] == "not reproduced"
 
 
+def test_one_cell_of_a_row_is_not_rescued_by_a_reading_that_misses_the_rest(judged):
+    def two(**options):
+        values = method(**options)["fun"]
+        return {"fun": values, "other": values + 1}
+
+    cells = {"fun": Mean("7.0", "new", "fun", 30), "other": Mean("11.0", "new", "other", 30)}
+    asked = [Question(name, "", "", cell, row=All(cells)) for name, cell in cells.items()]
+    _, found = judged(replace(paper("10.0", "7.0", two), questions=asked))
+    assert [found[name]["verdict"] for name in cells] == ["not reproduced", "reproduced"]
+
+
 def test_the_new_methods_numbers_play_no_part_in_calibration(judged):
     assert len({judged(paper("14.0", new))[0].primary for new in ("10.0", "20.0", "2.0")}) == 1
 
@@ -153,7 +165,7 @@ def test_the_new_methods_numbers_play_no_part_in_calibration(judged):
 def test_stages_share_no_runs_and_pages_share_all(judged, tmp_path):
     study, _ = judged(paper("10.0", "10.0"))
     stages = "survey", "calibrate", "promising", "confirm"
-    assert len({study.trial(stage=stage)["old"]["fun"][0] for stage in stages}) == 4
+    assert len({study.trial(None, stage)["old"]["fun"][0] for stage in stages}) == 4
     other = Study(Page("toy/b", seed=0, runs=200, output_dir=tmp_path), study.paper)
     assert other.trial()["new"]["fun"].tolist() == study.trial()["new"]["fun"].tolist()
 

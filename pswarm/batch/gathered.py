@@ -53,6 +53,9 @@ class Gathered:
         named = [name for name in weak if name.split("/")[0] in chapters]
         return scorecard.weak_warning(named) if named else ""
 
+    def badge(self, verdict: str) -> str:
+        return scorecard.badge({"verdict": verdict})
+
     def verdict(self, id: str) -> str:
         return scorecard.badge(claim) if (claim := self._claim(id)) else NOT_RUN
 

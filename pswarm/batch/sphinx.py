@@ -37,9 +37,9 @@ class Directive(SphinxDirective):
         return [Placeholder(kind=self.name, key=" ".join([*self.arguments, *self.content]))]
 
 
-class Verdict(SphinxRole):
+class Role(SphinxRole):
     def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
-        return [Placeholder(kind="verdict", key=self.text)], []
+        return [Placeholder(kind=self.name, key=self.text)], []
 
 
 def _execute(app: Sphinx) -> None:
@@ -139,7 +139,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_node(Placeholder)
     for name in "scorecard", "verdicts", "findings", "answers":
         app.add_directive(name, Directive)
-    app.add_role("verdict", Verdict())
+    for name in "verdict", "badge":
+        app.add_role(name, Role())
     app.connect("builder-inited", _execute)
     app.connect("source-read", _substitute)
     app.connect("env-get-outdated", _everything)

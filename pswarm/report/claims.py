@@ -1,6 +1,6 @@
 """Evidence for a paper's claims. Pass what these functions return to `Page.claim`."""
 
-from .comparisons import as_often, each, lower, more_often, pooled, similar, steadier
+from .comparisons import as_often, below, each, lower, more_often, pooled, similar, steadier
 from .evidence import (
     Evidence,
     best,
@@ -34,6 +34,7 @@ __all__ = [
     "Claim",
     "Evidence",
     "as_often",
+    "below",
     "best",
     "count",
     "each",

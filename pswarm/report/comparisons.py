@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
+from scipy import stats
 
 from . import statistics
-from .evidence import Evidence
+from .evidence import Evidence, rounding
 from .statistics import ALPHA
-from .text import number, percent
+from .text import as_printed, number, percent
 
 Names = tuple[str, str]
 SIDES = ("the first", "the second")
@@ -42,6 +43,14 @@ def _rates(a: ArrayLike, b: ArrayLike, names: Names) -> tuple[float, str]:
 def lower(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
     """Runs of `a` tend to give lower values than runs of `b`. `names` says what the two are."""
     return _test(statistics.p_lower(a, b), statistics.p_lower(b, a), *_pairing(a, b, names))
+
+
+def below(printed: str, sample: ArrayLike, names: Names = SIDES) -> Evidence:
+    """Our mean is lower than one that the paper quotes from elsewhere, by a one-sided t-test."""
+    ours, quoted = np.asarray(sample, dtype=float), rounding(printed)[0]
+    t = (ours.mean() - quoted) / max(stats.sem(ours), 1e-100)
+    shown = f"means {number(ours.mean())} for {names[0]} and {as_printed(printed)} for {names[1]}"
+    return _test(*map(float, stats.t.cdf([t, -t], len(ours) - 1)), ours.mean() - quoted, shown)
 
 
 def deviations(values: ArrayLike) -> ndarray:

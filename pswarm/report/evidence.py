@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import statistics
 from .statistics import ALPHA
-from .text import number, percent
+from .text import as_printed, number, percent
 
 TOLERANCE = 0.05  # on a count of evaluations
 
@@ -143,7 +143,7 @@ def together(parts: Mapping[str, Evidence]) -> Evidence:
     """Numbers that must all match under one reading, such as a table's row."""
     missed = {name: part for name, part in parts.items() if not part.holds}
     listed = (
-        f"{name} {part.shown.partition(' (')[0]} against the paper's {part.printed}"
+        f"{name} {part.shown.partition(' (')[0]} against the paper's {as_printed(part.printed)}"
         for name, part in (missed or parts).items()
     )
     shown = ("misses: " if missed else "matches: ") + "; ".join(listed)

@@ -59,7 +59,7 @@ def _result(found: Record) -> str:
 
 def _said(claim: Record) -> str:
     """The paper's claim, with its verdict beside it."""
-    printed = f": <b>{escape(claim['printed'])}</b>" if claim["printed"] else ""
+    printed = f": <b>{escape(text.as_printed(claim['printed']))}</b>" if claim["printed"] else ""
     return f"{escape(claim['statement'])}{printed} {badge(claim)}"
 
 
@@ -93,6 +93,10 @@ def _other_readings(claim: Record) -> str:
     if surveyed := claim.get("surveyed"):
         share = text.percent(claim["support"] / surveyed)
         share += f" of {surveyed} surveyed readings support it"
+        if claim["support_beside"] < claim["support"]:
+            share += (
+                f", and {text.percent(claim['support_beside'] / surveyed)} fit the baseline too"
+            )
     if not items:
         return share and f"<br><small>{share}</small>"
     return f"<details><summary>{share or 'Other readings'}</summary><ul>{items}</ul></details>"

@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
@@ -32,10 +33,24 @@ def number(value: Any, digits: int = 3) -> str:
     return text.replace("-", "−")
 
 
+def as_printed(printed: str) -> str:
+    """A paper's number with all its digits, but with powers of ten written our way."""
+    return re.sub(
+        r"(?<=\d)e(-?)0*(\d+)", lambda m: "×10" + (m[1] + m[2]).translate(SUPERSCRIPTS), printed
+    )
+
+
 def percent(share: Any) -> str:
     """A whole percentage, with a decimal where rounding would say 0% or 100% wrongly."""
-    edge = 0 < share < 0.01 or 0.99 < share < 1
-    return f"{share:.1%}" if edge else f"{share:.0%}"
+    if 0 < share < 0.01 or 0.99 < share < 1:
+        return f"{min(max(share, 0.001), 0.999):.1%}"
+    return f"{share:.0%}"
+
+
+def plus_minus(value: float, margin: float) -> str:
+    """A signed estimate and its margin, to the margin's first two digits."""
+    places = max(0, 1 - math.floor(math.log10(margin))) if 0 < margin < math.inf else 1
+    return f"{value:+.{places}f} ± {margin:.{places}f}".replace("-", "−")
 
 
 def listed(items: Sequence[str], most: int = 99) -> str:

@@ -16,9 +16,13 @@ REPRODUCED, READING_DEPENDENT, NOT_REPRODUCED, REFUTED, UNTESTABLE = VERDICTS
 
 @dataclass(frozen=True)
 class Search:
-    """How many of the `surveyed` readings `support` a claim, and what departures make of it."""
+    """How many of the `surveyed` readings `support` a claim, and what departures make of it.
+
+    `support_beside` counts those of them under which the baseline's rows fit too.
+    """
 
     support: int = 0
+    support_beside: int = 0
     surveyed: int = 0
     departures: Mapping[str, Evidence] = field(default_factory=dict)
 
@@ -103,6 +107,7 @@ def _record(claim: Claim, primary: Evidence, readings: dict[str, Evidence]) -> d
         "readings": {name: details(e) for name, e in readings.items()},
         "departures": {name: details(_alone(e)) for name, e in claim.search.departures.items()},
         "support": claim.search.support,
+        "support_beside": claim.search.support_beside,
         "surveyed": claim.search.surveyed,
         "evidence_for": claim.evidence_for,
         "at": claim.at,

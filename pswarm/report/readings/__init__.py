@@ -3,11 +3,12 @@
 from .paper import Arm, Contrast, Outcome, Paper, Question, measures
 from .space import Reading, Setting, Space, departure, value
 from .study import Study
-from .targets import All, Best, Compare, Count, Mean, Observe, Pooled, Rate
+from .targets import All, Below, Best, Compare, Count, Mean, Observe, Pooled, Rate
 
 __all__ = [
     "All",
     "Arm",
+    "Below",
     "Best",
     "Compare",
     "Contrast",

@@ -6,15 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .. import plots
-from .space import Reading
 from .study import Study
-
-
-def notable(study: Study) -> dict[str, Reading]:
-    """The few readings that a chapter talks about, without repeats."""
-    named = {study.explanation: "best departure", study.nearest: "nearest reading"}
-    named[study.primary] = "primary reading"
-    return {name: reading for reading, name in reversed(named.items()) if reading}
 
 
 def curve(study: Study) -> Figure:
@@ -30,7 +22,7 @@ def curve(study: Study) -> Figure:
     top.plot(rank[~departs], heights[~departs], ".", color=plots.BLUE, ms=4, label="open readings")
     if departs.any():
         top.plot(rank[departs], heights[departs], "+", color=plots.ORANGE, label="departures")
-    for marker, (name, reading) in zip("osD", notable(study).items(), strict=False):
+    for marker, (reading, name) in zip("osD^v", study.notable.items(), strict=False):
         k = [each.reading for each in rows].index(reading)
         top.plot(rank[k], heights[k], marker, color=plots.BLACK, fillstyle="none", ms=9, label=name)
     top.axhline(outcome.paper, color=plots.RED, linestyle="--", label=outcome.paper_label)
@@ -69,7 +61,7 @@ def numbers(
         found = {
             row: {
                 name: study.fresh(questions[id].target, reading)
-                for name, reading in notable(study).items()
+                for reading, name in study.notable.items()
             }
             for row, id in rows.items()
         }

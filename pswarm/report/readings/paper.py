@@ -47,7 +47,7 @@ class Question:
     """A claim that depends on the reading. The first three fields are those of `Page.claim`.
 
     A reading supports it only if the baseline rows named in `beside` fit as well as they do under
-    the primary reading.
+    the primary reading. If it is one cell of a `row`, another reading must give the whole row.
     """
 
     id: str
@@ -56,6 +56,7 @@ class Question:
     target: Target
     beside: tuple[str, ...] = ()
     evidence_for: str = ""
+    row: Target | None = None
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Outcome:
 class Contrast:
     """The paper's idea, as a `new` arm against an `old` one. A lower `measure` is better.
 
-    If the measure is true or false for each run, true is better.
+    If the measure is true or false for each run, true is better. `label` names the rival.
     """
 
     new: str
@@ -96,9 +97,9 @@ class Paper:
         The baseline rows by name, each a target that uses only baseline arms.
     contrasts, stresses
         The comparisons to stress, and by name the further options that stress them.
-    leads
+    stressed, leads
         Readings that we found by looking, as changes to the primary one. They are always
-        confirmed, and are left out of every share.
+        confirmed, and are left out of every share. The first kind has names, and is stressed too.
     few, more
         The runs for each surveyed reading, and for a promising one.
     calibrations
@@ -113,6 +114,7 @@ class Paper:
     baselines: Mapping[str, Target] = field(default_factory=dict)
     contrasts: Sequence[Contrast] = ()
     stresses: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    stressed: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     leads: Sequence[Mapping[str, str]] = ()
     few: int = 10
     more: int = 40

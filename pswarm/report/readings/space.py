@@ -28,7 +28,7 @@ def departure(label: str, **options: Any) -> Value:
     return Value(label, options, departs=True)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Setting:
     """One unsettled setting: its `name`, `why` it is unsettled, and its plausible `values`.
 
@@ -79,7 +79,7 @@ class Reading:
     def changes(self, other: "Reading") -> list[str]:
         """How this differs from `other`, in words."""
         return [
-            f"{setting.name}: {chosen.label}"
+            f"{setting.name} → {chosen.label}"
             for (setting, chosen), (_, theirs) in zip(self.choices, other.choices, strict=True)
             if chosen != theirs
         ]

@@ -16,6 +16,7 @@ QUESTIONS = (
     "Does the idea help, with the optimum moved and evaluations equal?",
 )
 EFFECTS = {1: "better", 0: "no clear difference", -1: "worse"}
+VERBS = {1: "beats", 0: "is level with", -1: "loses to"}
 
 
 def settings(study: Study) -> None:
@@ -109,27 +110,29 @@ def numbers(
         f"{title} A bar holds 99% of the results that the paper's number of runs would give under "
         "that reading, so a number matches if its cross is level with a bar.",
     )
-    others = {k: r for k, r in figures.notable(study).items() if r != study.primary}
+    others = {k: r for r, k in study.notable.items() if r != study.primary}
     if others:
-        lines = (f"- The **{name}** has {study.name(reading)}." for name, reading in others.items())
+        lines = (
+            f"- The **{name}** changes: {study.name(reading)}." for name, reading in others.items()
+        )
         study.page.write("\n".join(lines))
 
 
 def _size(each: Stressed) -> str:
     if np.asarray(each.new).dtype == bool:
         return f"{percent(each.new.mean())} against {percent(each.old.mean())}"
-    return f"wins {percent(statistics.win_rate(each.new, each.old)[0])} of pairings"
+    return f"winning {percent(statistics.win_rate(each.new, each.old)[0])} of pairings"
 
 
 def stress(study: Study, caption: str) -> None:
-    names = {reading: name for name, reading in figures.notable(study).items()}
+    names = study.notable
     rows: dict[tuple[str, ...], list[Markup]] = {}
     for each in study.stress:
         cell = Markup(f"<b>{EFFECTS[each.helps]}</b><br>{_size(each)}")
         rows.setdefault((each.contrast.label, names[each.reading]), []).append(cell)
     study.page.table(
         f"{caption} The words come from two-sided tests at 1%, corrected together.",
-        ["Comparison", "Reading", *study.paper.stresses],
+        ["Against", "Reading", *study.paper.stresses],
         ([*key, *cells] for key, cells in sorted(rows.items(), key=lambda row: row[0][0])),
     )
 
@@ -173,23 +176,27 @@ def _under(study: Study) -> str:
     tried = sum(not each.reading.departs for each in study.survey)
     words = f"Of {tried} readings, none comes nearer than the primary one."
     if study.nearest != study.primary:
-        words = f"The nearest of {tried} readings has {study.name(study.nearest)}."
+        words = f"The nearest of {tried} readings changes: {study.name(study.nearest)}."
     words += f" {misses(named(study.missed(study.nearest)))}"
     if reading := study.explanation:
-        words += f" The departure has {study.name(reading)}. {misses(named(study.missed(reading)))}"
+        words += (
+            f" The departure changes: {study.name(reading)}. {misses(named(study.missed(reading)))}"
+        )
     return words
 
 
 def _helps(study: Study) -> str:
-    found, names = hardest(study), {r: name for name, r in figures.notable(study).items()}
+    found, names = hardest(study), study.notable
     signs = {each.helps for each in found}
     word = "Yes" if signs == {1} else "Sometimes" if 1 in signs else "No"
     parts = [
-        f"Under the {names[reading]}: "
-        + "; ".join(
-            f"{each.contrast.label}, {EFFECTS[each.helps]} ({_size(each)})"
-            for each in found
-            if each.reading == reading
+        f"Under the {names[reading]} it "
+        + listed(
+            [
+                f"{VERBS[each.helps]} {each.contrast.label} ({_size(each)})"
+                for each in found
+                if each.reading == reading
+            ]
         )
         for reading in dict.fromkeys(each.reading for each in found)
     ]

@@ -30,6 +30,7 @@ class Surveyed:
     drawn: bool  # at random, and not picked by us
     outcome: float
     misses: dict[str, float]  # by question
+    beside: dict[str, float]  # the same, if the baseline rows beside it must fit too
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,10 @@ def _cost(miss: float) -> float:
     return (miss > LIMIT) + math.log1p(miss) / 4
 
 
+def _whole(question: Question) -> Target:
+    return question.row or question.target
+
+
 class Study:
     """The steps for one `Paper`. Each is a property, worked out when first asked for.
 
@@ -67,8 +72,9 @@ class Study:
             each for each in (*paper.questions, *paper.elsewhere) if isinstance(each.target, Number)
         ]
         self._evidence: dict[tuple[int, Reading], Evidence] = {}
+        self._misses: dict[tuple[int, Reading, str], float] = {}
 
-    def trial(self, reading: Reading | None = None, stage: str = CONFIRM, **extra: Any) -> Trial:
+    def trial(self, reading: Reading | None = None, stage: str = CONFIRM, /, **extra: Any) -> Trial:
         """The arms under a reading, by default the primary one at full size."""
         return Trial(self.bench, reading or self.primary, stage, extra)
 
@@ -122,15 +128,33 @@ class Study:
 
     @cached_property
     def primary(self) -> Reading:
-        """The literal method, on the shared settings that fit the most baseline rows."""
-        fits = {
-            r: sum(bool(e.holds) for e in rows.values()) for r, rows in self.calibration.items()
-        }
-        return min(fits, key=lambda r: (-fits[r], len(r.changes(self.space.first))))
+        """The literal method, on the shared settings that fit the most baseline rows.
+
+        To unseat the first values, a challenger's fits must not be borderline.
+        """
+
+        def rank(reading: Reading) -> tuple[int, int]:
+            changes = len(reading.changes(self.space.first))
+            rows = self.calibration[reading].values()
+            return -sum(bool(e.holds) and not (changes and e.borderline) for e in rows), changes
+
+        return min(self.calibration, key=rank)
+
+    @cached_property
+    def notable(self) -> dict[Reading, str]:
+        """The few readings that a chapter talks about, with their names."""
+        named = {self.primary: "primary reading"}
+        for name, changes in self.paper.stressed.items():
+            named.setdefault(self.primary.but(changes), name)
+        named.setdefault(self.nearest, "nearest reading")
+        return named | ({self.explanation: "best departure"} if self.explanation else {})
 
     @cached_property
     def leads(self) -> list[Reading]:
-        return [self.primary.but(changes) for changes in self.paper.leads]
+        return [
+            self.primary.but(changes)
+            for changes in (*self.paper.stressed.values(), *self.paper.leads)
+        ]
 
     @cached_property
     def survey(self) -> list[Surveyed]:
@@ -142,8 +166,11 @@ class Study:
         random, found = set(drawn), []
         for reading in self.page.progress(dict.fromkeys(picked + drawn), "surveying"):
             trial = self.trial(reading, SURVEY)
-            misses = {each.id: each.target.miss(trial) for each in quick}
-            found.append(Surveyed(reading, reading in random, self.paper.outcome.of(trial), misses))
+            misses = {each.id: self._quick(_whole(each), reading, SURVEY) for each in quick}
+            beside = {each.id: self._miss(each, reading, SURVEY) for each in quick}
+            found.append(
+                Surveyed(reading, reading in random, self.paper.outcome.of(trial), misses, beside)
+            )
         return found
 
     def _rows_to_keep(self, question: Question) -> dict[str, Target]:
@@ -157,24 +184,31 @@ class Study:
         return self._evidence[id(target), reading]
 
     def evidence(self, question: Question, reading: Reading | None = None) -> Evidence:
-        """What fresh runs say of a question, its baseline rows included."""
+        """What fresh runs say of a question, and of the rows that must fit beside it."""
         found = self.fresh(question.target, reading := reading or self.primary)
-        if found.holds or (found.p is not None and found.p < statistics.ALPHA):
-            for name, row in self._rows_to_keep(question).items():
+        passes = found.holds or (found.p is not None and found.p < statistics.ALPHA)
+        if passes and reading != self.primary:
+            own = {"the rest of its row": question.row} if question.row else {}
+            for name, row in (own | self._rows_to_keep(question)).items():
                 if not self.fresh(row, reading).holds:
                     return replace(found, holds=False, p=None, otherwise=f"but {name} then misses")
         return found
 
     def _miss(self, question: Question, reading: Reading, stage: str) -> float:
         rows = (row for row in self._rows_to_keep(question).values() if not self._slow(row))
-        return max(each.miss(self.trial(reading, stage)) for each in (question.target, *rows))
+        return max(self._quick(each, reading, stage) for each in (_whole(question), *rows))
+
+    def _quick(self, target: Target, reading: Reading, stage: str) -> float:
+        if (key := (id(target), reading, stage)) not in self._misses:
+            self._misses[key] = target.miss(self.trial(reading, stage))
+        return self._misses[key]
 
     def _distance(self, reading: Reading, stage: str) -> tuple[float, int]:
         """From all the paper's numbers, as far as this stage can afford to look."""
         cost = 0.0
-        for target in (each.target for each in self.numbers):
+        for target in map(_whole, self.numbers):
             if not self._slow(target) or (stage != SURVEY and not self.is_baseline(target)):
-                cost += _cost(target.miss(self.trial(reading, stage)))
+                cost += _cost(self._quick(target, reading, stage))
         return cost, len(reading.changes(self.primary))
 
     def _surveyed(self, departs: bool) -> list[Reading]:
@@ -196,13 +230,17 @@ class Study:
     @cached_property
     def nearest(self) -> Reading:
         """The open reading that misses the fewest of the paper's numbers on fresh runs."""
-        return min([self.primary, *self._finalists], key=lambda reading: len(self.missed(reading)))
+        return min([self.primary, *self._finalists], key=self._lost)
 
     @cached_property
     def explanation(self) -> Reading | None:
         """The nearest departure, if it misses fewer numbers than any open reading."""
-        bar = len(self.missed(self.nearest))
-        return next((r for r in self._nearest(True) if bar and len(self.missed(r)) < bar), None)
+        bar = self._lost(self.nearest)
+        return next((r for r in self._nearest(True) if bar and self._lost(r) < bar), None)
+
+    def _lost(self, reading: Reading) -> int:
+        """The numbers that it misses, with a whole row lost for any of its cells."""
+        return sum(not self.fresh(_whole(each), reading).holds for each in self.numbers)
 
     def missed(self, reading: Reading) -> list[Question]:
         return [each for each in self.numbers if not self.fresh(each.target, reading).holds]
@@ -230,10 +268,14 @@ class Study:
     def name(self, reading: Reading) -> str:
         return "; ".join(reading.changes(self.primary)) or "the primary reading"
 
-    def support(self, question: Question) -> tuple[int, int]:
-        """How many of the randomly drawn readings support it, and how many were asked."""
-        misses = [s.misses[question.id] for s in self.survey if s.drawn and question.id in s.misses]
-        return sum(miss <= LIMIT for miss in misses), len(misses)
+    def support(self, question: Question) -> Search:
+        """How the randomly drawn readings bear on a question."""
+        asked = [each for each in self.survey if each.drawn and question.id in each.misses]
+        return Search(
+            sum(each.misses[question.id] <= LIMIT for each in asked),
+            sum(each.beside[question.id] <= LIMIT for each in asked),
+            len(asked),
+        )
 
     def confirm(self, at: str = "") -> None:
         """Record every question as a claim, on fresh runs alone. `at` is as in `Page.claim`."""
@@ -247,14 +289,14 @@ class Study:
             self.page.claim(
                 question.id, question.source, question.statement, primary, others,
                 evidence_for=question.evidence_for, at=at,
-                search=Search(*self.support(question), departures),
+                search=replace(self.support(question), departures=departures),
             )  # fmt: skip
 
     @cached_property
     def stress(self) -> list[Stressed]:
-        """Each contrast under each stress, for the primary, nearest and explaining readings."""
+        """Each contrast under each stress, for each notable reading."""
         found, pairs = [], []
-        for reading in filter(None, dict.fromkeys([self.primary, self.nearest, self.explanation])):
+        for reading in self.notable:
             for condition, extra in self.paper.stresses.items():
                 for contrast in self.paper.contrasts:
                     trial = self.trial(reading, **extra)

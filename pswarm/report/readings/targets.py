@@ -5,12 +5,14 @@ miss is roughly a number of standard errors, and a reading supports the claim up
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 from numpy import ndarray
+from scipy.stats import norm
 
 from .. import claims, comparisons, evidence, statistics
 from ..claims import Evidence
@@ -34,7 +36,7 @@ class Target(Protocol):
 
 
 @dataclass(frozen=True)
-class Number:
+class Number(ABC):
     """A `printed` number for one `measure` of an `arm`.
 
     `n` is the paper's number of runs, or the name of a measure that gives it. Values below
@@ -56,6 +58,11 @@ class Number:
         found = trial[self.arm]
         n = found[self.n] if isinstance(self.n, str) else self.n
         return evidence.rounding(self.printed)[0], np.asarray(found[self.measure]), n
+
+    @abstractmethod
+    def miss(self, trial: Trial) -> float: ...
+    @abstractmethod
+    def evidence(self, trial: Trial) -> Evidence: ...
 
 
 class Rate(Number):
@@ -143,6 +150,25 @@ class Compare:
 
     def evidence(self, trial: Trial) -> Evidence:
         return self.test(*self.samples(trial), self.arms)
+
+
+@dataclass(frozen=True)
+class Below:
+    """An arm's mean is lower than the `printed` mean of a `rival` that the paper only quotes."""
+
+    printed: str
+    arm: str
+    rival: str
+
+    @property
+    def arms(self) -> tuple[str, ...]:
+        return (self.arm,)
+
+    def miss(self, trial: Trial) -> float:
+        return min(FAR, max(0, LIMIT + (LEAD + norm.ppf(self.evidence(trial).p)) / 2))
+
+    def evidence(self, trial: Trial) -> Evidence:
+        return claims.below(self.printed, trial[self.arm]["fun"], (self.arm, self.rival))
 
 
 @dataclass(frozen=True)
