@@ -1,34 +1,96 @@
-"""Pictures of the (ω, φ) plane."""
+"""Pictures of the plane of inertia and pull."""
 
 import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
-from matplotlib.contour import ContourSet
+from matplotlib.figure import Figure
+from numpy import ndarray
 
+from ... import stability
 from ...report import plots
 from . import theory
+from .theory import phi, w
 
-W, PHI = np.meshgrid(np.linspace(-1, 1, 301), np.linspace(0, 4, 301))
+W, PHI = np.meshgrid(np.linspace(-1.05, 1.05, 211), np.linspace(-0.1, 5, 205))
+EXAMPLES = (-0.4, 0.25), (-0.4, 1.0), (0.12, 0.15), (0.7, 1.5), (0.12, 2.05), (-0.3, 1.5)
 
 
 def triangle(ax: Axes, ylabel: str = "pull φ") -> None:
-    ws = np.array([-1, 1, 1, -1])
-    top = sp.lambdify(theory.w, theory.pieces()[-1][2])(ws)
+    """The region as the paper prints it."""
     ax.plot(
-        ws, top * [1, 0, 1, 1], "-", color=plots.BLACK, linewidth=1, label="the paper's triangle"
+        [-1, 1, 1, -1], [0, 4, 0, 0], "-", color=plots.BLACK, lw=1, label="the paper's triangle"
     )
-    ax.set(xlim=(-1.05, 1.05), ylim=(-0.05, 4.25), xlabel="inertia ω", ylabel=ylabel)
-
-
-def contours(ax: Axes, alpha: float = 1.0) -> ContourSet:
-    """The spectral radius inside the triangle."""
-    radius = theory.piece_and_radius(W, PHI)[1].clip(max=1)
-    triangle(ax)
-    return ax.contourf(W, PHI, radius, levels=np.linspace(0, 1, 11), alpha=alpha)
+    ax.set(xlim=(-1.05, 1.05), ylim=(-0.1, 4.25), xlabel="inertia ω", ylabel=ylabel)
 
 
 def mean_square_edge(ax: Axes) -> None:
     """Both edges, with the vertical axis read as c₁ + c₂."""
     triangle(ax, "$c_1 + c_2$")
-    limit = sp.lambdify(theory.w, theory.mean_square_limit())(W[0])
-    ax.plot(W[0], limit, "--", color=plots.BLACK, label="the variance converges below this")
+    ws, totals = W[::4, ::4], PHI[::4, ::4]
+    radii = np.vectorize(lambda a, b: stability(a, b / 2, b / 2).radius2)(ws, totals.clip(0.02))
+    ax.contour(ws, totals, radii, [1], colors=plots.BLACK, linestyles="--")
+    ax.plot([], [], "--", color=plots.BLACK, label="the variance converges below this")
+
+
+def _radii(matrix: sp.Matrix) -> ndarray:
+    return theory.radius(matrix, (w, phi), W, PHI)
+
+
+def region(matrix: sp.Matrix) -> Figure:
+    figure, ax = plots.grid(height=3.6)
+    filled = ax.contourf(W, PHI, _radii(matrix), levels=np.linspace(0, 1, 11))
+    figure.colorbar(filled, label="spectral radius ρ")
+    triangle(ax)
+    ax.set_ylim(-0.1, 5)
+    ax.legend(loc="upper left")
+    return figure
+
+
+def five_pieces(found: list[theory.Piece]) -> Figure:
+    figure, ax = plots.grid(height=3.6)
+    piece = theory.piece_and_radius(found, W, PHI)[0]
+    ax.contourf(W, PHI, piece, np.arange(0.5, 6), colors=plots.COLOURS[:5], alpha=0.35)
+    triangle(ax)
+    for name, point in zip(theory.NAMES, EXAMPLES, strict=True):
+        ax.plot(*point, "o", color=plots.BLACK, markersize=3)
+        ax.annotate(name, point, (-4, 0), textcoords="offset points", ha="right", va="center")
+    ax.text(-0.55, 3, "VI: no convergence", ha="center")
+    return figure
+
+
+def paths(matrix: sp.Matrix) -> Figure:
+    figure, axes = plots.grid(3, 2, height=4.2, sharex=True)
+    for ax, name, (inertia, pull) in zip(axes, theory.NAMES, EXAMPLES, strict=True):
+        ax.plot(theory.path(matrix, inertia, [pull] * 25), ".-", linewidth=1)
+        ax.axhline(0, color=plots.GREY, linewidth=0.5)
+        rho = theory.radius(matrix, (w, phi), inertia, pull)
+        ax.set_title(f"{name}: ρ = {rho:.2f}\nω = {inertia}, φ = {pull}".replace("-", "−"))
+    figure.supxlabel("step", fontsize="medium")
+    figure.supylabel("position", fontsize="medium")
+    return figure
+
+
+def placements(matrix: sp.Matrix) -> Figure:
+    figure, axes = plots.grid(3, height=2.8, sharey=True)
+    usual, radii = theory.PLACEMENTS["figure3"], _radii(matrix)
+    titles = "standard", "gradient, usual pulls", "gradient, shortened"
+    for ax, title, own in zip(axes, titles, theory.PLACEMENTS.values(), strict=True):
+        filled = ax.contourf(W, PHI, radii, levels=np.linspace(0, 1, 11), alpha=0.7)
+        triangle(ax)
+        for inertia, pull, _ in {usual, own}:
+            ax.plot([inertia] * 2, [0, 2 * pull], "--", color=plots.RED, linewidth=2)
+        ax.set_title(title)
+        ax.label_outer()
+    figure.colorbar(filled, label="spectral radius ρ")
+    return figure
+
+
+def mean_square(moments: sp.Matrix, c: sp.Symbol) -> Figure:
+    figure, ax = plots.grid(height=3.6)
+    radii = theory.radius(moments, (w, c), W, PHI / 2)
+    filled = ax.contourf(W, PHI, radii, levels=np.linspace(0, 1, 11))
+    figure.colorbar(filled, label="spectral radius of the moments")
+    triangle(ax, "$c_1 + c_2$")
+    ax.set_ylim(-0.1, 5)
+    ax.legend(loc="upper left")
+    return figure

@@ -1,6 +1,5 @@
-"""The convergence theory of one particle, derived by SymPy from the update equations."""
+"""Helpers for the derivation, which itself is in the notebook `gradient/theory`."""
 
-from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -8,64 +7,37 @@ import numpy as np
 import sympy as sp
 from numpy import ndarray
 
-w, phi, v, x, p, g = sp.symbols("omega varphi v x p g", real=True)
-c, c1, c2, r1, r2 = sp.symbols("c c_1 c_2 r_1 r_2", positive=True)
-lam = sp.Symbol("lambda")
+from ... import stability
+from ...methods import Gradient
+from ...report import claims
+from ...report.page import Page
+from ...report.text import number, percent
+
+w, phi, lam = sp.symbols("omega varphi lambda", real=True)
+Piece = tuple[Any, Any, Any, Any]  # the sign of ω, the lowest and highest φ, and the radius
+NAMES = ("I", "II", "III", "IV", "V", "VI")
+METHOD = Gradient()
+PLACEMENTS = {  # ω and c of the paper's Figures 3 to 5, and whether it says that they fit
+    "figure3": (METHOD.w, METHOD.c1, True),
+    "figure4": (METHOD.w_reverse, METHOD.c1, False),
+    "figure5": (METHOD.w_reverse, METHOD.c_reverse, True),
+}
 
 
-def update() -> sp.Matrix:
-    """The next velocity and position (eqs 1 and 2). Everything else here follows from these."""
-    velocity = w * v + c1 * r1 * (p - x) + c2 * r2 * (g - x)
-    return sp.Matrix([velocity, x + velocity])
-
-
-@cache
-def iteration_matrix() -> sp.Matrix:
-    """A of eq 7, with φ = c₁r₁ + c₂r₂."""
-    return update().jacobian([v, x]).subs(c1, (phi - c2 * r2) / r1).expand()
-
-
-@cache
-def characteristic() -> sp.Expr:
-    return sp.collect((lam * sp.eye(2) - iteration_matrix()).det().expand(), lam)
-
-
-def conditions() -> list[sp.Expr]:
-    """Both roots of a monic quadratic P lie inside the unit circle when these are all positive."""
-    at = [characteristic().subs(lam, value) for value in (1, -1, 0)]
-    return [at[0], at[1], 1 - at[2], 1 + at[2]]
-
-
-@cache
-def region() -> sp.And:
-    """The conditions, solved for φ and ω (eq 10)."""
-    solved = [
-        sp.solve_univariate_inequality(each > 0, w)
-        if not each.has(phi)
-        else sp.reduce_inequalities(each > 0, phi)
-        for each in conditions()
-    ]
-    return sp.And(
-        *(atom for s in solved for atom in s.atoms(sp.Rel) if not atom.has(sp.oo, -sp.oo))
-    )
-
-
-@cache
-def pieces() -> list[tuple[Any, Any, Any, Any]]:
-    """The spectral radius (eqs 11 and 12), as (sign of ω, lowest φ, highest φ, formula)."""
-    polynomial = characteristic()
+def pieces(polynomial: sp.Expr) -> list[Piece]:
+    """The size of the larger root, piece by piece (eqs 11 and 12)."""
     roots = sp.solve(polynomial, lam)
-    edges = [sp.solve(each, phi)[0] for each in conditions()[:2]]
+    edges = [end for at in (1, -1) for end in sp.solve(polynomial.subs(lam, at), phi)]
     # The larger root changes where the two sum to zero, or where they meet and turn complex.
     crossing = sp.solve(sum(roots), phi)
-    meeting = sp.solve(sp.discriminant(polynomial, lam), phi)
+    meeting = sp.solve(sp.discriminant(polynomial, lam), phi, check=False)
     found = []
     for side, sample, cuts in (
         (w < 0, -sp.Rational(1, 4), crossing),
         (w >= 0, sp.Rational(1, 4), meeting),
     ):
-        ends = sorted([*edges, *cuts], key=lambda end: end.subs(w, sample))
-        for low, high in pairwise(ends):
+        real = (end for end in (*edges, *cuts) if end.subs(w, sample).is_real)
+        for low, high in pairwise(sorted(real, key=lambda end: end.subs(w, sample))):
             inside = {w: sample, phi: ((low + high) / 2).subs(w, sample)}
             root = max(roots, key=lambda r: abs(r.subs(inside)))
             if root.subs(inside).is_real:
@@ -76,58 +48,118 @@ def pieces() -> list[tuple[Any, Any, Any, Any]]:
     return found
 
 
-def piece_and_radius(ws: ndarray, phis: ndarray) -> tuple[ndarray, ndarray]:
-    """Which piece (1 to 5) each point lies in, and its radius by formula. NaN outside them."""
+def as_latex(found: list[Piece], polynomial: sp.Expr) -> str:
+    delta = sp.discriminant(polynomial, lam)
+    short = {sp.sqrt(delta): sp.sqrt(sp.Symbol("Delta"))}
+    lines = [
+        rf"\text{{{name}}} & {sp.latex(side)} & {sp.latex(low)} < \varphi < {sp.latex(high)} & "
+        rf"\rho = {sp.latex(sp.together(radius.subs(short)))}"
+        for name, (side, low, high, radius) in zip(NAMES, found, strict=False)
+    ]
+    rows = r"\\[4pt]".join([*lines, rf"& & \Delta = {sp.latex(delta)}"])
+    return rf"\begin{{array}}{{llll}}{rows}\end{{array}}"
+
+
+def piece_and_radius(found: list[Piece], ws: ndarray, phis: ndarray) -> tuple[ndarray, ndarray]:
+    """Which piece, from 1, each point lies in, and its radius by formula. NaN outside them."""
     index, radius = np.full((2, *ws.shape), np.nan)
-    for k, piece in enumerate(pieces(), 1):
+    for k, piece in enumerate(found, 1):
         with np.errstate(invalid="ignore"):
             side, low, high, value = sp.lambdify((w, phi), piece)(ws, phis)
         inside = side & (low <= phis) & (phis <= high) & np.isfinite(value)
-        index[inside], radius[inside] = k, value[inside]
+        index[inside], radius[inside] = k, np.broadcast_to(value, ws.shape)[inside]
     return index, radius
 
 
-def radius_by_eigenvalues(ws: ndarray, phis: ndarray) -> ndarray:
-    matrices = np.array([[ws, -phis], [ws, 1 - phis]])
-    return np.abs(np.linalg.eigvals(np.moveaxis(matrices, (0, 1), (-2, -1)))).max(axis=-1)
+def radius(matrix: sp.Matrix, symbols: tuple[sp.Symbol, ...], *points: Any) -> ndarray:
+    """The spectral radius of a symbolic matrix at many points, from numerical eigenvalues."""
+    entries = np.broadcast_arrays(*sp.lambdify(symbols, list(matrix))(*points), *points)
+    stacked = np.stack(entries[: len(matrix)], axis=-1).astype(float)
+    return np.abs(np.linalg.eigvals(stacked.reshape(*stacked.shape[:-1], *matrix.shape))).max(-1)
 
 
-@cache
-def moment_matrix() -> sp.Matrix:
-    """The map from (E v², E vx, E x²) to their next values, with both attractors at 0."""
-    new_v, new_x = update().subs({p: 0, g: 0})
-    rows = []
-    for moment in (new_v**2, new_v * new_x, new_x**2):
-        terms = sp.Poly(moment, r1, r2).terms()  # a uniform r has E rᵏ = 1/(k + 1)
-        mean = sp.Poly(sum(term / ((i + 1) * (j + 1)) for (i, j), term in terms), v, x)
-        rows.append([mean.coeff_monomial(m) for m in (v**2, v * x, x**2)])
-    return sp.Matrix(rows)
+def path(matrix: sp.Matrix, inertia: float, pulls: Any) -> ndarray:
+    """Positions of a particle released from rest at 1, under one pull after another."""
+    step, states = sp.lambdify((w, phi), matrix), [np.array([0.0, 1.0])]
+    for pull in pulls:
+        states.append(step(inertia, pull) @ states[-1])
+    return np.array(states)[:, 1]
 
 
-@cache
-def mean_square_limit() -> sp.Expr:
-    """The largest c₁ + c₂, for c₁ = c₂: where an eigenvalue of the moment matrix reaches 1."""
-    edge = (sp.eye(3) - moment_matrix().subs({c1: c, c2: c})).det()
-    (limit,) = sp.solve(sp.factor(edge) / c, c)
-    return sp.factor(2 * limit)
+def formula_error(page: Page, matrix: sp.Matrix, found: list[Piece]) -> float:
+    """The largest difference between the formulas and eigenvalues, at random points."""
+    generator = np.random.default_rng(page.rng("check"))
+    ws = generator.uniform(-1, 1, page.runs)
+    phis = generator.uniform(0, 2 + 2 * ws)
+    return np.abs(piece_and_radius(found, ws, phis)[1] - radius(matrix, (w, phi), ws, phis)).max()
 
 
-def trajectory(inertia: float, phis: ndarray) -> ndarray:
-    """Positions of a particle released from x = 1 towards 0. The first axis of `phis` is time."""
-    speed, path = 0.0, [np.ones(phis.shape[1:])]
-    for pull in phis:
-        speed = inertia * speed - pull * path[-1]
-        path.append(path[-1] + speed)
-    return np.array(path)
+def shares(matrix: sp.Matrix) -> tuple[float, float]:
+    """Of Figure 3's line, the share with radius √ω; of Figure 5's, the share below that."""
+    usual, short = (
+        radius(matrix, (w, phi), inertia, (np.arange(2000) + 0.5) * pull / 1000)
+        for inertia, pull, _ in (PLACEMENTS["figure3"], PLACEMENTS["figure5"])
+    )
+    return np.isclose(usual, METHOD.w**0.5).mean(), (short < METHOD.w**0.5).mean()
 
 
-def growth_rate(inertia: Any, pull: Any, steps: int, generator: np.random.Generator) -> ndarray:
-    """The simulated growth of log distance per step, with c₁ = c₂ = `pull` and fresh r₁, r₂."""
-    shape = np.broadcast(inertia, pull).shape
-    speed, place, total = np.zeros(shape), np.ones(shape), np.zeros(shape)
-    for _ in range(steps):
-        speed = inertia * speed - pull * generator.random((2, *shape)).sum(axis=0) * place
-        place = place + speed
-        size = np.sqrt(speed**2 + place**2)
-        speed, place, total = speed / size, place / size, total + np.log(size)
-    return total / steps
+def claim(page: Page, matrix: sp.Matrix, polynomial: sp.Expr, conditions: list[sp.Expr]) -> None:
+    """Compare the notebook's derivation with the paper's equations."""
+
+    def step(id: str, source: str, statement: str, evidence: claims.Evidence, at: str) -> None:
+        page.claim(id, source, statement, evidence, evidence_for="radius", at=at)
+
+    def same(ours: Any, theirs: Any, printed: str = "") -> claims.Evidence:
+        shown = "SymPy derives the same" if ours == theirs else f"SymPy derives {ours}"
+        return claims.proof(ours == theirs, shown, printed)
+
+    root = sp.sqrt(sp.expand((phi - 1 - w) ** 2 - 4 * w))
+    up, down = (1 + w - phi + root) / 2, (phi - 1 - w + root) / 2
+    near, far = (1 - sp.sqrt(w)) ** 2, (1 + sp.sqrt(w)) ** 2
+    printed = [(1 + w, up), (2 + 2 * w, down), (near, up), (far, sp.sqrt(w)), (2 + 2 * w, down)]
+    ours = sp.Matrix([piece[2:] for piece in pieces(polynomial)]).expand()
+    statement = (
+        "With a constant pull, a triangle decides convergence and five formulas give its speed"
+    )
+    page.claim(
+        "radius", "eqs 11, 12", statement, same(ours, sp.Matrix(printed).expand()), at="How fast?"
+    )
+
+    at = "One step is a matrix"
+    found = same(matrix, sp.Matrix([[w, -phi], [w, 1 - phi]]), "[[ω, −φ], [ω, 1 − φ]]")
+    step("matrix", "eq 7", "The iteration matrix", found, at)
+    found = same(
+        polynomial.expand(), (lam**2 + (phi - 1 - w) * lam + w).expand(), "λ² + (φ − 1 − ω)λ + ω"
+    )
+    step("polynomial", "eq 8", "Its characteristic polynomial", found, at)
+    found = same(
+        set(conditions), {phi, 2 + 2 * w - phi, 1 - w, 1 + w}, "−1 < ω < 1, 0 < φ < 2 + 2ω"
+    )
+    step(
+        "triangle",
+        "eqs 10, 13",
+        "The spectral radius is below 1 exactly when",
+        found,
+        "The triangle",
+    )
+    fastest = sp.solve(sp.Poly(polynomial, lam).all_coeffs()[1:], dict=True)
+    found = same(fastest, [{w: 0, phi: 1}], "ω = 0, φ = 1")
+    step("fastest", "section 3", "Convergence is fastest at", found, "How fast?")
+
+    at = "Placing real parameters"
+    for id, (inertia, pull, fits) in PLACEMENTS.items():
+        statement = f"ω = {inertia}, c = {pull} {'stays inside' if fits else 'leaves'} the triangle"
+        shown = f"φ reaches {number(2 * pull)}, and the edge is at {number(2 + 2 * inertia)}"
+        found = claims.proof(stability(inertia, pull, pull).paper == fits, shown)
+        step(id, f"Figure {id[-1]}", statement.replace("-", "−"), found, at)
+    flat, faster = shares(matrix)
+    found = claims.observed(flat > 0.9, f"constant on {percent(flat)} of it (we ask for 90%)")
+    step(
+        "steady-radius",
+        "Figure 3",
+        "The radius is nearly constant along the standard line",
+        found,
+        at,
+    )
+    found = claims.observed(faster > 0.5, f"smaller on {percent(faster)} of it")
+    step("smaller-radius", "Figure 5", "Most of the shortened line has a smaller radius", found, at)
