@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import qmc
 
 from pswarm import designs, uniform_design
-from pswarm.chapters.uniform.paper import BEST_DISCREPANCIES
+from pswarm.chapters.uniform.tables import BEST_DISCREPANCIES
 
 
 @pytest.mark.parametrize("size", [(1, 1), (5, 3), (40, 12)])
