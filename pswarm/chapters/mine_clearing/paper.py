@@ -1,33 +1,161 @@
-"""The paper's tables, and the settings of its experiments."""
+"""The settings that the paper leaves open, and how its two experiments are run."""
 
-from ...functions import Function
-from ...methods import LDW, Dissipative, Method
+from functools import partial
+from typing import Any
 
-# Wang and Hu's Tables 5 and 6: mean final values with 20 and with 40 particles.
-TABLES_5_AND_6 = {
-    "rastrigin": {
-        "SF0": ("5.5572", "3.5623"),
-        "SF1": ("5.20620", "3.56974"),
-        "DF2": ("3.08128", "1.62999"),
-        "DF3": ("0.47068", "0.07619"),
-        "mine-clearing": ("0.19899", "0.05246"),
-    },
-    "griewank": {
-        "SF0": ("0.0919", "0.0862"),
-        "SF1": ("0.09609", "0.08622"),
-        "DF2": ("0.08937", "0.08170"),
-        "DF3": ("0.06506", "0.05673"),
-        "mine-clearing": ("7.0499e-15", "1.1146e-15"),
-    },
+from ... import functions
+from ..._repeat import repeat
+from ...methods import LDW, METHODS, Dissipative, Method, MineClearing, Stochastic
+from ...report.readings import Arm, Setting, Space, measures, value
+from .. import settings
+from ..problems import off_centre
+from .tables import CONVERGED, MINE
+
+SPACE = Space(
+    settings.speed_limit(
+        0.32,
+        0.103,
+        0.1,
+        0.515,
+        0.5,
+        why="Step d mentions only “necessary handling” of the velocity.",
+    ),
+    settings.walls("stop", "clip", "reflect", "redraw", why="The same goes for the position."),
+    settings.START_SPEED,
+    settings.draws("particle", "coordinate"),
+    Setting(
+        "step c's new particle",
+        "The text replaces a particle, and does not say what becomes of its best point.",
+        (value("has no memory", keep_memory=False), value("keeps the memory", keep_memory=True)),
+        shared=True,
+    ),
+    Setting(
+        "step f comes",
+        "Its condition stays true throughout a stall, but the paper counts few evaluations.",
+        (value("every 20 generations", rearm=True), value("once in a stall", rearm=False)),
+    ),
+    Setting(
+        "first step",
+        "Nothing is said of the local search's steps.",
+        (
+            value("0.1 of the range", search_step=0.1, search_absolute=False),
+            value("0.01 of the range", search_step=0.01, search_absolute=False),
+            value("0.1", search_step=0.1, search_absolute=True),
+            value("1", search_step=1, search_absolute=True),
+        ),
+    ),
+    Setting(
+        "the search rotates after",
+        "The method is known in both forms.",
+        (
+            value("a pass without gain", search_eager=False),
+            value("a gain and a failure", search_eager=True),
+        ),
+    ),
+    Setting(
+        "its steps are then",
+        "Not given.",
+        (value("restored", search_reset=True), value("kept", search_reset=False)),
+    ),
+    Setting(
+        "it stops after at most",
+        "Not given. The evaluation counts suggest a short search.",
+        tuple(value(f"{n} trials a variable", search_budget=n) for n in (100, 20)),
+    ),
+    Setting(
+        "or at a move below",
+        "The paper names this tolerance, but gives no value.",
+        (value("10⁻¹²", search_tolerance=1e-12), value("10⁻⁶", search_tolerance=1e-6)),
+    ),
+    Setting(
+        "step g copies",
+        "Section 1.2 replaces a particle in each generation; step g, a position after step f.",
+        (
+            value("a position, always", clearing="always", copy_velocity=False),
+            value("the velocity too", clearing="always", copy_velocity=True),
+            value("only after a jump", clearing="after-jump", copy_velocity=False),
+        ),
+    ),
+    Setting(
+        "Tables 5 and 6 use",
+        "The paper states its ranges once, but quotes baselines that fit wider ones.",
+        (value("the stated ranges", wide=False), value("the baselines' ranges", wide=True)),
+    ),
+)
+SMALL_STEP = {"first step": "0.1"}
+ROUND_LIMIT = SMALL_STEP | {
+    "speed limit": "0.1 of the range",
+    "random factors": "per coordinate",
+    "step c's new particle": "keeps the memory",
 }
+LEADS = [SMALL_STEP, ROUND_LIMIT]
+REACH = {"schaffer": 10, "griewank": 300, "rastrigin": 5.12}
+WIDE = {"rastrigin": (10, (2.56, 5.12)), "griewank": (600, (300, 600))}  # and SF0's corner
 
 
-def table4(func: Function) -> tuple[list[tuple[float, float]], dict[str, Method]]:
-    """The box and the four baselines of Wang and Hu's second experiment."""
-    reach, corner = {"rastrigin": (10, (2.56, 5.12)), "griewank": (600, (300, 600))}[func.name]
-    return [(-reach, reach)] * 10, {
-        "SF0": LDW(boundary="none", start_range=corner),
+def _run(method: Method, name: str, reach: float, moved: bool = False, **options: Any) -> Any:
+    func, dims = getattr(functions, name), 2 if name == "schaffer" else 10
+    func = off_centre(func, reach, dims) if moved else func
+    found = repeat(func, [(-reach, reach)] * dims, method=method, **options)
+    start = options.get("particles", 30)  # the paper does not count the starting swarm
+    return measures(found, solved=found.fun < CONVERGED, cost=found.nfev - start)
+
+
+def long_arm(name: str, method: Method, generations: int, **how: Any) -> Arm:
+    """One row of Tables 1 to 3. The option `equal` replaces its generations by evaluations."""
+
+    def run(equal: int = 0, **options: Any) -> Any:
+        budget: dict[str, Any] = {"maxfun": equal} if equal else {"maxiter": generations}
+        return _run(method, name, REACH[name], w_start=1, w_end=0.5, **budget, **options)
+
+    return _arm(run, method, ("wide",), **how)
+
+
+def short_arm(
+    name: str,
+    particles: int,
+    method: Method = METHODS[MINE],
+    off: dict[str, Any] | None = None,
+    **how: Any,
+) -> Arm:
+    """One cell of Tables 5 and 6, with the settings in `off` overriding the reading's."""
+
+    def run(wide: bool = False, equal: int = 0, **options: Any) -> Any:
+        options |= {"maxfun": equal} if equal else {"maxiter": 1000}
+        reach = WIDE[name][0] if wide else REACH[name]
+        return _run(
+            method,
+            name,
+            reach,
+            particles=particles,
+            w_start=0.9,
+            w_end=0.4,
+            **options | (off or {}),
+        )
+
+    return _arm(run, method, tuple(off or ()), share=1.5, **how)
+
+
+def _arm(run: Any, method: Method, ignores: tuple[str, ...], **how: Any) -> Arm:
+    ignores += () if isinstance(method, Stochastic) else ("keep_memory",)
+    return Arm(run, baseline=not isinstance(method, MineClearing), ignores=ignores, **how)
+
+
+def quoted(name: str) -> dict[str, Method]:
+    """The four baselines of Table 4, which the paper quotes from Xie, Zhang and Yang."""
+    return {
+        "SF0": LDW(boundary="none", start_range=WIDE[name][1]),
         "SF1": LDW(boundary="none"),
         "DF2": Dissipative(boundary="none"),
         "DF3": Dissipative(boundary="none", w_start=0.4),
     }
+
+
+def quoted_arm(name: str, particles: int, method: Method) -> Arm:
+    """They come from another program, so none of this paper's open settings applies."""
+    run = partial(_run, method, name, WIDE[name][0], particles=particles, maxiter=1000)
+    return Arm(run, baseline=True, ignores=(*settings.SHARED, "keep_memory"), share=2)
+
+
+def short_name(name: str, particles: int, method: str = MINE) -> str:
+    return f"{method} with {particles} on {name.title()}"
