@@ -5,7 +5,7 @@ from scipy import linalg, optimize
 import pswarm
 from pswarm.chapters.fuzzy.girder import kkt
 from pswarm.chapters.fuzzy.your_girder import GIRDER_BOX
-from pswarm.chapters.quadratic.paper import paper_frame
+from pswarm.chapters.quadratic.tables import paper_frame
 from pswarm.structures import Frame, Girder, Modes, Updating, mac
 
 

@@ -1,11 +1,13 @@
 """Drawings of a frame and its modes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy import ndarray
 
+from ...methods import Quadratic
 from ...report import plots
 from ...structures import Frame, Modes
 
@@ -35,5 +37,35 @@ def draw_modes(measured: Modes, models: Mapping[str, Frame]) -> Figure:
         ax.set(title=f"mode {number}", xlabel="sway", ylabel="storey")
         ax.yaxis.get_major_locator().set_params(integer=True)
         ax.label_outer()
+    plots.legend(figure)
+    return figure
+
+
+def frame_figure(frame: Frame) -> Figure:
+    figure, ax = plots.grid(height=2.6)
+    draw_frame(ax, frame)
+    return figure
+
+
+def one_step(best: float = 0.2) -> Figure:
+    """Where equation 4 can take a particle whose two attractors are both at `best`."""
+    figure, axes = plots.grid(2, height=3, sharey=True)
+    x, method = np.linspace(-0.5, 0.5, 200), Quadratic()
+    for ax, w in zip(axes, (method.w_start, method.w_end), strict=True):
+        reach = 2 * method.pull * (best - x) ** 2
+        ax.fill_between(x, w * x - reach, w * x + reach, alpha=0.25, label="possible")
+        ax.plot(x, w * x, "-", color=plots.BLUE, label="on average")
+        ax.axhline(best, color=plots.RED, linestyle="--", label="the best point")
+        ax.set(xlabel="position", ylabel="next position", ylim=(-0.5, 0.5), title=f"ω = {w:g}")
+        ax.label_outer()
+    plots.legend(figure)
+    return figure
+
+
+def sliding(offsets: ndarray, medians: Mapping[str, Sequence[float]]) -> Figure:
+    figure, ax = plots.grid(height=3)
+    for marker, (name, values) in zip(plots.MARKERS, medians.items(), strict=False):
+        ax.semilogy(offsets, np.clip(values, 1e-12, None), marker=marker, label=name)
+    ax.set(xlabel="each coordinate of the minimum (0.5 is the wall)", ylabel="median final value")
     plots.legend(figure)
     return figure
