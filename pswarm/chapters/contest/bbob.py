@@ -1,5 +1,6 @@
 """Races on the 24 BBOB functions, through the `ioh` package."""
 
+import zlib
 from collections.abc import Callable
 from typing import Any
 
@@ -40,9 +41,10 @@ def race(page: Page, label: str, optimiser: Optimiser, dims: int, runs: int) -> 
     """
     budget, box = 1000 * dims, np.array([(-5.0, 5.0)] * dims)
     instances = [k for k in range(1, runs + 13) if k not in TUNING_INSTANCES][:runs]
-    seeds = np.random.default_rng(page.rng(f"{label} {dims}")).integers(2**31, size=(runs, 24))
+    seed = [page.given.seed, zlib.crc32(f"{label} {dims}".encode())]  # the same on every page
+    seeds = np.random.default_rng(seed).integers(2**31, size=(runs, 24))
     errors = np.empty((24, runs, len(CHECKPOINTS)))
-    for f, k in np.ndindex(24, runs):
+    for f, k in page.progress(list(np.ndindex(24, runs)), label):
         problem = ioh.get_problem(f + 1, instances[k], dims)
         counter = Counter(_errors(problem), budget, TARGETS[-1])
         curve = counter.run(optimiser, box, int(seeds[k, f]))

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.optimize import NonlinearConstraint
 
+from ...report.page import Page
 from ...structures import Girder
+from .. import rivals
 from ..fuzzy.your_girder import GIRDER_BOX
 
 
@@ -63,3 +66,39 @@ DESIGNS = {
     ),
     "crane girder": Design(Girder.area, lambda x: Girder().use(x) - 1, GIRDER_BOX),
 }
+
+
+def _race(page: Page, name: str, design: Design) -> list[Any]:
+    box, limits = np.array(design.box, dtype=float), NonlinearConstraint(design.g, -np.inf, 0)
+    seeds = (
+        np.random.default_rng(page.rng(name)).integers(2**31, size=max(20, 4 * page.runs)).tolist()
+    )
+
+    def outsider(optimiser: Any, seed: int, constraints: Any) -> float:
+        counter = rivals.Counter(
+            lambda x: design.cost(x.T), 3000, feasible=lambda x: design.g(x.T).max(axis=0) <= 0
+        )
+        return counter.run(optimiser, box, seed, constraints)[-1]
+
+    how: dict[str, Any] = {"constraints": limits, "vectorized": True, "maxfun": 3000, "share": 4}
+    found = [
+        page.repeat(f"{name} {m}", design.cost, box, method=m, **how) for m in ("auto", "standard")
+    ]
+    costs = [np.where(runs.success, runs.fun, np.inf) for runs in found]
+    costs.append(
+        np.array(
+            [outsider(rivals.differential_evolution, k, limits) for k in seeds[: 4 * page.runs]]
+        )
+    )
+    best = min(*(outsider(rivals.slsqp, k, design.g) for k in seeds[:20]), *map(np.min, costs))
+    return [name, best, *(f"{(each <= best * (1 + 1e-4)).sum()} of {len(each)}" for each in costs)]
+
+
+def show(page: Page) -> None:
+    page.table(
+        "Runs that end feasible and within 0.01% of the reference. Differential evolution has its "
+        "default size and no polish.",
+        ["Problem", "Reference cost", "auto", "standard", "differential evolution"],
+        [_race(page, name, design) for name, design in DESIGNS.items()],
+        digits=6,
+    )
