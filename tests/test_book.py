@@ -65,6 +65,9 @@ def test_the_installed_wheel_builds_the_whole_book_at_a_tiny_size(tmp_path):
         "runs",
         "2",
         "-p",
+        "readings",
+        "2",
+        "-p",
         "seed",
         "7",
         "--html",
@@ -77,6 +80,8 @@ def test_the_installed_wheel_builds_the_whole_book_at_a_tiny_size(tmp_path):
     assert {record["parameters"]["seed"] for record in records} == {7}
     assert len({claim["id"] for claim in claims}) == len(claims)
     assert {claim["verdict"] for claim in claims} == set(VERDICTS)
+    released = (Path(__file__).parent / "data" / "claim-ids.txt").read_text().split()
+    assert set(released) <= {claim["id"] for claim in claims}
     assert len((out / "scorecard.csv").read_text(encoding="utf-8").splitlines()) == len(claims) + 1
     for page in "index", "gradient/experiment", "gradient/verdicts":
         assert "These verdicts are weak" in (out / f"html/book/{page}.html").read_text("utf-8")
