@@ -21,7 +21,7 @@ RUN_TAGS = ("parameters", "raises-exception", "skip-execution")
 def code_stamp() -> str:
     """A digest of the library."""
     digest = hashlib.sha256()
-    for path in sorted(PACKAGE.rglob("*.py")):
+    for path in sorted(path for kind in ("py", "js", "css") for path in PACKAGE.rglob(f"*.{kind}")):
         digest.update(path.name.encode() + path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 
@@ -70,6 +70,11 @@ def _pages(entry: Any) -> Iterator[str]:
         yield from _pages(part)
 
 
+def pages(root: Path) -> list[str]:
+    """Every page of the book, in reading order."""
+    return list(_pages(yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))))
+
+
 def _read(name: str, path: Path, root: Path) -> Notebook:
     source = path.read_text(encoding="utf-8")
     defaults = {}
@@ -85,8 +90,7 @@ def notebooks(root: Path, wanted: list[str] | None = None) -> list[Notebook]:
     """All of them, or those in the chapters (or with the names) wanted."""
     if not (root / "_toc.yml").is_file():
         raise ValueError(f"{root} holds no book: _toc.yml is missing")
-    pages = _pages(yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8")))
-    paths = {page.removeprefix("book/"): root / f"{page}.ipynb" for page in pages}
+    paths = {page.removeprefix("book/"): root / f"{page}.ipynb" for page in pages(root)}
     found = [_read(name, path, root) for name, path in paths.items() if path.exists()]
     if not wanted:
         return found

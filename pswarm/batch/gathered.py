@@ -9,6 +9,7 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 
 from ..report import scorecard
+from ..report.live import swarm
 from ..report.text import Markup, escape
 
 NOT_RUN = scorecard.badge({"verdict": "not run"})
@@ -52,6 +53,9 @@ class Gathered:
         weak = (r["notebook"] for r in self.records if r["weak"] and r["claims"])
         named = [name for name in weak if name.split("/")[0] in chapters]
         return scorecard.weak_warning(named) if named else ""
+
+    def swarm(self, _: str) -> str:
+        return swarm.html()
 
     def badge(self, verdict: str) -> str:
         return scorecard.badge({"verdict": verdict})

@@ -76,6 +76,10 @@ class Canvas:
         plt.close()
         display(HTML(player + _caption(caption)))
 
+    def live(self, html: str, caption: str) -> None:
+        """Show a figure from `pswarm.report.live`, which the reader can operate."""
+        display(HTML(html + _caption(caption)))
+
     def table(
         self, caption: str, header: Iterable[Any], rows: Iterable[Iterable[Any]], digits: int = 3
     ) -> None:

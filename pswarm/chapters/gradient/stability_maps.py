@@ -1,13 +1,16 @@
 """Pictures of the plane of inertia and pull."""
 
+from typing import Any
+
 import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy import ndarray
 
-from ... import stability
-from ...report import plots
+from ... import repeat, stability
+from ...report import live, plots
+from ...report.live import swarm
 from . import theory
 from .theory import phi, w
 
@@ -93,4 +96,38 @@ def mean_square(moments: sp.Matrix, c: sp.Symbol) -> Figure:
     triangle(ax, "$c_1 + c_2$")
     ax.set_ylim(-0.1, 5)
     ax.legend(loc="upper left")
+    return figure
+
+
+def live_map(matrix: sp.Matrix, region: sp.Basic, limit: sp.Expr, seed: list[int]) -> str:
+    """A map to drag a point on, with the notebook's own expressions turned into JavaScript."""
+    v, x = sp.symbols("v x")
+    trace, det = matrix.trace(), matrix.det().expand()
+    gap = trace**2 - 4 * det
+    radius = sp.Piecewise((sp.sqrt(det), gap < 0), ((abs(trace) + sp.sqrt(gap)) / 2, True))
+    step = ", ".join(map(sp.jscode, matrix * sp.Matrix([v, x])))
+    formulas = {
+        "step": f"(omega, varphi, v, x) => [{step}]",
+        "radius": f"(omega, varphi) => {sp.jscode(radius)}",
+        "region": f"(omega, varphi) => {sp.jscode(region)}",
+        "limit": f"omega => {sp.jscode(limit)}",
+    }
+    return live.figure("map", {"draws": live_draws(seed)}, formulas)
+
+
+def live_draws(seed: list[int]) -> ndarray:
+    """r₁ + r₂ at each step of the live map's random particle."""
+    return np.random.default_rng(seed).random((2, 60)).sum(axis=0)
+
+
+def flight() -> Figure:
+    """A still of a swarm closing in."""
+    figure, axes = plots.grid(3, height=2.8, sharey=True)
+    func, reach, _ = next(iter(swarm.LANDSCAPES.values()))
+    how: dict[str, Any] = {"runs": 1, "maxiter": 40, "rng": 0, "watch": lambda state: state.x}
+    path = repeat(func, [(-reach, reach)] * 2, **swarm.SETTINGS | how).watched[0]
+    for ax, t in zip(axes, (0, 10, 40), strict=True):
+        plots.landscape(ax, func, reach, f"generation {t}")
+        ax.plot(*path[t].T, "o", markersize=3)
+        ax.label_outer()
     return figure

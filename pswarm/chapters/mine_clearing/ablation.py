@@ -73,7 +73,7 @@ PAPER = Paper(
             for name in FUNCTIONS
         ),
     ],
-    outcome=Outcome("pairings won with the rule (%)", _wins, 50, paper_label="no effect"),
+    outcome=Outcome("pairings won with the rule (%)", _wins, 50, paper_label="no effect at all"),
     leads=[*LEADS, {"speed limit": "0.103 of the range"}],
     few=8,
     more=24,

@@ -85,6 +85,10 @@ def survey(study: Study) -> None:
             else "No single setting explains much of that."
         )
     )
+    page.live(
+        figures.explorer(study),
+        "Try it: choose some settings, and see the surveyed readings that have them.",
+    )
     ids = list(rows[0].misses)
     header = [*study.primary.labels, "departure", "drawn", outcome.label]
     page.data(
