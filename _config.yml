@@ -11,6 +11,8 @@ execute:
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
+bibtex_bibfiles: [book/references.bib]
+
 html:
   home_page_in_navbar: true
 

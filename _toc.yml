@@ -48,9 +48,14 @@ parts:
   - caption: Guide
     chapters:
       - file: book/guide/install
+      - file: book/guide/start
       - file: book/guide/tutorial
       - file: book/guide/batch
       - file: book/guide/results
       - file: book/guide/api
       - file: book/guide/speed
       - file: book/guide/add_a_paper
+  - caption: Look it up
+    chapters:
+      - file: book/glossary
+      - file: book/references
