@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: help book draft test lab reproduce lint browser bench clean
+.PHONY: help book draft pdf test lab reproduce lint browser bench clean
 
 help: ## list these commands
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
@@ -13,11 +13,14 @@ book: $(READY) ## run every notebook and build _build/html/index.html
 draft: $(READY) ## the same, but run only the notebooks whose code, parameters or library changed
 	PSWARM_DRAFT=1 $(BIN)/jupyter-book build . --warningiserror --keep-going
 
+pdf: draft .venv/.extra-browser ## print the book to _build/pswarm.pdf, with Chromium
+	$(BIN)/python -m pswarm.batch.pdf _build/html _build/pswarm.pdf
+
 test: $(READY) ## run the tests, and every notebook at a tiny size
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 lab: .venv/.extra-lab ## open the notebooks in JupyterLab
-	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter lab book $(ARGS)
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter lab book --LabApp.default_url=/lab/tree/guide/start.ipynb $(ARGS)
 
 reproduce: $(READY) ## run notebooks in a batch, as in ARGS="gradient -p seed 7"
 	$(BIN)/pswarm reproduce $(ARGS)
@@ -28,8 +31,8 @@ lint: $(READY) ## run ruff and mypy, and check that imports point one way
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
-browser: .venv/.extra-browser ## check the built book in Chromium
-	$(BIN)/python tests/browser.py _build/html $(ARGS)
+browser: .venv/.extra-browser .venv/.extra-lab ## check the built book and JupyterLab in Chromium
+	$(BIN)/pytest -o addopts= tests/browser $(ARGS)
 
 bench: .venv/.extra-bench ## measure speed against pygmo and pyswarms
 	$(BIN)/python benchmarks/speed.py

@@ -98,3 +98,10 @@ def test_a_default_build_fails_on_a_sentence_that_its_results_contradict(book, t
     faults = book.build(status=1).split("disagree with the results:")[-1]
     assert "toy/a: The sky is **green**." in faults and faults.count("README.md: ") == 3
     assert "toy/a: The sky is" in toy.run("toy/a", "-p", "seed", "2")  # reported, but no failure
+
+
+@pytest.mark.parametrize("builder", ["latex", "pdflatex"])
+def test_a_builder_that_would_lose_content_is_refused_before_anything_runs(book, toy, builder):
+    process = toy.spawn(JUPYTER_BOOK, "build", ".", "--builder", builder, cwd=toy.root)
+    assert "make pdf" in process.communicate(timeout=300)[0] and process.returncode == 1
+    assert not toy.kernels("a")

@@ -22,6 +22,7 @@ from .gathered import Gathered
 from .render import RUN
 from .store import Store
 
+BUILDERS = ("html", "dirhtml", "singlehtml", "linkcheck")
 DRAFT = "PSWARM_DRAFT"  # set this to reuse the last build's results where the code is the same
 _run = SimpleNamespace()  # what `_execute` found, for the rest of the build
 
@@ -44,6 +45,11 @@ class Role(SphinxRole):
 
 def _execute(app: Sphinx) -> None:
     """Find the executed notebooks: those that `pswarm reproduce` names, or else run them all."""
+    if app.builder.name not in BUILDERS:
+        raise SphinxError(
+            f"the {app.builder.name} builder would lose the book's tables, verdicts and live "
+            "figures. For a PDF, run `make pdf`."
+        )
     notebooks = catalogue.notebooks(Path(app.srcdir))
     if RUN in os.environ:
         folders = json.loads(os.environ[RUN])
@@ -137,7 +143,7 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_css_file("book.css")
     app.add_node(Placeholder)
-    for name in "scorecard", "verdicts", "findings", "answers":
+    for name in "scorecard", "verdicts", "findings", "answers", "swarm":
         app.add_directive(name, Directive)
     for name in "verdict", "badge":
         app.add_role(name, Role())
