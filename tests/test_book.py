@@ -44,6 +44,43 @@ def test_notebooks_are_stripped_and_have_one_parameters_cell(notebook):
     assert {"seed", "runs", "output_dir"} <= notebook.defaults.keys()
 
 
+@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda notebook: notebook.name)
+def test_notebooks_have_short_cells_and_nothing_that_only_sphinx_can_show(notebook):
+    for cell in json.loads(notebook.source)["cells"]:
+        if cell["cell_type"] == "code":
+            assert len(cell["source"]) <= 30, cell["source"][0]
+        else:
+            assert not re.search(r"\{[\w:]+\}`|```\{|\$\$ \(", "".join(cell["source"]))
+
+
+def test_every_cell_can_be_run_twice(tmp_path):
+    shutil.copytree(ROOT / "book", tmp_path / "book")
+    shutil.copy(ROOT / "_toc.yml", tmp_path)
+    for notebook in NOTEBOOKS:
+        content, cells = json.loads(notebook.source), []
+        for cell in content["cells"]:
+            again = cell["cell_type"] == "code" and "parameters" not in cell["metadata"].get(
+                "tags", ()
+            )
+            cells += [cell, *[cell | {"id": cell["id"] + "-again"}] * again]
+        (tmp_path / f"book/{notebook.name}.ipynb").write_text(
+            json.dumps(content | {"cells": cells})
+        )
+    run(
+        BIN / "pswarm",
+        "reproduce",
+        "--book",
+        ".",
+        "-p",
+        "runs",
+        "2",
+        "-p",
+        "readings",
+        "2",
+        cwd=tmp_path,
+    )
+
+
 def test_the_installed_wheel_builds_the_whole_book_at_a_tiny_size(tmp_path):
     run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, cwd=ROOT)
     (wheel,) = tmp_path.glob("*.whl")
