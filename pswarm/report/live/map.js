@@ -61,7 +61,6 @@ map.svg.addEventListener("keydown", event => {
   const move = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1]}[event.key];
   if (!move) return;
   event.preventDefault();
-  event.stopPropagation(); // or the book would turn its page
   moveTo(+inertia.value + 0.02 * move[0], +total.value + 0.05 * move[1]);
 });
 update();

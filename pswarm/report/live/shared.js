@@ -1,6 +1,8 @@
 // Helpers for every live figure. Text and axes take the page's colour, so both themes work.
 const BLUE = "#2a8fd0", RED = "#e06c1a";
 root.querySelector("p").remove();
+// JupyterLab would take the focus away from the controls, and both it and the book use the arrow keys.
+for (const kind of ["focusin", "mousedown", "keydown"]) root.addEventListener(kind, event => event.stopPropagation());
 
 function make(parent, tag, attributes = {}, text = "") {
   const svg = tag === "svg" || parent instanceof SVGElement;
@@ -12,10 +14,12 @@ function make(parent, tag, attributes = {}, text = "") {
 
 // As pswarm.report.text.number writes them.
 function number(x) {
-  const size = Math.abs(x);
+  const size = Math.abs(x), [exact, decade] = size.toExponential(40).split("e");
+  const kept = size < 1e-3 || size >= 1e7 ? 2 : Math.max(3, +decade + 1);
+  if (new RegExp(`^\\d{${kept - 1}}[02468]50*$`).test(exact.replace(".", ""))) x *= 1 - 1e-15; // ties go to even
   let text = x.toPrecision(3);
   if (!Number.isFinite(x)) text = x > 0 ? "∞" : "-∞";
-  else if (x === 0 || (size >= 99.95 && size < 1e7)) text = Math.round(x).toLocaleString("en");
+  else if (x === 0 || (size >= 99.95 && size < 1e7)) text = x.toLocaleString("en", {maximumFractionDigits: 0});
   else if (size < 1e-3 || size >= 1e7) {
     const [digits, power] = x.toExponential(1).split("e");
     text = `${digits}×10${[...String(+power)].map(c => "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"["-0123456789".indexOf(c)]).join("")}`;
