@@ -39,7 +39,7 @@ class Gathered:
         if not heading:
             return address
         for entry in self.app.env.tocs[f"book/{name}"].findall(nodes.reference):
-            if entry.astext() == heading:
+            if entry.astext().replace("’", "'") == heading:
                 return address + entry["anchorname"]
         self._warn(f"{name} has no heading {heading!r}")
         return address

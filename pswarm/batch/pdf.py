@@ -13,10 +13,12 @@ from ..engine import files
 from ..report.book import book_root
 from .catalogue import pages
 
-# Unfold everything but the set-up code, and drop links that would point at this machine's files.
+# Unfold everything but the set-up code and the verdicts that each chapter's last page repeats, and
+# drop links that would point at this machine's files.
 PREPARE = """async () => {
     await window.MathJax?.startup?.promise;
     document.querySelectorAll(".tag_hide-input").forEach(cell => cell.querySelector("details")?.remove());
+    document.querySelectorAll(".pswarm-verdicts").forEach(each => each.remove());
     document.querySelectorAll("article details").forEach(each => { each.open = true; });
     document.querySelectorAll("a").forEach(a => { if (a.protocol == "file:") a.removeAttribute("href"); });
     await document.fonts.ready;
@@ -39,7 +41,7 @@ def write(html: Path, target: Path) -> None:
             book.append(io.BytesIO(printed))
             inside = chapter is not None and Path(name).parent == chapter[0]
             mark = book.add_outline_item(
-                title, first, parent=chapter[1] if chapter and inside else None
+                title=title, page_number=first, parent=chapter[1] if chapter and inside else None
             )
             if name.endswith("/index") and name.count("/") == 2:
                 chapter = Path(name).parent, mark
