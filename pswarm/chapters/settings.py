@@ -16,7 +16,7 @@ def speed_limit(*shares: float | None, why: str = "The paper gives none.") -> Se
 
 
 def walls(*rules: str, why: str = "The paper does not say what happens at the bounds.") -> Setting:
-    return Setting("at a wall", why, tuple(value(x, boundary=x) for x in rules), shared=True)
+    return Setting("rule at a wall", why, tuple(value(x, boundary=x) for x in rules), shared=True)
 
 
 def draws(*first_to_last: str) -> Setting:

@@ -60,7 +60,8 @@ class Gradient(Standard):
         swarm.memory.heading = (2 * swarm.random("heading", swarm.dims) - 1) * swarm.box.width / 10
 
     def coefficients(self, swarm: Swarm[Memory]) -> None:
-        worse = better(swarm.p_score if self.against_best else swarm.memory.previous, swarm.score)
+        before = swarm.p_score if self.against_best else swarm.memory.previous
+        worse = better(before, swarm.score)
         reverse = worse & (swarm.random("reverse", swarm.particles) < self.alpha)
         # eq 19
         swarm.w[:] = np.where(reverse, self.w_reverse, np.where(worse, self.w_worse, self.w))

@@ -67,7 +67,10 @@ class Canvas:
         image = io.BytesIO()
         figure.savefig(image, format="png", bbox_inches="tight")
         plt.close(figure)
-        display({"image/png": base64.b64encode(image.getvalue()).decode()}, raw=True)
+        png = {"image/png": base64.b64encode(image.getvalue()).decode()}
+        display(
+            png, raw=True, metadata={"image/png": {"width": round(100 * figure.get_figwidth())}}
+        )
         display(HTML(_caption(caption)))
 
     def animation(self, animation: FuncAnimation, caption: str) -> None:

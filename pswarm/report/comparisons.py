@@ -50,7 +50,8 @@ def below(printed: str, sample: ArrayLike, names: Names = SIDES) -> Evidence:
     ours, quoted = np.asarray(sample, dtype=float), rounding(printed)[0]
     t = (ours.mean() - quoted) / max(stats.sem(ours), 1e-100)
     shown = f"means {number(ours.mean())} for {names[0]} and {as_printed(printed)} for {names[1]}"
-    return _test(*map(float, stats.t.cdf([t, -t], len(ours) - 1)), ours.mean() - quoted, shown)
+    p, reverse = stats.t.cdf([t, -t], len(ours) - 1).tolist()
+    return _test(p, reverse, ours.mean() - quoted, shown)
 
 
 def deviations(values: ArrayLike) -> ndarray:

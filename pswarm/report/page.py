@@ -80,7 +80,7 @@ class Page(Canvas):
         self._tables[name] = header, list(rows)
 
     def say(self, digits: int = 3, **values: Any) -> None:
-        """Make computed values available to the book's Markdown pages, as {glue:text}`name`."""
+        """Make computed values available to the book's Markdown pages, through MyST's `glue`."""
         shown = {name: text.number(value, digits) for name, value in values.items()}
         for name, value in shown.items():
             glue(name, value, display=False)
@@ -162,5 +162,6 @@ class Page(Canvas):
             )
         if claims:
             counted = scorecard.in_words(claims) or "evidence for other pages' findings"
-            summary = f"<summary>This page's verdicts: {counted}</summary>"
-            display(HTML(f"<details>{summary}{scorecard.findings_in_full(claims)}</details>"))
+            body = f"<summary>This page's verdicts: {counted}</summary>"
+            body += scorecard.findings_in_full(claims)
+            display(HTML(f'<details class="pswarm-verdicts">{body}</details>'))

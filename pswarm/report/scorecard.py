@@ -91,7 +91,7 @@ def _other_readings(claim: Record) -> str:
     )
     share = ""
     if surveyed := claim.get("surveyed"):
-        share = text.percent(claim["support"] / surveyed)
+        share = f"In a few runs each, {text.percent(claim['support'] / surveyed)}"
         share += f" of {surveyed} surveyed readings support it"
         if claim["support_beside"] < claim["support"]:
             share += (

@@ -72,7 +72,7 @@ def table(header: Iterable[Any], rows: Iterable[Iterable[Any]], digits: int = 3)
     def cell(tag: str, value: Any) -> str:
         text = escape(value, digits)
         short = ' class="short"' if tag == "td" and len(text) <= 12 else ""
-        return f"<{tag}{short}>{text}</{tag}>"
+        return f'<{tag}{short} style="text-align:left">{text}</{tag}>'
 
     head = "".join(cell("th", name) for name in header)
     body = "".join(f"<tr>{''.join(cell('td', value) for value in row)}</tr>" for row in rows)

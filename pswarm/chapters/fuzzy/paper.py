@@ -34,7 +34,7 @@ BOX, EVALUATIONS = np.array(GIRDER_BOX, dtype=float), 3030
 
 SPACE = Space(
     Setting(
-        "ω and c start at",
+        "first ω and c",
         "Not given. The fixed swarm keeps them there.",
         tuple(value(f"{w} and {c}", w=w, c=c) for w, c in [(0.9, 2), (0.65, 1), (0.729, 1.49445)]),
         shared=True,
@@ -50,12 +50,12 @@ SPACE = Space(
     ),
     settings.walls("stop", "clip", "reflect"),
     Setting(
-        "after a loss, a particle",
+        "fate of a losing particle",
         "The words let the last loss decide whether it moves. Usual annealing undoes the loss.",
         (value("may rest", undo=False), value("may be put back", undo=True)),
     ),
     Setting(
-        "its velocity is then",
+        "velocity when held",
         "The text skips both updates, but a particle that is put back then tries the same move.",
         (value("kept", halt=False), value("lost", halt=True)),
     ),
@@ -65,12 +65,12 @@ SPACE = Space(
         tuple(value(f"× {x} a generation", cooling=x) for x in (0.95, 0.99, 0.8)),
     ),
     Setting(
-        "beyond ±γ a controller",
+        "controller beyond ±γ",
         "Section 2.2 has rules only within ±γ. Section 2.3 scales the inputs to fit.",
         (value("is silent", saturate=False), value("saturates", saturate=True)),
     ),
     Setting(
-        "the factor λ",
+        "factor λ",
         "Not given.",
         (value("1", scale=1), value("0.001", scale=1e-3), value("−1, for a fitness", scale=-1)),
     ),
@@ -190,8 +190,8 @@ PAPER = Paper(
     stresses={"The paper's crane": {}, "A longer, stronger crane": {"other": True}},
     stressed={
         "halting reading": {
-            "after a loss, a particle": "may be put back",
-            "its velocity is then": "lost",
+            "fate of a losing particle": "may be put back",
+            "velocity when held": "lost",
         }
     },
     few=10,

@@ -55,37 +55,37 @@ def fewest_runs(successes_only: bool) -> int:
 PAPER_RUNS = {only: fewest_runs(only) for only in (False, True)}
 SPACE = Space(
     settings.speed_limit(None, 0.515, 0.206, 0.103),
-    settings.walls("stop", "clip", "reflect", "redraw", "none"),
+    settings.walls("redraw", "stop", "clip", "reflect", "none"),
     settings.START_SPEED,
     settings.draws(),
     Setting(
-        "the mean covers",
+        "runs in the mean",
         "The table's heading, mean generations to converge, allows either.",
         (value("successful runs", successes_only=True), value("all runs", successes_only=False)),
         shared=True,
     ),
     Setting(
-        "push after",
+        "wait before a push",
         "The text says only “several generations” without improvement.",
         tuple(value(f"{n} generations", patience=n) for n in (5, 2, 10, 20)),
     ),
     Setting(
-        "push along",
+        "direction of a push",
         "The text calls a downhill move the negative gradient; its formula divides by the move.",
         (value("the last move", quotient=False), value("gain ÷ move", quotient=True)),
     ),
     Setting(
-        "push by up to",
+        "length of a push",
         "No length is given.",
-        tuple(value(f"{x} times that", push=x) for x in (1, 5, 0.2)),
+        tuple(value(f"up to {x} × that", push=x) for x in (1, 5, 0.2)),
     ),
     Setting(
-        "a worse pushed point",
+        "fate of a worse push",
         "The push is meant to move the swarm elsewhere, but most mutations keep only gains.",
         (value("is kept", greedy=False), value("is dropped", greedy=True)),
     ),
     Setting(
-        "a step is worse than",
+        "yardstick for a step",
         "Equation 19 is clear, but most programs keep only a particle's best value.",
         (value("the last value", against_best=False), departure("its own best", against_best=True)),
     ),

@@ -51,7 +51,8 @@ def region(matrix: sp.Matrix) -> Figure:
 
 def five_pieces(found: list[theory.Piece]) -> Figure:
     figure, ax = plots.grid(height=3.6)
-    piece = theory.piece_and_radius(found, W, PHI)[0]
+    piece, radius = theory.piece_and_radius(found, W, PHI)
+    piece[radius > 1 + 1e-9] = np.nan
     ax.contourf(W, PHI, piece, np.arange(0.5, 6), colors=plots.COLOURS[:5], alpha=0.35)
     triangle(ax)
     for name, point in zip(theory.NAMES, EXAMPLES, strict=True):

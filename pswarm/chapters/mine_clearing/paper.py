@@ -30,7 +30,7 @@ SPACE = Space(
         shared=True,
     ),
     Setting(
-        "step f comes",
+        "timing of step f",
         "Its condition stays true throughout a stall, but the paper counts few evaluations.",
         (value("every 20 generations", rearm=True), value("once in a stall", rearm=False)),
     ),
@@ -40,12 +40,12 @@ SPACE = Space(
         (
             value("0.1 of the range", search_step=0.1, search_absolute=False),
             value("0.01 of the range", search_step=0.01, search_absolute=False),
-            value("0.1", search_step=0.1, search_absolute=True),
-            value("1", search_step=1, search_absolute=True),
+            value("0.1 units", search_step=0.1, search_absolute=True),
+            value("1 unit", search_step=1, search_absolute=True),
         ),
     ),
     Setting(
-        "the search rotates after",
+        "cue to rotate",
         "The method is known in both forms.",
         (
             value("a pass without gain", search_eager=False),
@@ -53,22 +53,22 @@ SPACE = Space(
         ),
     ),
     Setting(
-        "its steps are then",
+        "steps after rotating",
         "Not given.",
         (value("restored", search_reset=True), value("kept", search_reset=False)),
     ),
     Setting(
-        "it stops after at most",
+        "length of a search",
         "Not given. The evaluation counts suggest a short search.",
         tuple(value(f"{n} trials a variable", search_budget=n) for n in (100, 20)),
     ),
     Setting(
-        "or at a move below",
+        "tolerance of a search",
         "The paper names this tolerance, but gives no value.",
         (value("10⁻¹²", search_tolerance=1e-12), value("10⁻⁶", search_tolerance=1e-6)),
     ),
     Setting(
-        "step g copies",
+        "what step g copies",
         "Section 1.2 replaces a particle in each generation; step g, a position after step f.",
         (
             value("a position, always", clearing="always", copy_velocity=False),
@@ -77,12 +77,12 @@ SPACE = Space(
         ),
     ),
     Setting(
-        "Tables 5 and 6 use",
+        "ranges in Tables 5, 6",
         "The paper states its ranges once, but quotes baselines that fit wider ones.",
         (value("the stated ranges", wide=False), value("the baselines' ranges", wide=True)),
     ),
 )
-SMALL_STEP = {"first step": "0.1"}
+SMALL_STEP = {"first step": "0.1 units"}
 ROUND_LIMIT = SMALL_STEP | {
     "speed limit": "0.1 of the range",
     "random factors": "per coordinate",

@@ -37,7 +37,7 @@ DAMAGE = (0.2, -0.3, 0.35, -0.15)  # the changes to find in the stress
 
 SPACE = Space(
     Setting(
-        "the fit aims at",
+        "aim of the fit",
         "Equation 5 aims at the measurements, but the text and Table 3 at the original frame.",
         (
             value("the original frame", aim="original"),
@@ -57,7 +57,7 @@ SPACE = Space(
     settings.START_SPEED,
     settings.draws(),
     Setting(
-        "the constant ω that it beats",
+        "constant ω to beat",
         "The paper says that a falling ω beats a constant one, without saying which.",
         tuple(value(str(w), constant=w) for w in (1.75, 2.5, 1)),
     ),
@@ -223,7 +223,7 @@ PAPER = Paper(
     ),
     contrasts=[Contrast(NEW, rival, "fun", rival) for rival in (STABLE, RANDOM)],
     stresses={"As in the paper": {}, "Known damage to find": {"aim": "moved"}},
-    leads=[{"at a wall": "reflect"}],
+    leads=[{"rule at a wall": "reflect"}],
     few=3,
     more=12,
     calibrations=0.1,
@@ -246,7 +246,7 @@ def claim_the_rest(study: Study) -> None:
         "Fewer parameters make SAQPSO quicker to compute than PSO",
         claims.untestable(missing),
     )
-    steady = study.trial(study.primary.but({"the constant ω that it beats": "1"}))
+    steady = study.trial(study.primary.but({"constant ω to beat": "1"}))
     readings = {
         "as run": _at_rest(study.trial()[NEW]),
         "if ω is 1 all along, not only in the last step": _at_rest(steady[CONSTANT]),

@@ -62,17 +62,17 @@ SPACE = Space(
         ),
     ),
     Setting(
-        "laid out afresh",
+        "later re-seeding",
         "The paper mentions later “key generations”, but tests only the start.",
         (value("never", reseed=()), departure("at 250 and 500", reseed=(250, 500))),
     ),
     Setting(
-        "scheme 4 halves",
+        "what scheme 4 halves",
         "The text splits the range of a general coordinate.",
         (value("every coordinate", split_all=True), value("one coordinate", split_all=False)),
     ),
     Setting(
-        "scheme 3 has",
+        "size of scheme 3",
         "It is meant for large swarms, but its curve is labelled “UD30”, beside “UD60”.",
         (value("60 particles", large=True), value("30 particles", large=False)),
     ),
@@ -175,7 +175,7 @@ def _small(id: str, item: int, statement: str, target: Any, evidence_for: str = 
 
 
 SMALL = Paper(
-    space=SPACE.without("scheme 4 halves", "scheme 3 has"),
+    space=SPACE.without("what scheme 4 halves", "size of scheme 3"),
     arms=ARMS,
     baselines={ROW: RATES[RANDOM]},
     questions=[
@@ -327,7 +327,7 @@ LARGE = Paper(
     ),
     contrasts=[Contrast(FOUR, RANDOM_60, "fun", RANDOM_60), Contrast(FOUR, THREE, "fun", THREE)],
     stresses=STRESSES,
-    leads=[LEAD, {"scheme 3 has": "30 particles"}],
+    leads=[LEAD, {"size of scheme 3": "30 particles"}],
     few=8,
     more=24,
 )

@@ -29,7 +29,7 @@ def settings(study: Study) -> None:
         values[0] = f"<b>{values[0]}</b>"
         name = escape(each.name) + "<br><small>shared with the baselines</small>" * each.shared
         rows.append([Markup(name), Markup("<br>".join(values)), each.why])
-    caption = f"These settings span {study.space.size():,} open readings. We start from the bold."
+    caption = f"These span {study.space.size():,} open readings. We start from the values in bold."
     study.page.table(caption, ["Setting", "Values", "Why it is unsettled"], rows)
 
 
@@ -39,7 +39,8 @@ def calibration(study: Study) -> None:
     changes = study.primary.changes(study.space.first)
     choice = f"We therefore change {listed(changes)}." if changes else "We keep the values in bold."
     if len(fit) == len(rows):
-        result = f"Under the primary reading {listed(fit)} replicate{'s' * (len(fit) == 1)}."
+        result = f"{fit[0]} replicates" if len(fit) == 1 else f"all {len(fit)} rows replicate"
+        result = f"Under this primary reading {result}."
     else:
         result = f"Nothing that we tried fits {'them all' if len(rows) > 1 else 'it'}."
         result += f" The primary reading fits {listed(fit)}." * bool(fit)
@@ -74,12 +75,12 @@ def survey(study: Study) -> None:
         "the rest are the primary one, its neighbours, and our leads. A setting matters if its "
         "ticks gather at one end.",
     )
-    strong = [f"**{k}** ({percent(x)})" for k, x in influence(study).items() if x >= 0.04][:4]
+    strong = [f"the **{k}** ({percent(x)})" for k, x in influence(study).items() if x >= 0.04][:4]
     heights = [each.outcome for each in rows if not each.reading.departs]
     page.write(
-        f"The open readings range from {number(min(heights))} to {number(max(heights))}. "
+        f"The open readings give from {number(min(heights))} to {number(max(heights))}. "
         + (
-            f"What matters most is {listed(strong)}. The brackets give each setting's share of "
+            f"What matters most: {listed(strong)}. The brackets give each setting's share of "
             "the variation in rank."
             if strong
             else "No single setting explains much of that."
