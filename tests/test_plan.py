@@ -10,6 +10,7 @@ from pswarm.batch.cli import main
 from pswarm.report.book import book_root, sample
 
 NOTEBOOKS = catalogue.notebooks(book_root(), ["gradient", "quadratic/your_frame"])
+TOC = str(book_root() / "_toc.yml")
 BOMB = "a: &a [1,1,1,1,1,1,1,1,1,1]\n" + "".join(
     f"{b}: &{b} [{', '.join([f'*{a}'] * 10)}]\n"
     for a, b in zip("abcdefgh", "bcdefghi", strict=True)
@@ -52,7 +53,7 @@ def test_the_example_sweep_has_five_seeds():
         (["-p", "tolerance", "-1e-5"], None, "tolerance must be above 0"),
         (["-p", "frame", "missing.csv", "-p", "modes", "x"], None, "no such file"),
         (["-p", "frame", str(sample("quadratic", "frame.csv"))], None, "both frame and modes"),
-        (["-p", "frame", __file__, "-p", "modes", __file__], None, "found no header row"),
+        (["-p", "frame", TOC, "-p", "modes", TOC], None, "found no header row"),
         (["-p", "variables", "z9"], None, "'z9' is not one of m1 to m5"),
         (["-p", "ranges", "1,2,3"], None, "ranges must be one (low, high) pair"),
         (["-p", "weights", "1,2"], None, "weights must be 5 numbers"),

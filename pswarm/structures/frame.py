@@ -8,11 +8,17 @@ from typing import Any
 import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
+from scipy.linalg import eigh_tridiagonal
+
+MOST_DENSE = 30  # storeys up to which a batch of dense eigenproblems is the quicker way
 
 
 @dataclass(frozen=True, eq=False)
 class Modes:
-    """Frequencies in rad/s, a shape in each row, and each mode's number (the lowest is 1)."""
+    """Frequencies in rad/s, a shape in each row, and each mode's number (the lowest is 1).
+
+    A measured shape has NaN for each storey without a sensor.
+    """
 
     frequencies: ndarray
     shapes: ndarray
@@ -54,45 +60,78 @@ class Frame:
         matrix[..., i[:-1], i[1:]] = matrix[..., i[1:], i[:-1]] = -k[..., 1:]
         return matrix
 
-    def modes(self) -> Modes:
-        """Solve Kφ = ω²Mφ. Each shape is scaled so that its largest component is 1."""
-        scale = self.masses**-0.5
-        squares, vectors = np.linalg.eigh(
-            self.stiffness_matrix() * scale[..., None] * scale[..., None, :]
-        )
-        shapes = vectors.swapaxes(-1, -2) * scale[..., None, :]
+    def modes(self, count: int | None = None) -> Modes:
+        """Solve Kφ = ω²Mφ, for all modes or the lowest `count`. Each shape peaks at 1."""
+        scale, count = self.masses**-0.5, count or self.storeys
+        if self.storeys <= MOST_DENSE:
+            squares, vectors = np.linalg.eigh(
+                self.stiffness_matrix() * scale[..., None] * scale[..., None, :]
+            )
+        else:
+            squares, vectors = self._tridiagonal(scale, count)
+        shapes = vectors[..., :count].swapaxes(-1, -2) * scale[..., None, :]
         peak = np.take_along_axis(shapes, np.abs(shapes).argmax(axis=-1, keepdims=True), axis=-1)
-        return Modes(np.sqrt(squares), shapes / peak, np.arange(1, self.storeys + 1))
+        return Modes(np.sqrt(squares[..., :count]), shapes / peak, np.arange(1, count + 1))
+
+    def _tridiagonal(self, scale: ndarray, count: int) -> tuple[ndarray, ndarray]:
+        batch, k = scale.shape[:-1], self.stiffnesses
+        diagonal, beside = k * scale**2, -k[..., 1:] * scale[..., 1:] * scale[..., :-1]
+        diagonal[..., :-1] += k[..., 1:] * scale[..., :-1] ** 2
+        few = {"select": "i", "select_range": (0, count - 1)} if count < self.storeys / 8 else {}
+        squares, vectors = np.empty((*batch, count)), np.empty((*batch, self.storeys, count))
+        for at in np.ndindex(batch):
+            found = eigh_tridiagonal(diagonal[at], beside[at], **few)
+            squares[at], vectors[at] = found[0][:count], found[1][:, :count]
+        return squares, vectors
 
 
 def mac(a: ndarray, b: ndarray) -> ndarray:
-    """The modal assurance criterion along the last axis: 1 if parallel, 0 if orthogonal."""
-    return (a * b).sum(axis=-1) ** 2 / ((a * a).sum(axis=-1) * (b * b).sum(axis=-1))
+    """The modal assurance criterion along the last axis: 1 if parallel, 0 if orthogonal.
+
+    Entries that are NaN in either are left out. With none left, the result is NaN.
+    """
+    missing = np.isnan(a) | np.isnan(b)
+    if missing.any():
+        a, b = np.where(missing, 0.0, a), np.where(missing, 0.0, b)
+    with np.errstate(invalid="ignore"):
+        return (a * b).sum(axis=-1) ** 2 / ((a * a).sum(axis=-1) * (b * b).sum(axis=-1))
+
+
+def _spelt_out(variables: Sequence[str], storeys: int) -> list[str]:
+    """Names with "k" for every stiffness, and spans such as "k1-k4", written in full."""
+    names: list[str] = []
+    for name in (each.lower() for each in variables):
+        if span := re.fullmatch(r"([mk])(?:(\d{1,4})[-:]\1?(\d{1,4}))?", name):
+            first, last = int(span[2] or 1), int(span[3] or storeys)
+            names += [f"{span[1]}{k}" for k in range(first, last + 1)] or [name]
+        else:
+            names.append(name)
+    return names
 
 
 class Updating:
     """The misfit between a frame and measured modes (Qin, Kong and Luo, eq 5), as an objective.
 
-    The variables are relative changes of the masses and stiffnesses named, such as "m1" and "k3".
-    Call it on one point, or on an array (variables, points) as `vectorized=True` does. Without
-    `weights`, the measured modes count equally.
+    The variables are relative changes of the masses and stiffnesses named, such as "m1" and "k3",
+    or "k1-k4", or "k" for every stiffness. Call it on one point, or on an array (variables, points)
+    as `vectorized=True` does. Without `weights`, the measured modes count equally.
     """
 
     def __init__(
         self, frame: Frame, measured: Modes, variables: Sequence[str], weights: ArrayLike = ()
     ) -> None:
         self.frame, self.measured, n = frame, measured, frame.storeys
-        self.variables = [name.lower() for name in variables]
+        self.variables = _spelt_out(variables, n)
         if measured.shapes.shape[1] != n or measured.numbers.max() > n:
             raise ValueError(f"a frame of {n} storeys has {n} modes, each with {n} components")
-        if not variables or len(set(self.variables)) < len(variables):
+        if not variables or len(set(self.variables)) < len(self.variables):
             raise ValueError(f"variables must be one or more different names, not {variables}")
-        self._columns = []
+        self.columns = []
         for name in self.variables:
             found = re.fullmatch(r"([mk])([1-9]\d*)", name)
             if not found or int(found[2]) > n:
                 raise ValueError(f"variables: {name!r} is not one of m1 to m{n} or k1 to k{n}")
-            self._columns.append(int(found[2]) - 1 + n * (found[1] == "k"))
+            self.columns.append(int(found[2]) - 1 + n * (found[1] == "k"))
         count = len(measured.numbers)
         self.weights = np.array(weights, float) if np.size(weights) else np.full(count, 1 / count)
         if self.weights.shape != (count,) or self.weights.min() < 0 or not self.weights.sum() > 0:
@@ -111,14 +150,15 @@ class Updating:
     def updated(self, x: ArrayLike) -> Frame:
         changes = np.asarray(x, dtype=float).T
         factors = np.ones((*changes.shape[:-1], 2 * self.frame.storeys))
-        factors[..., self._columns] += changes
+        factors[..., self.columns] += changes
         masses, stiffnesses = np.split(factors, 2, axis=-1)
         return Frame(self.frame.masses * masses, self.frame.stiffnesses * stiffnesses)
 
     def __call__(self, x: ArrayLike) -> Any:
         x = np.asarray(x, dtype=float)
         real = ((x > -1) & (x < 1e9)).all(axis=0)  # a swarm without bounds may ask for anything
-        modes, which = self.updated(np.where(real, x, 0)).modes(), self.measured.numbers - 1
+        which = self.measured.numbers - 1
+        modes = self.updated(np.where(real, x, 0)).modes(which.max() + 1)
         errors = np.abs(self.measured.frequencies / modes.frequencies[..., which] - 1)
-        unlike = 1 - mac(self.measured.shapes, modes.shapes[..., which, :])
+        unlike = np.nan_to_num(1 - mac(self.measured.shapes, modes.shapes[..., which, :]))
         return np.where(real, ((errors + unlike) * self.weights).sum(axis=-1), np.inf)[()]
