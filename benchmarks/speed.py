@@ -12,9 +12,11 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 import pygmo
+from scipy import linalg
 
 import pswarm
 from pswarm.functions import rastrigin
+from pswarm.structures import Frame, identify
 
 STANDARD = pswarm.methods.Standard()
 SIZE = {"runs": 100, "particles": 30, "dims": 30, "iterations": 1000}
@@ -108,9 +110,29 @@ def scaling() -> None:
         print(f"  {name:20}{seconds[name] / seconds['base']:7.1f} × the time")
 
 
+def frames() -> None:
+    print("A shear frame: its four lowest modes, and a fit of every stiffness to them")
+    for n in 20, 200:
+        frame = Frame(np.full(n, 2e4), np.linspace(1.2e8, 4e7, n))
+        damage = np.random.default_rng(0).uniform(-0.2, 0.2, n)
+        test = Frame(frame.masses, frame.stiffnesses * (1 + damage)).modes(4)
+        dense = partial(
+            linalg.eigh, frame.stiffness_matrix(), frame.mass_matrix(), subset_by_index=(0, 3)
+        )
+        seconds = fastest({"ours": partial(frame.modes, 4), "dense": dense}, rounds=50)
+        start, found = time.perf_counter(), identify(frame, test, ["k"], rng=0)
+        took, miss = time.perf_counter() - start, np.abs(found.x - damage).max()
+        print(
+            f"  {n:3} storeys: modes {seconds['ours'] * 1e3:.2f} ms, "
+            f"{seconds['ours'] / seconds['dense']:.2f} × SciPy's dense solver; "
+            f"the fit {took:.1f} s, off by at most {miss:.0e}"
+        )
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):  # pyswarms logs here
         ours(2, 30, 30, 2)  # compile
         compiled_objective()
         python_objective()
         scaling()
+        frames()
