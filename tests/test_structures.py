@@ -3,18 +3,39 @@ import pytest
 from scipy import linalg, optimize
 
 import pswarm
+from pswarm.chapters.fuzzy import your_girder
 from pswarm.chapters.fuzzy.girder import kkt
 from pswarm.chapters.fuzzy.your_girder import GIRDER_BOX
 from pswarm.chapters.quadratic.tables import paper_frame
+from pswarm.report.page import Page
 from pswarm.structures import Frame, Girder, Modes, Updating, mac
 
 
-@pytest.mark.parametrize("n", [1, 2, 5, 40])
+@pytest.mark.parametrize("n", [1, 2, 5, 40, 200])
 def test_a_uniform_frame_matches_the_closed_form(n):
     modes = Frame([2.0] * n, [18.0] * n).modes()
     angles = (2 * np.arange(1, n + 1) - 1) * np.pi / (2 * n + 1)
     np.testing.assert_allclose(modes.frequencies, 6 * np.sin(angles / 2))
     np.testing.assert_allclose(mac(modes.shapes, np.sin(np.outer(angles, np.arange(1, n + 1)))), 1)
+
+
+def test_a_few_modes_of_many_tall_frames_match_scipy():
+    masses, stiffnesses = np.random.default_rng(0).uniform(1, 2, (2, 3, 60))
+    modes = Frame(masses, stiffnesses).modes(4)
+    for k in range(3):
+        one = Frame(masses[k], stiffnesses[k])
+        squares, shapes = linalg.eigh(one.stiffness_matrix(), one.mass_matrix())
+        np.testing.assert_allclose(modes.frequencies[k] ** 2, squares[:4])
+        np.testing.assert_allclose(mac(modes.shapes[k], shapes.T[:4]), 1)
+
+
+def test_the_misfit_skips_floors_without_sensors():
+    frame = Frame([1, 1, 1], [1, 1, 1])
+    true = frame.modes(2)
+    shapes = np.array([true.shapes[0] * [3, np.nan, 3], [np.nan] * 3])
+    assert Updating(frame, Modes(1.1 * true.frequencies, shapes, true.numbers), ["k"])(
+        [0, 0, 0]
+    ) == pytest.approx(0.1)
 
 
 def test_the_papers_frame_matches_scipy():
@@ -83,3 +104,34 @@ def test_the_girders_optimum_is_a_vertex_that_meets_the_kkt_conditions():
     multipliers, residual = kkt(girder, found.x)
     assert np.flatnonzero(multipliers).tolist() == [0, 2, 3, 4] and residual < 1e-9
     assert kkt(girder, np.array([76, 34, 0.5, 0.7]))[1] > 0.1
+
+
+@pytest.mark.parametrize("outer", [False, True])
+def test_the_plates_build_the_section_that_the_formulas_assume(outer):
+    girder = Girder(outer_fibre=outer)
+    x = pswarm.minimize(girder.area, GIRDER_BOX, constraints=girder.constraints, rng=0).x
+    (height, width), (depth, web), (breadth, flange) = girder.plates(x).values()
+    assert depth * web + breadth * flange == pytest.approx(girder.area(x))
+    upright = (width * height**3 - (width - 2 * web) * depth**3) / 12
+    sideways = (height * width**3 - depth * (width - 2 * web) ** 3) / 12
+    load = 12_000 + girder.own_weight(x) * 1000 / 9.80665
+    stress = 1050 / 4 * (load * height / 2 / upright + 1200 * width / 2 / sideways)
+    assert stress / 1400 == pytest.approx(1 if outer else 1.008, abs=5e-4)
+
+
+def test_the_readers_limits_replace_the_papers():
+    own = Girder(least=[40, 20, 0.4, 0.6], slenderness=[30, 80], deflection_limit=1400)
+    x = [76, 34, 0.5, 0.7]
+    ratios = [1, 2, 2, 2, 0.8, 1.2, 4 / 7, 2 / 3]
+    assert own.use(x) / Girder().use(x) == pytest.approx(ratios) and "0.6 cm" in own.labels[5]
+
+
+def test_plates_in_stock_give_the_best_of_all_their_pairs(tmp_path):
+    limits = {"least": [70, 30, 0.5, 0.5], "largest": [250, 150, 5, 5], "plates_mm": [4, 6, 8, 12]}
+    page = Page("x", seed=0, runs=2, method="auto", output_dir=tmp_path, **limits)
+    girder = Girder(200, 20, 16)
+    found = your_girder.lightest(page, girder)
+    sizes = np.arange(70, 250, 0.5), np.arange(30, 150, 0.5), *[[0.6, 0.8, 1.2]] * 2
+    grid = np.reshape(np.meshgrid(*sizes), (4, -1))
+    best = girder.area(grid[:, girder.use(grid).max(axis=0) <= 1]).min()
+    assert 0.995 * best < girder.area(found) <= best + 1e-6 and set(found[2:]) <= {0.6, 0.8, 1.2}

@@ -1,7 +1,7 @@
 """The box girder of a crane (Liu, Yuan, Zhang and Wu, eqs 9 to 17).
 
-x = (height, width, web thickness, flange thickness) in cm. Every function also takes an array of
-shape (4, points), or SymPy symbols.
+x = (height, width, web thickness, flange thickness) in cm. The height and width run between
+the plates' centre lines. Every function also takes an array of shape (4, points), or SymPy symbols.
 """
 
 from dataclasses import dataclass, fields
@@ -11,18 +11,7 @@ import numpy as np
 from scipy.optimize import NonlinearConstraint
 
 from ..engine import checks
-
-GRAVITY = 9.80665  # newtons in a kilogram-force
-CONSTRAINTS = (
-    "stress",
-    "deflection",
-    "flange slenderness",
-    "web slenderness",
-    "web at least 0.5 cm",
-    "flange at least 0.5 cm",
-    "height at least 70 cm",
-    "width at least 30 cm",
-)
+from .units import GRAVITY
 
 
 @dataclass(frozen=True)
@@ -31,6 +20,10 @@ class Girder:
 
     `as_printed` takes the paper's formulas with no conversion of units, as it prints them, and so
     takes the four numbers in N, N, m and kPa as though they were in kgf and cm.
+
+    `least` holds the least height, width, web and flange in cm. `slenderness` holds the largest
+    width ÷ flange and height ÷ web, and the deflection may be the span ÷ `deflection_limit`. The
+    paper takes the stress on the plates' centre lines; `outer_fibre` takes it at the outer corner.
     """
 
     vertical_load: float = 117.6798
@@ -38,10 +31,50 @@ class Girder:
     span: float = 10.5
     allowable_stress: float = 137.2931
     as_printed: bool = False
+    least: tuple[float, ...] = (70, 30, 0.5, 0.5)
+    slenderness: tuple[float, ...] = (60, 160)
+    deflection_limit: float = 700
+    outer_fibre: bool = False
 
     def __post_init__(self) -> None:
         for field in fields(self)[:4]:
             checks.positive(field.name, getattr(self, field.name))
+        checks.positive("deflection_limit", self.deflection_limit)
+        for name, count in ("least", 4), ("slenderness", 2):
+            values = tuple(checks.positive(name, x) for x in np.ravel(getattr(self, name)).tolist())
+            if len(values) != count:
+                raise ValueError(f"{name} needs {count} numbers, not {len(values)}")
+            object.__setattr__(self, name, values)
+
+    @property
+    def labels(self) -> list[str]:
+        """The constraints' names."""
+        sizes = zip(("height", "width", "web", "flange"), self.least, strict=True)
+        height, width, web, flange = (f"{name} at least {x:g} cm" for name, x in sizes)
+        return [
+            "stress",
+            "deflection",
+            "flange slenderness",
+            "web slenderness",
+            web,
+            flange,
+            height,
+            width,
+        ]
+
+    @staticmethod
+    def plates(x: Any) -> dict[str, tuple[Any, Any]]:
+        """The real sizes of the section and of its plates, with the webs between the flanges."""
+        height, width, web, flange = x
+        return {
+            "outside": (height + flange, width + web),
+            "web": (height - flange, web),
+            "flange": (width + web, flange),
+        }
+
+    def own_weight(self, x: Any) -> Any:
+        """The weight that eq 10 adds to the vertical load, in kN: half the girder's, at midspan."""
+        return 7.8 * self.area(x) * self.span / 10 * GRAVITY / 1000
 
     @staticmethod
     def area(x: Any) -> Any:
@@ -58,11 +91,12 @@ class Girder:
             lever = x1
         upright, sideways = 3 * x1 * x2 * x4 + x1**2 * x3, 3 * x1 * x2 * x3 + x2**2 * x4
         weight = 7.8 * self.area(x) * span / 1000
-        stress = 3 * span / 4 * ((p1 + weight) / upright + p2 / sideways)
+        reach = (1 + x4 / x1, 1 + x3 / x2) if self.outer_fibre else (1, 1)
+        stress = 3 * span / 4 * ((p1 + weight) / upright * reach[0] + p2 / sideways * reach[1])
         deflection = p1 * span**3 / 1.68e7 / (upright * lever)
-        slenderness = [(x2 / x4, 60), (x1 / x3, 160)]
-        least = [(0.5, x3), (0.5, x4), (70, x1), (30, x2)]
-        return [(stress, allowed), (deflection, span / 700), *slenderness, *least]
+        slenderness = [(x2 / x4, self.slenderness[0]), (x1 / x3, self.slenderness[1])]
+        least = [(self.least[k], x[k]) for k in (2, 3, 0, 1)]
+        return [(stress, allowed), (deflection, span / self.deflection_limit), *slenderness, *least]
 
     def g(self, x: Any) -> Any:
         """g₁ to g₈ as the paper writes them: at most 0 when met."""
@@ -76,3 +110,6 @@ class Girder:
     def constraints(self) -> NonlinearConstraint:
         """For `minimize`, on a common scale so that violations can be added."""
         return NonlinearConstraint(self.use, -np.inf, 1)
+
+
+CONSTRAINTS = tuple(Girder().labels)

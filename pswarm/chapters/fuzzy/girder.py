@@ -19,7 +19,7 @@ def draw_sections(designs: Mapping[str, Any]) -> Figure:
     figure, axes = plots.grid(len(designs), 2, height=4.6, sharey="row", height_ratios=[3, 1.2])
     tallest = max(x[0] for x in designs.values())
     for (name, x), column in zip(designs.items(), axes.reshape(2, -1).T, strict=True):
-        height, width, web, flange = x
+        (height, width), (web, flange) = Girder.plates(x)["outside"], x[2:]
         for ax in column:
             inside = width - 2 * web, height - 2 * flange
             ax.add_patch(Rectangle((0, 0), width, height, color=plots.BLUE, linewidth=0))
