@@ -30,6 +30,7 @@ parts:
         sections:
           - file: book/quadratic/frame
           - file: book/quadratic/swarm
+          - file: book/quadratic/determined
           - file: book/quadratic/your_frame
           - file: book/quadratic/verdicts
       - file: book/fuzzy/index
@@ -52,6 +53,7 @@ parts:
       - file: book/guide/tutorial
       - file: book/guide/batch
       - file: book/guide/results
+      - file: book/guide/frame_files
       - file: book/guide/api
       - file: book/guide/speed
       - file: book/guide/add_a_paper

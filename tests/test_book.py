@@ -132,7 +132,7 @@ def test_one_notebook_renders_alone_from_the_readers_files(tmp_path):
         BIN / "papermill", ROOT / "book/quadratic/your_frame.ipynb", "o.ipynb", *given, cwd=tmp_path
     )
     said = run(BIN / "pswarm", "reproduce", "quadratic/your_frame", *given, "--html", cwd=tmp_path)
-    assert "k1 -19.0%" in said and "reproduced" not in said
+    assert "k1: −19.0% (" in said and "reproduced" not in said
     assert f"Saved in {tmp_path / 'reproduction/quadratic/your_frame'}" in said
     for folder in "results", "reproduction":
         row = (tmp_path / folder / "quadratic/your_frame/updated.csv").read_text().splitlines()[1]

@@ -47,6 +47,11 @@ def percent(share: Any) -> str:
     return f"{share:.0%}"
 
 
+def signed(share: float) -> str:
+    """A relative change, in per cent."""
+    return f"{round(100 * share, 1) + 0.0:+.1f}%".replace("-", "−")
+
+
 def plus_minus(value: float, margin: float) -> str:
     """A signed estimate and its margin, to the margin's first two digits."""
     places = max(0, 1 - math.floor(math.log10(margin))) if 0 < margin < math.inf else 1

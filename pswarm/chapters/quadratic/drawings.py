@@ -32,7 +32,9 @@ def draw_modes(measured: Modes, models: Mapping[str, Frame]) -> Figure:
         ax.axvline(0, color=plots.GREY, linewidth=0.5)
         for name, frame in models.items():
             own = frame.modes().shapes[number - 1]
-            ax.plot([0, *own * (own @ shape) / (own @ own)], floors, label=name)
+            seen = np.isfinite(shape)
+            size = own[seen] @ shape[seen] / (own[seen] @ own[seen]) if seen.any() else 1
+            ax.plot([0, *own * size], floors, label=name)
         ax.plot(shape, floors[1:], "o", color=plots.BLACK, markersize=4, label="measured")
         ax.set(title=f"mode {number}", xlabel="sway", ylabel="storey")
         ax.yaxis.get_major_locator().set_params(integer=True)
