@@ -28,7 +28,7 @@ def splitmix(seed, index):
 
 
 def test_the_generator_is_splitmix64():
-    assert random.bits(np.uint64(0), 0) == 0xE220A8397B1DCDAF
+    assert random.run_keys(np.uint64(0), 1)[0] == 0xE220A8397B1DCDAF
 
 
 def test_streams_are_uniform_and_unrelated():

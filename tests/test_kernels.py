@@ -1,9 +1,13 @@
 """Kernels start anywhere, leave nothing behind, and never fail in silence."""
 
+import gc
 import json
 import os
+from types import SimpleNamespace
 
 import pytest
+
+from pswarm.engine.kernels import compiling
 
 USE = """
 import json, pathlib, psutil
@@ -39,3 +43,18 @@ def test_a_notebook_that_is_cut_short_fails_and_is_kept(toy, code):
     assert "FAILED toy/a" in toy.run("toy/a", status=1) and not (toy.out / "toy/a").exists()
     kept = json.loads((toy.out / "failed/toy/a.ipynb").read_text())["cells"]
     assert ["42\n"] in [out.get("text") for cell in kept for out in cell.get("outputs", [])]
+
+
+def test_a_long_compile_is_announced_once(capsys):
+    notice = compiling.Notice("kernel")
+    notice.said, notice.left = False, 0
+
+    def a_kernel(): ...
+
+    event = SimpleNamespace(data={"dispatcher": SimpleNamespace(py_func=a_kernel)})
+    for _ in range(2):
+        notice.on_start(event)
+        notice.timer.join()
+        notice.on_end(event)
+    assert capsys.readouterr().err == compiling.MESSAGE + "\n"
+    assert gc.isenabled()

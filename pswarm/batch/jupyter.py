@@ -20,7 +20,9 @@ class Kernel(AsyncKernelManager):
     clients: list[Any]
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-        await super().start_kernel(**options | {"env": os.environ | dict(self.extra)})
+        await super().start_kernel(
+            **options | {"env": os.environ | {"PSWARM_QUIET": "1", **self.extra}}
+        )
 
     def client(self, **options: Any) -> Any:
         self.clients.append(super().client(**options))

@@ -11,10 +11,9 @@ from numpy import ndarray
 from scipy.linalg import lapack
 
 from ..engine.box import Box
-from ..engine.kernels import kernel
+from ..engine.kernels import inner, kernel
 from ..engine.kernels.landscapes import cos_turns
 from ..engine.kernels.random import stream_seed, uniform_pair
-from ..engine.kernels.ranking import order_of
 from ..engine.ledger import Ledger
 
 NORMAL_STREAM = 2
@@ -44,24 +43,28 @@ class CMAES:
             1 + c_one / c_many, 1 + 2 * bad_mass / (mass + 2), (1 - c_one - c_many) / (n * c_many)
         )
         self.weights = np.concatenate([good / good.sum(), -push * bad / bad.sum()])
-        self.rates = np.array([mass, c_size, damping, c_path, c_one, c_many])
+        self.rates = tuple(map(float, (mass, c_size, damping, c_path, c_one, c_many)))
         self.refresh = max(1, int(1.5 / (n * (c_one + c_many))))  # generations for each new root
 
     def sample(self, keys: ndarray, t: int) -> ndarray:
         """Points, as 1 × count × dims."""
         self.white = normals(keys, t, self.count, len(self.free))
-        self.steps, points = scatter(
-            self.white, self.root, self.vectors[0], self.size, self.free, self.walls
-        )
+        self.steps = self.white @ self.root.T
+        points = np.empty((1, self.count, self.walls.shape[1]))
+        scatter(self.steps, self.vectors[0], self.size, self.free, self.walls, points)
         return points
 
     def learn(self, score: ndarray) -> int:
         """Take the scores of the latest sample. Returns the index of its best point."""
         age = len(self.bests) + 1
-        self.size, best, middle = adapt(
-            score, self.steps, self.white, self.weights, self.rates,
-            age, self.size, self.vectors, self.covariance,
+        order = np.lexsort(score[:, 0])
+        best, middle = order.item(0), order.item(self.count // 2)
+        weighted, means = np.empty_like(self.steps), np.zeros((2, len(self.free)))
+        self.size = adapt(
+            order, self.steps, self.white, self.weights, self.rates,
+            age, self.size, self.vectors, self.covariance, weighted, means,
         )  # fmt: skip
+        self.covariance += weighted.T @ self.steps
         self.feasible = score.item(1, 0, best) == 0
         kind = 0 if self.feasible else 1  # follow the violation until a point is feasible
         self.bests.append(score.item(kind, 0, best))
@@ -105,46 +108,51 @@ def normals(keys: ndarray, t: int, count: int, n: int) -> ndarray:
     return draws[: count * n].reshape(count, n)
 
 
-@kernel
+@inner
 def scatter(
-    white: ndarray, root: ndarray, centre: ndarray, size: float, free: ndarray, walls: ndarray
-) -> tuple[ndarray, ndarray]:
-    """Shape normal draws into steps, and take them from `centre`, mirrored into the box."""
-    steps, low, high = white @ root.T, walls[0], walls[1]
-    points = np.empty((1, len(steps), len(low)))
+    steps: ndarray, centre: ndarray, size: float, free: ndarray, walls: ndarray, points: ndarray
+) -> None:
+    """Fill `points` with steps from `centre`, mirrored into the box."""
+    low, high = walls[0], walls[1]
     for i in range(len(steps)):
         unit, step = points[0, i], steps[i]
         for k in range(len(free)):
             x = centre[k] + size * step[k]
             unit[k] = abs(x - 2 * np.rint(x / 2))
         if len(free) < len(low):  # spread them out past the fixed variables, whose width is 0
-            unit[len(free) :] = 0.0
+            for d in range(len(free), len(low)):
+                unit[d] = 0.0
             for k in range(len(free) - 1, -1, -1):
                 unit[free[k]] = unit[k]
         for d in range(len(low)):
             unit[d] = min(low[d] + unit[d] * (high[d] - low[d]), high[d])
-    return steps, points
 
 
 @kernel
 def adapt(
-    score: ndarray,
+    order: ndarray,
     steps: ndarray,
     white: ndarray,
     weights: ndarray,
-    rates: ndarray,
+    rates: tuple[float, ...],
     age: int,
     size: float,
     vectors: ndarray,
     covariance: ndarray,
-) -> tuple[float, int, int]:
-    """Move and reshape the distribution. Returns its new size, and its best and median points."""
+    weighted: ndarray,
+    means: ndarray,
+) -> float:
+    """Move and reshape the distribution. Returns its new size.
+
+    `order` ranks the sample. The caller adds the product of `weighted` and `steps` to `covariance`.
+    """
     count, n = steps.shape
     mass, c_size, damping, c_path, c_one, c_many = rates
     centre, size_path, path = vectors[0], vectors[1], vectors[2]
-    order = order_of(score[0, 0], score[1, 0])
-    mean, mean_white, weighted = np.zeros(n), np.zeros(n), np.empty((count, n))
+    mean, mean_white = means[0], means[1]
+    total = 0.0
     for rank in range(count):
+        total += weights[rank]
         weight, step, draw, row = weights[rank], steps[order[rank]], white[order[rank]], order[rank]
         if weight > 0:
             for d in range(n):
@@ -164,10 +172,9 @@ def adapt(
     for d in range(n):
         path[d] *= 1 - c_path
         path[d] += steady * math.sqrt(c_path * (2 - c_path) * mass) * mean[d]
-    keep = 1 - c_one * (1 - (not steady) * c_path * (2 - c_path)) - c_many * weights.sum()
-    learned = weighted.T @ steps
+    keep = 1 - c_one * (1 - (not steady) * c_path * (2 - c_path)) - c_many * total
     for a in range(n):
-        own, gained, along = covariance[a], learned[a], c_one * path[a]
+        own, along = covariance[a], c_one * path[a]
         for b in range(n):
-            own[b] = keep * own[b] + along * path[b] + gained[b]
-    return size * math.exp(min(1.0, c_size / damping * (length - 1))), order[0], order[count // 2]
+            own[b] = keep * own[b] + along * path[b]
+    return size * math.exp(min(1.0, c_size / damping * (length - 1)))

@@ -3,18 +3,16 @@
 import numpy as np
 from numpy import ndarray
 
-from ..engine.kernels import kernel
-from ..engine.kernels.ranking import order_of
 from ..engine.swarm import Swarm
 
 
-def scan(swarm: Swarm, d: int, count: int) -> None:
+def scan(swarm: Swarm, d: int, count: int, zooms: int = 4) -> None:
     """Try `count` values of one variable of the best point, then zoom in on the deepest dips."""
     base, low, high = swarm.ledger.x[None].copy(), swarm.box.low[d], swarm.box.high[d]
     gap = (high - low) / count
     trials = low + gap * (np.arange(count) + swarm.random("scan"))
     seen = np.zeros((3, 0))  # the variable, the value and the excess
-    for _ in range(5):
+    for _ in range(1 + zooms):
         points = base.repeat(len(trials), axis=1)
         points[0, :, d] = trials = np.minimum(np.maximum(trials, low), high)
         seen = np.concatenate(
@@ -24,18 +22,11 @@ def scan(swarm: Swarm, d: int, count: int) -> None:
         trials = np.concatenate([deepest - gap, deepest + gap])
 
 
-@kernel
 def dips(seen: ndarray) -> ndarray:
     """The places that beat both their neighbours along the line, best first."""
-    along = order_of(seen[0], np.zeros(seen.shape[1]))
-    ranked = order_of(seen[1], seen[2])
-    rank, position = np.empty_like(ranked), np.empty_like(along)
-    for k in range(len(along)):
-        rank[ranked[k]], position[along[k]] = k, k
-    found, count = np.empty(len(along)), 0
-    for i in ranked:
-        left, right = along[max(position[i] - 1, 0)], along[min(position[i] + 1, len(along) - 1)]
-        if rank[i] <= min(rank[left], rank[right]):
-            found[count] = seen[0, i]
-            count += 1
-    return found[:count]
+    along = seen[0].argsort(kind="stable")
+    rank = np.lexsort(seen[1:]).argsort()[along]
+    lowest = np.ones(len(rank), bool)
+    lowest[1:] = rank[1:] < rank[:-1]
+    lowest[:-1] &= rank[:-1] < rank[1:]
+    return seen[0, along[lowest][rank[lowest].argsort()]]

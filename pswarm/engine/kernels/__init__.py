@@ -6,6 +6,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.extending import register_jitable
+
+from .compiling import watch_compiles
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -14,10 +17,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _STAMP = hashlib.sha256(_SOURCES).hexdigest()[:12]
 
+watch_compiles(_STAMP)
+
 
 def _compile(function: F, **options: Any) -> F:
     function.__qualname__ += f"_{_STAMP}"
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # there is no writable folder for the cache
@@ -32,3 +37,9 @@ def kernel(function: F) -> F:
 def inner(function: F) -> F:
     """A kernel that allocates nothing, and so can skip Numba's costly reference counting."""
     return _compile(function, _nrt=False)
+
+
+def helper(function: F) -> F:
+    """Like `inner`, for use by other kernels only. It compiles sooner, having no wrapper."""
+    function.__qualname__ += f"_{_STAMP}"
+    return register_jitable(_nrt=False, error_model="numpy")(function)

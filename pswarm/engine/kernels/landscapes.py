@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy import ndarray
 
-from . import inner, kernel
+from . import helper, inner, kernel
 from .motion import repeat_into
 
 NAMES = ("sphere", "rosenbrock", "rastrigin", "griewank", "ackley", "schaffer")
@@ -15,7 +15,7 @@ BLOCK = 1024  # coordinates handled at a time, so that the scratch rows stay in 
 _SINE = tuple((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10))
 
 
-@kernel
+@helper
 def cos_turns(turns: float) -> float:
     """cos(2π·turns) to about 1e-15, as 1 − 2 sin²: unlike libm's cosine, this vectorises."""
     r = turns - np.rint(turns)

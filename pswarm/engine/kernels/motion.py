@@ -7,7 +7,7 @@ dimensions. `limits` holds the lower bounds, upper bounds and speed limits, tile
 import numpy as np
 from numpy import ndarray, uint64
 
-from . import inner, kernel
+from . import helper, inner, kernel
 from .random import fill_bits, halves, stream_seed, uniform
 from .ranking import beats
 
@@ -17,14 +17,14 @@ PULL_STREAM, REDRAW_STREAM = 0, 1
 Triple = tuple[float, float, float]
 
 
-@kernel
+@helper
 def clamp(value: float, low: float, high: float) -> float:
     """Clip, sending NaN to `low`."""
     value = value if value > low else low
     return value if value < high else high
 
 
-@inner
+@helper
 def confine_run(x: ndarray, v: ndarray, limits: ndarray, rule: int, seed: uint64) -> None:
     low, high = limits[0], limits[1]
     if rule == STOP:
@@ -71,7 +71,7 @@ def ring_leaders(p: ndarray, score: ndarray) -> ndarray:
     return leaders
 
 
-@inner
+@helper
 def repeat_into(flat: ndarray, pattern: ndarray) -> None:
     """Fill `flat` with copies of `pattern`, doubling the filled part at each pass."""
     filled = len(pattern)
@@ -84,7 +84,7 @@ def repeat_into(flat: ndarray, pattern: ndarray) -> None:
         filled *= 2
 
 
-@inner
+@helper
 def fly_run(
     x: ndarray, v: ndarray, p: ndarray, work: ndarray, vmax: ndarray, words: ndarray
 ) -> None:
@@ -97,7 +97,7 @@ def fly_run(
         x[k] += speed
 
 
-@inner
+@helper
 def fly_alike(
     x: ndarray, v: ndarray, p: ndarray, g: ndarray, rates: Triple, box: Triple, words: ndarray
 ) -> None:
@@ -111,7 +111,7 @@ def fly_alike(
         x[k], v[k] = inside, speed if inside == free else 0.0
 
 
-@inner
+@helper
 def alike(values: ndarray) -> bool:
     differ = False
     for k in range(len(values)):
@@ -119,45 +119,54 @@ def alike(values: ndarray) -> bool:
     return not differ
 
 
+@helper
+def draw(words: ndarray, particles: int, whole: bool, seed: uint64) -> None:
+    dims = len(words) // particles
+    fill_bits(words[:particles] if whole else words, seed)
+    for i in range(particles * whole - 1, -1, -1):
+        word = words[i]
+        for k in range(uint64(i * dims), uint64((i + 1) * dims)):
+            words[k] = word
+
+
 @inner
-def fly_runs(
-    x: ndarray,
-    v: ndarray,
-    p: ndarray,
-    leaders: ndarray,
-    coefficients: ndarray,
-    limits: ndarray,
-    rule: int,
-    whole: bool,
-    keys: ndarray,
-    t: int,
-    work: ndarray,
-    words: ndarray,
-) -> None:
+def fly_plainly(
+    x: ndarray, v: ndarray, p: ndarray, leaders: ndarray, coefficients: ndarray,
+    limits: ndarray, rule: int, whole: bool, keys: ndarray, t: int, work: ndarray, words: ndarray,
+) -> bool:  # fmt: skip
+    """The quick way. Unless each run's coefficients and limits are alike, it returns False."""
+    particles, plain = coefficients.shape[2], True
+    for kind in range(3):
+        plain &= alike(limits[kind, : x.shape[1] // particles])
+        for run in range(len(x)):
+            plain = plain and alike(coefficients[kind, run])
+    low, high = (limits[0, 0], limits[1, 0]) if rule == STOP else (-np.inf, np.inf)
+    for run in range(len(x) * plain):
+        repeat_into(work[3], leaders[run])
+        draw(words, particles, whole, stream_seed(keys[run], t, PULL_STREAM))
+        rates = coefficients[0, run, 0], coefficients[1, run, 0], coefficients[2, run, 0]
+        fly_alike(x[run], v[run], p[run], work[3], rates, (low, high, limits[2, 0]), words)
+    return plain
+
+
+@inner
+def fly_anyhow(
+    x: ndarray, v: ndarray, p: ndarray, leaders: ndarray, coefficients: ndarray,
+    limits: ndarray, rule: int, whole: bool, keys: ndarray, t: int, work: ndarray, words: ndarray,
+) -> None:  # fmt: skip
     particles = coefficients.shape[2]
     dims = x.shape[1] // particles
-    cube = alike(limits[0, :dims]) and alike(limits[1, :dims]) and alike(limits[2, :dims])
-    walls = (limits[0, 0], limits[1, 0]) if rule == STOP else (-np.inf, np.inf)
     for run in range(len(x)):
         repeat_into(work[3], leaders[run])
+        draw(words, particles, whole, stream_seed(keys[run], t, PULL_STREAM))
         w, c1, c2 = coefficients[0, run], coefficients[1, run], coefficients[2, run]
-        fill_bits(words[:particles] if whole else words, stream_seed(keys[run], t, PULL_STREAM))
-        for i in range(particles * whole - 1, -1, -1):
-            words[i * dims : (i + 1) * dims] = words[i]
-        if cube and alike(w) and alike(c1) and alike(c2):
-            rates, box = (w[0], c1[0], c2[0]), (*walls, limits[2, 0])
-            fly_alike(x[run], v[run], p[run], work[3], rates, box, words)
-            if rule == STOP:
-                continue
-        else:
-            for i in range(particles):
-                for k in range(uint64(i * dims), uint64((i + 1) * dims)):
-                    work[0, k], work[1, k], work[2, k] = w[i], c1[i], c2[i]
-            fly_run(x[run], v[run], p[run], work, limits[2], words)
+        for i in range(particles):
+            for k in range(uint64(i * dims), uint64((i + 1) * dims)):
+                work[0, k], work[1, k], work[2, k] = w[i], c1[i], c2[i]
+        fly_run(x[run], v[run], p[run], work, limits[2], words)
         confine_run(x[run], v[run], limits, rule, stream_seed(keys[run], t, REDRAW_STREAM))
 
 
-@kernel
 def fly(
     x: ndarray,
     v: ndarray,
@@ -175,7 +184,11 @@ def fly(
     If `whole`, a particle's coordinates share one r₁ and one r₂.
     """
     flat, work = (len(x), -1), np.empty((4, limits.shape[1]))
-    fly_runs(
+    arguments = (
         x.reshape(flat), v.reshape(flat), p.reshape(flat), leaders.reshape(flat),
         coefficients, limits, rule, whole, keys, t, work, np.empty(limits.shape[1], uint64),
     )  # fmt: skip
+    if not fly_plainly(*arguments):
+        fly_anyhow(*arguments)
+    elif rule not in (STOP, NONE):
+        confine(x, v, limits, rule, keys, t)

@@ -7,26 +7,26 @@ same whichever other runs share its batch or its thread.
 import numpy as np
 from numpy import ndarray, uint64
 
-from . import inner, kernel
+from . import helper, kernel
 
 GOLDEN = uint64(0x9E3779B97F4A7C15)
 MILLION = np.float64(2.0**20).view(uint64)  # the last bit of this float is worth 2⁻³²
 
 
-@kernel
+@helper
 def mix(z: uint64) -> uint64:
     z = (z ^ (z >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> uint64(27))) * uint64(0x94D049BB133111EB)
     return z ^ (z >> uint64(31))
 
 
-@kernel
+@helper
 def bits(seed: uint64, index: int) -> uint64:
     """Output number `index` of the splitmix64 generator started at `seed`."""
     return mix(seed + (uint64(index) + uint64(1)) * GOLDEN)
 
 
-@inner
+@helper
 def fill_bits(words: ndarray, seed: uint64) -> None:
     """The first outputs. In a loop of their own they cost much less than inside another."""
     for k in range(len(words)):
@@ -34,29 +34,29 @@ def fill_bits(words: ndarray, seed: uint64) -> None:
         words[k] = mix(seed)
 
 
-@kernel
+@helper
 def stream_seed(key: uint64, generation: int, stream: int) -> uint64:
     return bits(bits(key, generation), stream)
 
 
-@kernel
+@helper
 def uniform(seed: uint64, index: int) -> float:
     return float(np.int64(bits(seed, index) >> uint64(11))) * 2.0**-53
 
 
-@kernel
+@helper
 def fraction(word: uint64) -> float:
     """word ÷ 2³², exactly. AVX2 cannot convert vectors of 64-bit integers, but it can do this."""
     return np.uint64(word | MILLION).view(np.float64) - 2.0**20
 
 
-@kernel
+@helper
 def halves(word: uint64) -> tuple[float, float]:
     """Two 32-bit uniform numbers for the price of one: r1 and r2 of the velocity update."""
     return fraction(word >> uint64(32)), fraction(word & uint64(0xFFFFFFFF))
 
 
-@kernel
+@helper
 def uniform_pair(seed: uint64, index: int) -> tuple[float, float]:
     return halves(bits(seed, index))
 

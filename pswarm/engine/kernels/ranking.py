@@ -7,29 +7,16 @@ total violation of the constraints. A point whose value is NaN or +inf has infin
 import numpy as np
 from numpy import ndarray
 
-from . import inner, kernel
+from . import helper, inner, kernel
 
 
-@kernel
+@helper
 def beats(value: float, excess: float, other_value: float, other_excess: float) -> bool:
     """Feasible beats infeasible, a smaller violation beats a larger, and then the value decides."""
     return (excess < other_excess) | ((excess == other_excess) & (value < other_value))
 
 
-@kernel
-def order_of(values: ndarray, excesses: ndarray) -> ndarray:
-    """Indices from best to worst."""
-    order = np.arange(len(values))
-    for i in range(1, len(values)):  # an insertion sort: samples are small
-        j = i
-        while j > 0 and beats(values[i], excesses[i], values[order[j - 1]], excesses[order[j - 1]]):
-            order[j] = order[j - 1]
-            j -= 1
-        order[j] = i
-    return order
-
-
-@inner
+@helper
 def leader(values: ndarray, excesses: ndarray, value: float, excess: float) -> int:
     """The first best of the scores if it beats (value, excess), and otherwise −1."""
     winner, beaten = -1, False
