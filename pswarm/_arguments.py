@@ -27,6 +27,11 @@ def resolve(method: str | Method, settings: dict[str, Any]) -> Method:
         method = METHODS[method]
     known = [field.name for field in fields(method)]
     for name in settings:
+        if name in ("strategy", "mutation", "recombination", "init") and name not in known:
+            raise TypeError(
+                f"{name} belongs to differential evolution. Leave it out, and choose a `method` "
+                f"instead: {', '.join(METHODS)}"
+            )
         try:
             checks.choice(f"setting of {type(method).__name__}:", name, known)
         except ValueError as error:

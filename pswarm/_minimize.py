@@ -1,30 +1,25 @@
 """One run on the user's problem, with SciPy's conventions."""
 
 import inspect
+import time
 import warnings
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from typing import Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
 from ._arguments import count_workers, make_budget, make_keys, make_problem, resolve
-from .engine import checks, loop
-from .engine.objective import Map, process_map
+from ._result import STOPS, attach, result
+from ._run import drive, make_plan
+from .engine import checks
+from .engine.objective import Stop
 from .engine.swarm import Swarm
-from .methods import Auto, Method
-from .searches.descent import descend
+from .engine.workers import Map, Mapped, Pool
+from .methods import Method
 
-STOPS = {
-    "maxiter": "Completed the generations allowed.",
-    "maxfun": "Used the evaluations allowed.",
-    "target": "Reached the target value.",
-    "converged": "The particles' values agree to within the tolerance.",
-    "callback": "The callback asked to stop.",
-    "interrupted": "Interrupted: this is the best point so far.",
-    "running": "Still running: this is the best point so far.",
-}
+HEARD_EVERY = 1000  # evaluations, at most, between calls of the callback
 
 
 def minimize(
@@ -36,6 +31,7 @@ def minimize(
     particles: int | None = None,
     maxiter: int | None = None,
     maxfun: int | None = None,
+    maxtime: float | None = None,
     rng: Any = None,
     x0: Any = None,
     constraints: Any = (),
@@ -57,13 +53,14 @@ def minimize(
 ) -> OptimizeResult:
     """Find the minimum of `func` within `bounds`, without derivatives.
 
-    A keyword shared with `scipy.optimize.differential_evolution` means what it means there.
+    It takes most of the keywords of `scipy.optimize.differential_evolution`. Some differ in detail,
+    and the guide's page "Coming from SciPy" lists them all.
 
     Parameters
     ----------
     func
-        ``func(x, *args)`` returns a number. NaN and inf mark points to avoid. It is also called at
-        points that break the constraints.
+        ``func(x, *args)`` returns a number. NaN and inf mark points to avoid. So does a masked
+        value. It is also called at points that break the constraints, unless they `keep_feasible`.
     bounds
         A finite (low, high) pair for each variable, or a `Bounds`. Equal ends fix a variable.
     method
@@ -73,7 +70,10 @@ def minimize(
     maxiter, maxfun
         Limits on the generations after the start, and on the points evaluated. With neither,
         "auto" takes 3,000 evaluations for each variable (at least 10,000) and the other methods
-        1,000 generations.
+        1,000 generations. For "auto", or with `popsize`, `maxiter` also limits the evaluations to
+        (maxiter + 1) × particles, polish aside.
+    maxtime
+        A limit in seconds, checked after each call of `func`. It adds to the other limits.
     rng, seed
         A seed or a NumPy Generator, under either name. The same seed gives the same result.
     x0
@@ -87,10 +87,12 @@ def minimize(
         `func` and the constraints take an array of shape (variables, points).
     workers
         The number of processes that evaluate `func` (-1 for every core), or a map such as
-        ``pool.map`` or a Dask ``client.map``. It overrides `vectorized`.
+        ``pool.map`` or a Dask ``client.map``. It overrides `vectorized`. Each process
+        draws its own random numbers.
     callback
-        Called after each generation as ``callback(intermediate_result)``, or under any other
-        parameter name as ``callback(x, convergence)``. Return True or raise StopIteration to stop.
+        Called after each generation, and every 1,000 evaluations within a long one, as
+        ``callback(intermediate_result)``, or under any other parameter name as
+        ``callback(x, convergence)``. Return True or raise StopIteration to stop.
     target
         Stop once a feasible value is at or below this.
     tol, atol
@@ -99,8 +101,8 @@ def minimize(
     ctol
         How closely an equality must hold. Inequalities must hold exactly.
     polish
-        End with a local descent (SLSQP), within `maxfun`. By default only "auto" does, and only
-        when `tol` or `atol` has stopped it.
+        End with a local descent (SLSQP), for which up to a third of `maxfun` is kept. By default
+        this happens if there are equalities, or if `tol` or `atol` has stopped "auto".
     progress, disp
         Show a progress bar; print the best value after each generation.
     updating
@@ -112,10 +114,14 @@ def minimize(
     -------
     scipy.optimize.OptimizeResult
         `x` and `fun` are the best point evaluated and its value; `nfev` counts points and `nit`
-        generations; `maxcv` is the largest violation of a constraint. `stop` is "maxiter",
-        "maxfun", "target", "converged", "callback" or "interrupted" (Ctrl-C returns the best point
-        so far). `success` means that the run was not cut short and `x` is feasible with a finite
-        value. It does not prove that `x` is the global minimum.
+        generations; `maxcv` is the largest violation of a constraint, and `constr` lists them all.
+        `population` holds evaluated points, the best first. `stop` is "maxiter", "maxfun",
+        "maxtime", "target", "converged", "exhausted" (every point of a grid of whole numbers was
+        tried), "callback" or "interrupted" (Ctrl-C returns the best point so far). `success` means
+        that the run was not cut short and `x` is feasible with a finite value. It does not prove
+        that `x` is the global minimum.
+
+        An exception from your code reaches you with the result so far as its `partial_result`.
 
     Examples
     --------
@@ -137,65 +143,59 @@ def minimize(
     if popsize is not None:
         particles = max(5, checks.whole("popsize", popsize) * int((problem.box.width > 0).sum()))
     budget = make_budget(method, problem, particles, maxiter, maxfun, target)
-    swarm: Swarm = Swarm(method, problem, budget, make_keys(seed if rng is None else rng, 1))
+    plan = make_plan(method, problem, budget, polish, cap=popsize is not None)
+    swarm: Swarm = Swarm(method, problem, plan.budget, make_keys(seed if rng is None else rng, 1))
     tolerance = None
     if tol is not None or atol is not None:
         tolerance = checks.number("tol", tol or 0, 0), checks.number("atol", atol or 0, 0)
     wants_stop = None if callback is None else _adapt(callback, tol or 0.01)
+    objective, ledger, heard = problem.objective, swarm.ledger, 0
+    if maxtime is not None:
+        objective.deadline = time.monotonic() + checks.positive("maxtime", maxtime)
 
     with ExitStack() as stack:
         if callable(workers):
-            problem.objective.map = workers
+            objective.workers = Mapped(objective.func, workers)
         elif (count := count_workers(workers)) > 1:
-            problem.objective.map = stack.enter_context(process_map(problem.objective.func, count))
-        advance = _progress_bar(swarm, stack) if progress else None
+            objective.workers = stack.enter_context(closing(Pool(objective.func, count)))
+        advance = _progress_bar(swarm, plan.reserve, stack) if progress else None
 
-        def pause() -> str | None:
+        def report() -> str | None:
+            nonlocal heard
+            heard = ledger.nfev.item()
             if advance:
                 advance()
-            if disp and swarm.t:
-                print(f"pswarm step {swarm.t}: f(x) = {swarm.ledger.score[0, 0]}")
-            if wants_stop and swarm.t and wants_stop(swarm):
-                return "callback"
-            return "converged" if tolerance and _converged(swarm, *tolerance) else None
+            return "callback" if wants_stop and swarm.t and wants_stop(swarm) else None
 
+        def before_batch(size: int) -> None:
+            """A descent or a local search can make one generation very long."""
+            if spent := ledger.nfev.item():
+                objective.check_time()
+            if spent > heard and spent + size - heard > HEARD_EVERY and (reason := report()):
+                raise Stop(reason)
+
+        def pause() -> str | None:
+            if disp and swarm.t:
+                print(f"pswarm step {swarm.t}: f(x) = {ledger.values.item()}")
+            return report() or (
+                "converged" if tolerance and _converged(swarm, *tolerance) else None
+            )
+
+        if advance or wants_stop or maxtime:
+            ledger.listener = before_batch
         try:
-            stop = loop.run(method, swarm, pause)
-            if polish is None:
-                polish = isinstance(method, Auto) and stop == "converged"
-            if polish and stop != "callback":
-                descend(swarm, swarm.ledger.x[0].copy(), 200 * (swarm.dims + 1))
-        except KeyboardInterrupt:
-            if swarm.ledger.nfev[0] == 0:
+            stop = drive(method, swarm, plan, pause)
+        except Stop as reason:
+            (stop,) = reason.args
+        except BaseException as error:
+            if ledger.nfev[0] == 0:
+                raise
+            if not isinstance(error, KeyboardInterrupt):
+                attach(error, result(swarm, "error"))
                 raise
             stop = "interrupted"
             warnings.warn(STOPS[stop], RuntimeWarning, stacklevel=2)
     return result(swarm, stop)
-
-
-def result(swarm: Swarm, stop: str) -> OptimizeResult:
-    ledger = swarm.ledger
-    (value, excess), maxcv = ledger.score[:, 0].tolist(), float(ledger.maxcv[0])
-    fault = ""
-    if not value < np.inf:
-        fault = " The objective was NaN or inf at every point evaluated."
-    elif excess > 0:
-        fault = f" No feasible point was found: x breaks a constraint by {maxcv:.3g}."
-    elif value == -np.inf:
-        fault = " The objective is -inf at x."
-    return OptimizeResult(
-        x=ledger.x[0].copy(),
-        fun=value,
-        success=not fault and stop in ("maxiter", "maxfun", "target", "converged"),
-        stop=stop,
-        message=STOPS[stop] + fault,
-        nfev=int(ledger.nfev[0]),
-        nit=swarm.t,
-        maxcv=maxcv,
-        constr_violation=maxcv,
-        population=swarm.box.snap(swarm.p[0]).copy(),
-        population_energies=swarm.p_score[0, 0].copy(),
-    )
 
 
 def _spread(swarm: Swarm) -> tuple[float, float]:
@@ -235,10 +235,10 @@ def _adapt(callback: Callable[..., Any], tol: float) -> Callable[[Swarm], bool]:
     return wants_stop
 
 
-def _progress_bar(swarm: Swarm, stack: ExitStack) -> Callable[[], None]:
+def _progress_bar(swarm: Swarm, reserve: int, stack: ExitStack) -> Callable[[], None]:
     from tqdm import tqdm
 
-    maxfun = swarm.budget.maxfun
+    maxfun = swarm.budget.maxfun and swarm.budget.maxfun + reserve
     unit = " evaluations" if maxfun else " generations"
     bar = stack.enter_context(tqdm(total=maxfun or swarm.budget.maxiter, unit=unit))
 

@@ -5,15 +5,18 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy import ndarray
 
 from ._arguments import count_workers, make_budget, make_keys, make_problem, resolve
-from .engine import checks, loop
+from ._result import attach
+from ._run import Plan, drive, make_plan
+from .engine import checks
 from .engine.ledger import UNLIMITED, Problem
-from .engine.swarm import Budget, Swarm
+from .engine.swarm import Swarm
 from .methods import Method
 
 CHUNK = 48_000  # coordinates in a chunk of runs
@@ -73,6 +76,7 @@ def repeat(
     vectorized: bool = False,
     target: float | None = None,
     ctol: float = 1e-6,
+    polish: bool | None = None,
     curves: bool = False,
     every: int = 1,
     watch: Callable[[Swarm], ndarray] | None = None,
@@ -82,6 +86,8 @@ def repeat(
 
     Run k is the same whatever `runs` and `workers` are, and run 0 is the run that `minimize` makes
     with the same `rng`. Arguments not listed here mean what they mean in `minimize`.
+
+    After an exception or Ctrl-C, the exception's `partial_result` holds the runs that had begun.
 
     Parameters
     ----------
@@ -111,50 +117,69 @@ def repeat(
         integrality=integrality, vectorized=vectorized, ctol=ctol,
     )  # fmt: skip
     budget = make_budget(method, problem, particles, maxiter, maxfun, target)
+    plan = make_plan(method, problem, budget, polish)
     runs, every = checks.whole("runs", runs), checks.whole("every", every)
     kept = problem.box.dims + 6 + (budget.generations // every) * 2 * bool(curves or watch)
     checks.fits_memory(f"the results of {runs:,} runs", 3 * runs * kept)
     keys = make_keys(rng, runs)
 
     threads = count_workers(workers) if workers != -1 or problem.objective.compiled else 1
-    size = max(1, CHUNK // (budget.particles * problem.box.dims)) if method.batched else 1
+    size = (
+        max(1, CHUNK // (budget.particles * problem.box.dims))
+        if method.batched and not plan.polish
+        else 1
+    )
     if workers == -1 and min(runs, size) * budget.particles * problem.box.dims < CHUNK // 4:
         threads = 1  # such short kernels would only fight over the GIL
     chunks = np.array_split(keys, min(runs, threads * math.ceil(runs / size / threads)))
     cancelled = threading.Event()
 
-    def run(chunk: ndarray) -> Runs:
+    parts: dict[int, Runs] = {}
+
+    def run(k: int) -> None:
         try:
-            return _run_chunk(method, problem, budget, chunk, curves, every, watch, cancelled)
+            if not cancelled.is_set():
+                keep = partial(parts.__setitem__, k)
+                _run_chunk(method, problem, plan, chunks[k], curves, every, watch, cancelled, keep)
         except BaseException:
             cancelled.set()
             raise
 
-    if threads == 1:
-        return _join([run(chunk) for chunk in chunks])
-    with ThreadPoolExecutor(threads) as pool:
-        try:
-            futures = [pool.submit(run, chunk) for chunk in chunks]
-            return _join([future.result() for future in futures])
-        finally:
-            cancelled.set()
+    try:
+        if threads == 1:
+            for k in range(len(chunks)):
+                run(k)
+        else:
+            with ThreadPoolExecutor(threads) as pool:
+                try:
+                    for future in [pool.submit(run, k) for k in range(len(chunks))]:
+                        future.result()
+                finally:
+                    cancelled.set()
+    except BaseException as error:
+        if parts:
+            attach(error, _join([parts[k] for k in sorted(parts)]))
+        raise
+    return _join([parts[k] for k in sorted(parts)])
 
 
 def _run_chunk(
     method: Method,
     problem: Problem,
-    budget: Budget,
+    plan: Plan,
     keys: ndarray,
     curves: bool,
     every: int,
     watch: Callable[[Swarm], ndarray] | None,
     cancelled: threading.Event,
-) -> Runs:
-    swarm: Swarm = Swarm(method, problem, budget, keys)
+    keep: Callable[[Runs], None],
+) -> None:
+    """Hand the chunk's runs to `keep`, even if an error cuts them short."""
+    swarm: Swarm = Swarm(method, problem, plan.budget, keys)
     ledger = swarm.ledger
     probes: dict[str, Callable[[], ndarray]] = {}
     if curves:
-        probes.update(curves=lambda: ledger.best_feasible, curves_nfev=ledger.nfev.copy)
+        probes.update(curves=lambda: ledger.best_feasible, curves_nfev=lambda: ledger.calls)
     if watch:
         probes.update(watched=lambda: np.array(watch(swarm)))
     records: dict[str, list[ndarray]] = {name: [] for name in probes}
@@ -172,18 +197,20 @@ def _run_chunk(
             record()
         return "interrupted" if cancelled.is_set() else None
 
-    loop.run(method, swarm, pause)
-    if swarm.t % every:
-        record()
-    return Runs(
-        ledger.x,
-        ledger.score[0],
-        ledger.nfev,
-        np.minimum(nit, swarm.t),
-        np.isfinite(ledger.best_feasible),
-        ledger.maxcv,
-        **{name: np.stack(rows, axis=1) for name, rows in records.items()},
-    )
+    finished = False
+    try:
+        finished = drive(method, swarm, plan, pause) != "interrupted"
+        if probes and (swarm.t % every or plan.polish):
+            if swarm.t % every == 0:  # the polish belongs to the last generation
+                for rows in records.values():
+                    rows.pop()
+            record()
+    finally:
+        if ledger.nfev.any():
+            stacked = {name: np.stack(rows, axis=1) for name, rows in records.items() if rows}
+            success = np.isfinite(ledger.best_feasible) & finished
+            np.minimum(nit, swarm.t, out=nit)
+            keep(Runs(ledger.x, ledger.values, ledger.calls, nit, success, ledger.maxcv, **stacked))
 
 
 def _join(parts: list[Runs]) -> Runs:
@@ -191,7 +218,7 @@ def _join(parts: list[Runs]) -> Runs:
     joined = {}
     for field in fields(Runs):
         arrays = [getattr(part, field.name) for part in parts]
-        if arrays[0] is None:
+        if any(array is None for array in arrays):
             continue
         if field.default is None:
             steps = np.arange(max(array.shape[1] for array in arrays))

@@ -5,14 +5,13 @@ settings and its measurements; since the loop is deterministic, replaying them r
 """
 
 import json
-import queue
-import threading
 import warnings
 import weakref
 from contextlib import suppress
 from dataclasses import asdict, replace
+from itertools import zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy import ndarray
@@ -21,22 +20,25 @@ from scipy.optimize import OptimizeResult
 
 from . import methods
 from ._arguments import make_budget, make_keys, make_problem, resolve
-from ._minimize import result
-from .engine import checks, files, loop
+from ._relay import Relay
+from ._result import result
+from ._run import Plan, drive, make_plan
+from .engine import checks, files
 from .engine.constraints import Barrier
-from .engine.objective import Objective, as_values
+from .engine.objective import Objective
 from .engine.swarm import Swarm
+from .engine.values import as_floats
 
 FORMAT = 1
 # What a search that was saved without these settings did, where that is not their default.
 UNSTATED: dict[str, dict[str, Any]] = {
+    "Auto": {"adaptive": False},
     "FuzzyAnnealing": {"undo": True, "saturate": True},
     "Quadratic": {"first_step": 0},
 }
 
 
-class _Abandoned(BaseException):
-    """Nobody is left to tell the helper thread anything."""
+Batch = tuple[ndarray, ndarray | None]  # points, and their values once they are told
 
 
 class AskTell:
@@ -66,6 +68,7 @@ class AskTell:
         integrality: Any = None,
         target: float | None = None,
         ctol: float = 1e-6,
+        polish: bool | None = None,
         **settings: Any,
     ) -> None:
         self._method = resolve(method, settings)
@@ -74,93 +77,107 @@ class AskTell:
             integrality=integrality, vectorized=False, ctol=ctol,
         )  # fmt: skip
         self._budget = make_budget(self._method, self._problem, particles, maxiter, maxfun, target)
-        self._ctol = ctol
+        self._plan = make_plan(self._method, self._problem, self._budget, polish)
+        self._options: dict[str, Any] = {"ctol": ctol, "polish": polish}
         self._launch(make_keys(rng, 1), [])
 
-    def _launch(self, keys: ndarray, earlier: list[ndarray]) -> None:
-        """Start the loop. It first asks again for the `earlier` batches, to put them on record."""
-        asked: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        told: queue.SimpleQueue[ndarray | None] = queue.SimpleQueue()
-
-        def wait(columns: ndarray) -> ndarray:
-            asked.put(columns.T)
-            if (values := told.get()) is None:
-                raise _Abandoned
-            return values
-
-        objective = Objective(wait, self._problem.box.dims, vectorized=True)
-        method = self._method
-        swarm: Swarm = Swarm(
-            method, replace(self._problem, objective=objective), self._budget, keys
+    def _launch(self, keys: ndarray, earlier: list[Batch]) -> None:
+        """Start the loop, with the `earlier` measurements on record and their best as its x0."""
+        relay, method, plan = Relay(), self._method, self._plan
+        objective = Objective(
+            lambda columns: relay.ask(columns.T), self._problem.box.dims, (), True
         )
+        swarm: Swarm = Swarm(method, replace(self._problem, objective=objective), plan.budget, keys)
+        ledger = swarm.ledger
 
         def work() -> None:
-            with suppress(_Abandoned):
-                try:
-                    for points in earlier:
-                        swarm.ledger.evaluate(points[None])
-                    if earlier:
-                        swarm.ledger.problem = replace(swarm.ledger.problem, x0=swarm.ledger.x[0])
-                    asked.put(loop.run(method, swarm, lambda: None))
-                except Exception as error:  # from a constraint: `tell` raises it
-                    asked.put(error)
+            for points, values in earlier:
+                ledger.record(points, relay.ask(points) if values is None else values)
+            if earlier:
+                ledger.problem = replace(ledger.problem, x0=ledger.x[0])
+            current = plan
+            while True:
+                more = relay.ask(drive(method, swarm, current, lambda: None))
+                reserve = min(plan.reserve or 10**9, more // 3) if plan.polish else 0
+                current, swarm.last = replace(plan, reserve=reserve, capped=False), None
+                ledger.allow(more - reserve)
 
-        self._swarm, self._asked, self._told, self._earlier = swarm, asked, told, len(earlier)
-        self._history: list[tuple[ndarray, ndarray]] = []
-        self._next: Any = None
-        self._abandon = weakref.finalize(self, told.put, None)
-        threading.Thread(target=work, daemon=True).start()
+        self._swarm, self._relay, self._earlier = swarm, relay, earlier
+        self._abandon = weakref.finalize(self, relay.abandon)
+        relay.start(work)
 
-    def _pending(self) -> ndarray | str:
-        """The points that await values, or the reason why the search stopped."""
-        if self._next is None:
-            self._next = self._asked.get()
-        if isinstance(self._next, Exception):
-            raise self._next
-        return self._next
+    def __reduce_ex__(self, protocol: Any) -> NoReturn:
+        raise TypeError(
+            "a search cannot be copied or pickled: write it with search.save(path), "
+            "and make as many copies as you like with AskTell.load(path)"
+        )
 
     @property
     def done(self) -> bool:
         """Whether the budget is spent or the target reached."""
-        return isinstance(self._pending(), str)
+        return isinstance(self._relay.pending(), str)
 
     @property
     def result(self) -> OptimizeResult:
         """The best point so far, as `minimize` reports it."""
-        pending = self._pending()
-        if not self._history:
+        try:
+            pending = self._relay.pending()
+        except BaseException:
+            if not self._relay.failed or not self._swarm.ledger.nfev[0]:
+                raise
+            pending = "error"
+        if not self._swarm.ledger.nfev[0]:
             raise RuntimeError("there is no result before the first tell")
         return result(self._swarm, pending if isinstance(pending, str) else "running")
 
     def ask(self) -> ndarray:
         """The points to measure next, one in each row. They stay the same until `tell`."""
-        pending = self._pending()
+        pending = self._relay.pending()
         if isinstance(pending, str):
-            raise RuntimeError(f"the search is over ({pending}); see .result")
+            raise RuntimeError(f"the search is over ({pending}); see .result and .extend")
         return pending.copy()
 
     def tell(self, values: ArrayLike) -> None:
         """Give a value for each point asked, in order. Use NaN for a measurement that failed."""
-        points = self.ask()
-        if np.size(values) != len(points):
-            raise ValueError(f"{len(points)} points were asked, but {np.size(values)} values told")
-        numbers = as_values(values, len(points)).astype(float)
-        self._history.append((points, numbers))
-        self._next = None
-        self._told.put(numbers)
-        self._pending()
+        points, numbers = self.ask(), as_floats(values, "each measurement").ravel()
+        if len(numbers) != len(points):
+            raise ValueError(f"{len(points)} points were asked, but {len(numbers)} values told")
+        self._relay.answers.append(numbers)
+        self._relay.pending()
+
+    def extend(self, evaluations: int) -> None:
+        """Give a search that has spent its budget this many more. It goes on from where it was."""
+        evaluations = checks.whole("evaluations", evaluations)
+        pending = self._relay.pending()
+        if not isinstance(pending, str):
+            raise RuntimeError("the search still has budget; extend it once it is done")
+        if pending not in ("maxiter", "maxfun"):
+            raise RuntimeError(
+                f"the search is over ({pending}), and more budget would not change it"
+            )
+        self._relay.answers.append(evaluations)
+        self._relay.pending()
 
     def save(self, path: str | Path) -> None:
         """Write the settings and every measurement to a JSON file."""
         name, box, x0 = type(self._method).__name__, self._problem.box, self._problem.x0
         if getattr(methods, name, None) is not type(self._method):
             raise TypeError(f"only the classes in pswarm.methods can be saved, not {name}")
-        batches = [
-            {"points": points, "values": [v if np.isfinite(v) else str(v) for v in values]}
-            for points, values in self._history
-        ]
-        with suppress(Exception):  # a search that has ended or failed is still worth saving
-            batches.append({"points": self.ask()})
+        batches: list[dict[str, Any]] = []
+        extensions = []
+        for asked, told in [
+            *((points, told) for points, told in self._earlier if told is not None),
+            *zip(self._relay.questions, self._relay.answers, strict=False),
+        ]:
+            if isinstance(asked, str):
+                extensions.append(told)
+            else:
+                batches.append(
+                    {"points": asked, "values": [v if np.isfinite(v) else str(v) for v in told]}
+                )
+        if not self._relay.failed:
+            with suppress(RuntimeError):  # a search that has ended is still worth saving
+                batches.append({"points": self.ask()})
         state = {
             "format": FORMAT,
             "method": name,
@@ -169,12 +186,13 @@ class AskTell:
                 "bounds": np.c_[box.lowest, box.highest],
                 "integrality": box.integer,
                 "x0": x0,
-                "ctol": self._ctol,
+                **self._options,
                 **asdict(self._budget),
             },
             "constrained": self._problem.constraints is not None,
             "key": str(self._swarm.keys[0]),
-            "earlier": self._earlier,
+            "earlier": len(self._earlier),
+            "extensions": extensions,
             "batches": batches,
         }
         files.write_whole(path, json.dumps(state, allow_nan=False, default=lambda a: a.tolist()))
@@ -199,25 +217,45 @@ class AskTell:
             values = [np.array(b["values"], dtype=float) for b in state["batches"] if "values" in b]
             keys, earlier = np.array([int(state["key"])], np.uint64), state["earlier"]
             arguments, constrained = state["arguments"], state["constrained"]
+            extensions = [checks.whole("an extension", n) for n in state.get("extensions", ())]
         except (KeyError, TypeError, AttributeError, json.JSONDecodeError) as error:
             raise ValueError(f"{path}: not a saved search ({error!r})") from None
         if constrained != bool(constraints):
             raise ValueError(f"{path} was saved with{'' if constrained else 'out'} constraints")
         search = cls(method=method, constraints=constraints, **arguments)
-        if not search._replay(keys, points, values, earlier):
+        if "polish" not in arguments:  # it was saved when a run was the method's loop alone
+            search._plan = Plan(search._budget)
+            del search._options["polish"]
+            if search._problem.constraints:
+                search._problem.constraints.guards = False
+        batches: list[Batch] = list(zip_longest(points, values))
+        if not search._replay(keys, batches, earlier, extensions):
             message = "the saved search does not replay exactly; it continues from its best point"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
-            search._replay(keys, points, values, len(points))
+            if extensions:  # they become part of the budget
+                search._enlarge(sum(extensions))
+            search._replay(keys, batches, len(batches), [])
         return search
 
+    def _enlarge(self, more: int) -> None:
+        budget = self._budget
+        total = budget.maxfun or (budget.generations + 1) * budget.particles
+        self._budget = replace(budget, maxiter=None, maxfun=total + more)
+        polish = self._options.setdefault("polish", False)
+        self._plan = make_plan(self._method, self._problem, self._budget, polish)
+
     def _replay(
-        self, keys: ndarray, points: list[ndarray], values: list[ndarray], earlier: int
+        self, keys: ndarray, batches: list[Batch], earlier: int, extensions: list[int]
     ) -> bool:
+        """Tell the measurements again, and say whether the same points were asked."""
         self._abandon()
-        self._launch(keys, points[:earlier])
-        for k, batch in enumerate(points):
-            if self.done or not np.array_equal(self.ask(), batch):
+        self._launch(keys, batches[:earlier])
+        more = list(extensions)
+        for points, values in batches[earlier:]:
+            while self.done and more:
+                self.extend(more.pop(0))
+            if self.done or not np.array_equal(self.ask(), points):
                 return False
-            if k < len(values):
-                self.tell(values[k])
+            if values is not None:
+                self.tell(values)
         return True

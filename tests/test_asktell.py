@@ -1,11 +1,14 @@
+import copy
 import gc
+import itertools
 import json
+import pickle
 import threading
 from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import LinearConstraint
+from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import pswarm
 from pswarm import AskTell
@@ -65,7 +68,9 @@ def test_a_stored_format_1_search_still_opens():
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", ["quadratic", "fuzzy-annealing", "mine-clearing", "uniform"])
+@pytest.mark.parametrize(
+    "name", ["auto", "quadratic", "fuzzy-annealing", "mine-clearing", "uniform"]
+)
 def test_a_search_saved_before_a_setting_existed_replays_exactly(name):
     path = Path(__file__).parent / "data" / f"search-format-1-{name}.json"
     batches = json.loads(path.read_text())["batches"]
@@ -86,3 +91,44 @@ def test_an_abandoned_search_ends_its_thread():
     gc.collect()
     thread.join(30)
     assert not thread.is_alive()
+
+
+@pytest.mark.parametrize("method", ["auto", "standard", "ldw"])
+def test_a_finished_search_can_be_saved_and_given_more(tmp_path, method):
+    path, search = tmp_path / "s.json", advance(AskTell(BOX, method=method, maxfun=95, rng=0), 99)
+    search.save(path)
+    resumed = AskTell.load(path)
+    resumed.extend(200)
+    advance(resumed, 2).save(path)
+    again = advance(AskTell.load(path), 999).result
+    assert (again.nfev, again.fun) == (295, advance(resumed, 999).result.fun)
+    assert again.fun < max(search.result.fun, 1e-8)
+
+
+def test_a_search_with_budget_left_is_not_extended():
+    with pytest.raises(RuntimeError, match="still has budget"):
+        AskTell(BOX).extend(10)
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, pickle.dumps])
+def test_copying_a_search_says_how_to_save_it(duplicate):
+    with pytest.raises(TypeError, match=r"search\.save\(path\)"):
+        duplicate(AskTell(BOX))
+
+
+@pytest.mark.parametrize("kind", [ValueError, SystemExit, KeyboardInterrupt])
+def test_a_failed_constraint_is_raised_each_time_and_the_measurements_can_be_saved(tmp_path, kind):
+    calls = itertools.count()
+
+    def rule(x):
+        if next(calls) == 45:
+            raise kind
+        return x[0]
+
+    search = AskTell(BOX, method="standard", constraints=NonlinearConstraint(rule, 0, 1), rng=0)
+    for attempt in (lambda: advance(search, 2), search.ask):
+        with pytest.raises(kind):
+            attempt()
+    search.save(tmp_path / "s.json")
+    mended = NonlinearConstraint(lambda x: x[0], 0, 1)
+    assert AskTell.load(tmp_path / "s.json", constraints=mended).result.nfev == 30

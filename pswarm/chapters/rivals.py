@@ -88,6 +88,18 @@ def slsqp(func: Counter, box: ndarray, seed: int, g: Callable[[ndarray], Any]) -
         )
 
 
+def slsqp_restarts(func: Counter, box: ndarray, seed: int, constraints: Any = ()) -> None:
+    """SciPy's SLSQP from one random start after another, with its own finite differences."""
+    generator = np.random.default_rng(seed)
+    options = {"ftol": 1e-12, "maxiter": 1000, "workers": lambda _, xs: func(np.array(list(xs)))}
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        while True:
+            optimize.minimize(
+                lambda x: func(x[None])[0], generator.uniform(*box.T), method="SLSQP",
+                bounds=box, constraints=constraints, options=options,
+            )  # fmt: skip
+
+
 def genetic(func: Counter, box: ndarray, seed: int, g: Callable[[ndarray], Any]) -> None:
     """pymoo's genetic algorithm with 30 individuals, subject to g(x) ≤ 0."""
     from pymoo.algorithms.soo.nonconvex.ga import GA

@@ -15,7 +15,7 @@ class Box:
         self.dims = len(pairs)
         self.lowest, self.highest = pairs.T.copy()
         try:
-            self.integer = np.broadcast_to(np.asarray(integrality, dtype=bool), self.dims)
+            self.integer = np.broadcast_to(np.array(integrality, dtype=bool), self.dims)
         except ValueError:
             message = f"integrality needs one entry for each of the {self.dims} variables"
             raise ValueError(message) from None
@@ -39,7 +39,7 @@ class Box:
         return np.where(self.integer, rounded, points)
 
     def start_point(self, x0: Any) -> ndarray:
-        x0 = np.atleast_1d(np.array(x0, dtype=float))
+        x0 = np.atleast_1d(np.ma.filled(np.ma.array(x0, dtype=float, copy=True), np.nan))
         if x0.shape != (self.dims,):
             raise ValueError(f"x0 has shape {x0.shape}, but bounds has {self.dims} variables")
         for d in np.flatnonzero(~((self.low <= x0) & (x0 <= self.high))):

@@ -1,6 +1,7 @@
 """SciPy's constraint objects, reduced to one form: every g(x) ≤ 0."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,10 +10,14 @@ from numpy import ndarray
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from . import checks
+from .values import as_floats
 
 
 class Constraints:
-    """Inequalities must hold exactly, and equalities to within `ctol`."""
+    """Inequalities must hold exactly, and equalities to within `ctol`.
+
+    Where an inequality marked in `guarded` is broken, the objective must not be called.
+    """
 
     def __init__(self, constraints: Any, dims: int, vectorized: bool, ctol: float) -> None:
         self.given = list(constraints) if isinstance(constraints, list | tuple) else [constraints]
@@ -22,7 +27,18 @@ class Constraints:
             if not np.all(np.less_equal(each.lb, each.ub)):
                 raise ValueError(f"a constraint's lb {each.lb} is not at or below its ub {each.ub}")
         self.layout: list[tuple[ndarray, ndarray, ndarray]] = []
-        self.equality = np.zeros(0, bool)
+        self.equality = self.guarded = np.zeros(0, bool)
+        self.limits = [
+            [np.array(x, copy=True) for x in (each.lb, each.ub, each.keep_feasible)]
+            for each in self.given
+        ]
+        self.guards = any(keep.any() for *_, keep in self.limits)
+
+    @property
+    def has_equalities(self) -> bool:
+        with suppress(ValueError):  # limits that do not match are reported on the first call
+            return any(np.any(low == high) for low, high, _ in self.limits)
+        return False
 
     def __call__(self, points: ndarray) -> ndarray:
         """g for each row of `points`. The columns marked in `equality` should be 0."""
@@ -37,25 +53,34 @@ class Constraints:
         )
 
     def _learn_layout(self, sizes: list[int]) -> None:
-        layout, equality = [], []
-        for each, size in zip(self.given, sizes, strict=True):
+        layout, equality, guarded = [], [], []
+        for limits, size in zip(self.limits, sizes, strict=True):
             try:
-                low, high = np.broadcast_to(each.lb, size), np.broadcast_to(each.ub, size)
+                low, high, keep = (np.broadcast_to(each, size) for each in limits)
             except ValueError:
-                limits = np.broadcast(each.lb, each.ub).size
-                message = f"a constraint returned {size} values, but has {limits} limits"
+                count = max(each.size for each in limits)
+                message = f"a constraint returned {size} values, but has {count} limits"
                 raise ValueError(message) from None
             upper = np.flatnonzero(np.isfinite(high))
             lower = np.flatnonzero(np.isfinite(low) & (low != high))
             sign = np.repeat([1.0, -1.0], [len(upper), len(lower)])
             layout.append((np.r_[upper, lower], sign, np.r_[high[upper], low[lower]]))
             equality.append((low == high)[layout[-1][0]])
-        self.equality = np.concatenate(equality)
-        self.layout = layout
+            guarded.append((keep.astype(bool) & (low != high))[layout[-1][0]])
+        self.equality, self.guarded = np.concatenate(equality), np.concatenate(guarded)
+        self.sizes, self.layout = sizes, layout
 
     def violations(self, g: ndarray) -> ndarray:
         """An undefined constraint counts as infinitely violated."""
         return np.fmin(np.where(self.equality, np.abs(g), np.maximum(g, 0.0)), np.inf)
+
+    def by_constraint(self, g: ndarray) -> list[ndarray]:
+        """One point's violations, with an array for each constraint as it was given."""
+        violations, found = self.violations(g), []
+        for size, (column, *_) in zip(self.sizes, self.layout, strict=True):
+            found.append(np.bincount(column, violations[: len(column)], size))
+            violations = violations[len(column) :]
+        return found
 
     def excess(self, g: ndarray) -> ndarray:
         """The total violation beyond the tolerance: 0 for a feasible point."""
@@ -68,6 +93,7 @@ def _function(constraint: Any, dims: int, vectorized: bool) -> Callable[[ndarray
         return lambda points: points
     if isinstance(constraint, LinearConstraint):
         matrix = constraint.A.toarray() if hasattr(constraint.A, "toarray") else constraint.A
+        matrix = np.array(matrix)
         if matrix.shape[1] != dims:
             raise ValueError(f"a LinearConstraint has {matrix.shape[1]} columns, not {dims}")
         # einsum, unlike BLAS, rounds a point the same way in a batch of any size
@@ -79,11 +105,13 @@ def _function(constraint: Any, dims: int, vectorized: bool) -> Callable[[ndarray
         )
 
     def one_by_one(points: ndarray) -> ndarray:
-        values = [constraint.fun(point) for point in points.copy()]
-        return np.array(values, dtype=float).reshape(len(points), -1)
+        values = [as_floats(constraint.fun(x), "a constraint").ravel() for x in points.copy()]
+        if len(sizes := {len(each) for each in values}) > 1:
+            raise ValueError(f"a constraint returned different numbers of values: {sorted(sizes)}")
+        return np.array(values)
 
     def all_at_once(points: ndarray) -> ndarray:
-        values = np.array(constraint.fun(points.T.copy()), dtype=float, ndmin=2)
+        values = np.atleast_2d(as_floats(constraint.fun(points.T.copy()), "a constraint"))
         if values.ndim != 2 or values.shape[1] != len(points):
             raise ValueError(
                 f"a vectorized constraint must return shape (components, {len(points)}), "

@@ -1,5 +1,6 @@
 """The one door to the objective: it counts evaluations, enforces the budget and keeps the best."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy import ndarray
 from .box import Box
 from .constraints import Constraints
 from .kernels import ranking
-from .objective import Interrupted, Objective
+from .objective import Objective, Unfinished
 
 UNLIMITED = 2**62
 
@@ -22,7 +23,9 @@ class Problem:
 
 
 class Ledger:
-    """Accounts for a batch of runs."""
+    """Accounts for a batch of runs. `nfev` is what each has spent, and `calls` what it has run."""
+
+    UNMEASURED = 1e308  # the value of a point that a constraint kept from the objective
 
     def __init__(self, problem: Problem, runs: int, maxfun: int | None) -> None:
         self.problem = problem
@@ -31,6 +34,9 @@ class Ledger:
         self.x = np.full((runs, problem.box.dims), np.nan)
         self.score = np.full((2, runs), np.inf)
         self.maxcv = np.zeros(runs)
+        self.best_g: dict[int, ndarray] = {}  # by run, the constraints at its best point
+        self.skipped = np.zeros(runs, np.int64)
+        self.listener: Callable[[int], None] | None = None  # told the size of each batch to come
         self.g = np.zeros((runs, 0, 0))  # the constraints at the latest points
         self.room = maxfun or UNLIMITED  # every run has at least this many evaluations left
         self.all = np.ones((runs, 0), bool)
@@ -41,6 +47,8 @@ class Ledger:
         A point outside `where`, or beyond its run's budget, is not evaluated and scores infinity.
         """
         runs, count, dims = points.shape
+        if self.listener:
+            self.listener(count)
         points = self.problem.box.snap(points)
         score = np.zeros((2, runs, count))
         if self.all.shape[1] != count:
@@ -49,38 +57,68 @@ class Ledger:
         if self.room < count:
             chosen = chosen & (chosen.cumsum(axis=1) <= (self.limit - self.nfev)[:, None])
         self.room -= count
+        called = (
+            chosen if self.problem.constraints is None else self._constrain(points, score, chosen)
+        )
+        failure = None
         try:
-            if chosen is self.all:
+            if called is self.all:
                 self.problem.objective(points.reshape(-1, dims), score[0].reshape(-1))
             else:
-                values = np.empty(np.count_nonzero(chosen))
+                values = np.empty(np.count_nonzero(called))
                 if len(values):
-                    self.problem.objective(points[chosen], values)
-                score[0] = np.inf
-                score[0][chosen] = values
-        except Interrupted as partial:
-            chosen = chosen & (chosen.cumsum() <= len(partial.values)).reshape(runs, count)
+                    self.problem.objective(points[called], values)
+                score[0] = np.where(chosen, self.UNMEASURED, np.inf)
+                score[0][called] = values
+        except Unfinished as cut:
+            failure, places = cut.error, np.flatnonzero(called)[list(cut.values)]
+            called = chosen = np.isin(np.arange(runs * count), places).reshape(runs, count)
             score[0] = np.inf
-            score[0][chosen] = partial.values
-            self._enter(points, score, chosen)
-            raise KeyboardInterrupt from None
+            score[0].flat[places] = list(cut.values.values())
+        if called is not chosen:
+            self.skipped += (chosen & ~called).sum(axis=1)
         self._enter(points, score, chosen)
+        if failure:
+            raise failure
         return score
+
+    def record(self, points: ndarray, values: ndarray) -> None:
+        """Take in values that one run measured earlier."""
+        score, chosen = np.zeros((2, 1, len(points))), np.ones((1, len(points)), bool)
+        if self.problem.constraints:
+            self._constrain(points[None], score, chosen)
+        score[0, 0] = values
+        self.room -= len(points)
+        self._enter(points[None], score, chosen)
+
+    def _constrain(self, points: ndarray, score: ndarray, chosen: ndarray) -> ndarray:
+        """Evaluate the constraints, and return where the objective may be called."""
+        constraints = self.problem.constraints
+        if constraints is None or not chosen.any():
+            return chosen
+        g = constraints(points[chosen])
+        self.g = np.full((*chosen.shape, g.shape[1]), np.nan)
+        self.g[chosen] = g
+        score[1][chosen] = constraints.excess(g)
+        if not constraints.guards:
+            return chosen
+        return chosen & (self.g[:, :, constraints.guarded] <= 0).all(axis=2)
 
     def _enter(self, points: ndarray, score: ndarray, chosen: ndarray) -> None:
         constraints = self.problem.constraints
         if constraints is None or not chosen.any():
             ranking.enter(points, score, chosen, self.x, self.score, self.nfev)
             return
-        g = constraints(points[chosen])
-        self.g = np.full((*chosen.shape, g.shape[1]), np.nan)
-        self.g[chosen] = g
-        score[1][chosen] = constraints.excess(g)
         before = self.x.copy()
         ranking.enter(points, score, chosen, self.x, self.score, self.nfev)
         moved = np.flatnonzero((self.x != before).any(axis=1) & chosen.any(axis=1))
-        winner = (chosen[moved] & (points[moved] == self.x[moved, None]).all(axis=2)).argmax(axis=1)
-        self.maxcv[moved] = constraints.violations(self.g[moved, winner]).max(axis=1, initial=0.0)
+        if len(moved):
+            winner = (chosen[moved] & (points[moved] == self.x[moved, None]).all(axis=2)).argmax(
+                axis=1
+            )
+            g = self.g[moved, winner]
+            self.maxcv[moved] = constraints.violations(g).max(axis=1, initial=0.0)
+            self.best_g.update(zip(moved.tolist(), g, strict=True))
 
     def enter_search(self, runs: ndarray, points: ndarray, score: ndarray, cost: ndarray) -> None:
         """Account for searches that ran on a built-in function without leaving compiled code."""
@@ -93,6 +131,19 @@ class Ledger:
         """Allow these runs no more evaluations."""
         if runs.any():
             self.limit[runs], self.room = self.nfev[runs], 0
+
+    def allow(self, more: int) -> None:
+        """Let every run spend this many more evaluations than it has so far."""
+        self.limit[:], self.room = self.nfev + more, more
+
+    @property
+    def calls(self) -> ndarray:
+        return self.nfev - self.skipped
+
+    @property
+    def values(self) -> ndarray:
+        """The best points' values."""
+        return np.where(self.score[0] == self.UNMEASURED, np.inf, self.score[0])
 
     @property
     def open(self) -> ndarray:

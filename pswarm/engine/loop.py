@@ -12,11 +12,13 @@ def run(method: Method, swarm: Swarm, pause: Callable[[], str | None]) -> str:
     `pause` is called after each generation, and may give its own reason to stop.
     """
     budget, ledger = swarm.budget, swarm.ledger
-    method.start(swarm)
-    if ledger.problem.x0 is not None:
-        swarm.x[:, 0] = ledger.problem.x0
-    swarm.begin()
-    method.prepare(swarm)
+    if not swarm.started:
+        method.start(swarm)
+        if ledger.problem.x0 is not None:
+            swarm.x[:, 0] = ledger.problem.x0
+        swarm.begin()
+        method.prepare(swarm)
+        swarm.started = True
     while True:
         if budget.target is not None:
             ledger.close(ledger.best_feasible <= budget.target)
@@ -25,7 +27,7 @@ def run(method: Method, swarm: Swarm, pause: Callable[[], str | None]) -> str:
         if ledger.room <= 0 and not ledger.open.any():
             reached = budget.target is not None and (ledger.best_feasible <= budget.target).all()
             return "target" if reached else "maxfun"
-        if swarm.t == budget.maxiter:
+        if swarm.t == swarm.last:
             return "maxiter"
         swarm.t += 1
         method.step(swarm)

@@ -1,18 +1,18 @@
-"""Calling the user's function: point by point, vectorised, through a map, or compiled."""
+"""Calling the user's function: point by point, vectorised, on workers, or compiled."""
 
+import inspect
+import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from numpy import ndarray
 
 from .kernels import landscapes
-
-Map = Callable[[Callable[..., Any], list[ndarray]], Iterable[Any]]
+from .values import as_value, as_values
+from .workers import Mapped, Pool
 
 
 class BuiltIn(ABC):
@@ -23,11 +23,15 @@ class BuiltIn(ABC):
         """Its place in `landscapes.NAMES`, and its shift."""
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C part of the way through a batch, carrying the values finished so far."""
+class Stop(BaseException):
+    """Ends a run in the middle of a generation. Its argument is the reason."""
 
-    def __init__(self, values: ndarray) -> None:
-        self.values = values
+
+class Unfinished(BaseException):
+    """A batch was cut short by `error`. `values` has those that were finished, by place."""
+
+    def __init__(self, error: BaseException, values: dict[int, float]) -> None:
+        self.error, self.values = error, values
 
 
 @dataclass(frozen=True)
@@ -41,84 +45,63 @@ class WithArgs:
         return self.func(x, *self.args)
 
 
+def _as_tuple(args: Any, func: Callable[..., Any]) -> tuple[Any, ...]:
+    """An array is one argument, unless `func` needs several: then it is unpacked, as by SciPy."""
+    if args is None or isinstance(args, tuple | list):
+        return tuple(args or ())
+    if isinstance(args, ndarray) and args.ndim:
+        with suppress(ValueError):  # some built-in functions have no signature
+            try:
+                inspect.signature(func).bind(None, args)
+            except TypeError:
+                return tuple(args)
+    return (args,)
+
+
 class Objective:
     """Values for rows of points. The user's function only ever receives copies."""
 
     def __init__(self, func: Any, dims: int, args: Any = (), vectorized: bool = False) -> None:
         if not callable(func):
             raise TypeError(f"func must be callable, not {type(func).__name__}")
-        args = () if args is None else tuple(args) if isinstance(args, tuple | list) else (args,)
+        args = _as_tuple(args, func)
         self.func = WithArgs(func, args) if args else func
         self.vectorized = vectorized
-        self.map: Map | None = None
+        self.workers: Mapped | Pool | None = None
+        self.deadline: float | None = None  # by time.monotonic
         self.compiled = self.func.compiled(dims) if isinstance(self.func, BuiltIn) else None
-        self.proven = False  # whether it has returned a number yet
+
+    def check_time(self) -> None:
+        if self.deadline is not None and time.monotonic() > self.deadline:
+            raise Stop("maxtime")
 
     def __call__(self, points: ndarray, out: ndarray) -> None:
         if self.compiled:
             landscapes.evaluate(self.compiled[0], points, self.compiled[1], out)
-        elif self.vectorized and self.map is None:
+        elif self.workers:
+            found: dict[int, float] = {}
+            try:
+                self.workers(
+                    points.copy(), found.__setitem__, lambda: self.check_time() if found else None
+                )
+            except BaseException as error:
+                raise Unfinished(error, found) from None
+            out[list(found)] = list(found.values())
+        elif self.vectorized:
             out[:] = as_values(self.func(points.T.copy()), len(points))
         else:
             out[:] = self._one_by_one(points.copy())
 
-    def _one_by_one(self, points: ndarray) -> ndarray:
-        func = self.func
-        values: list[Any] = []
+    def _one_by_one(self, points: ndarray) -> list[float]:
+        func, timed = self.func, self.deadline is not None
+        values: list[float] = []
         keep = values.append
         try:
-            if self.map is None:
-                if not self.proven:  # a slow function need not finish a batch to learn of a fault
-                    keep(func(points[0]))
-                    as_values(values[0], 1)
-                    self.proven = True
-                # not map(), which would swallow a StopIteration
-                for point in points[len(values) :]:
-                    keep(func(point))
-            else:
-                for value in self.map(func, list(points)):  # Dask's map returns futures
-                    keep(value.result() if hasattr(value, "result") else value)
-        except KeyboardInterrupt:
-            raise Interrupted(as_values(values, len(values))) from None
-        return as_values(values, len(points))
-
-
-def as_values(returned: Any, count: int) -> ndarray:
-    """`count` real numbers, or an error that says what came instead."""
-    try:
-        values = np.asarray(returned)
-    except ValueError:  # a mixture of numbers and arrays
-        values = np.concatenate([np.ravel(value) for value in returned])
-    if values.size != count:
-        raise ValueError(
-            f"func must return one number for each point, but for {count} "
-            f"point{'s' * (count != 1)} the results have shape {values.shape}"
-        )
-    if values.dtype.kind not in "fiub":
-        for value in values.ravel().tolist():
-            if not hasattr(value, "__float__"):
-                raise ValueError(f"func must return a real number, not {value!r}")
-        values = values.astype(float)
-    return values.reshape(count)
-
-
-_worker_func: Any = None
-
-
-def _adopt(func: Callable[..., Any]) -> None:
-    global _worker_func
-    _worker_func = func
-
-
-def _call(point: ndarray) -> Any:
-    return _worker_func(point)
-
-
-@contextmanager
-def process_map(func: Callable[..., Any], workers: int) -> Iterator[Map]:
-    """A map over processes that receive `func` once, however much data it carries."""
-    pool = ProcessPoolExecutor(workers, initializer=_adopt, initargs=(func,))
-    try:
-        yield lambda _, rows: pool.map(_call, rows, chunksize=max(1, len(rows) // (4 * workers)))
-    finally:
-        pool.shutdown(cancel_futures=True)
+            for point in points:  # not map(), which would swallow a StopIteration
+                value = func(point)
+                keep(value if isinstance(value, float) else as_value(value))
+                if timed:
+                    self.check_time()
+        except BaseException as error:
+            raise Unfinished(error, dict(enumerate(values))) from None
+        return values

@@ -76,7 +76,7 @@ class Swarm(Generic[M]):
         self.box, self.budget, self.keys = problem.box, budget, keys
         self.runs, self.particles, self.dims = shape = len(keys), budget.particles, self.box.dims
         self.ledger = Ledger(problem, self.runs, budget.maxfun)
-        self.t = 0
+        self.t, self.last, self.started = 0, budget.maxiter, False
         self.x, self.v = np.zeros(shape), np.zeros(shape)
         self.score = np.full((2, *shape[:2]), np.inf)
         self.p, self.p_score = np.zeros(shape), self.score.copy()

@@ -1,7 +1,7 @@
 """Our own combination: a short flight, a descent, a scan of each variable, then CMA-ES."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar, Protocol
@@ -14,13 +14,15 @@ from ..engine.hooks import between
 from ..engine.ledger import Problem
 from ..engine.swarm import Budget, Swarm
 from ..searches.cmaes import CMAES
-from ..searches.descent import descend
+from ..searches.descent import PlainDescent
+from ..searches.scales import Scale
 from ..searches.scan import scan
+from ..searches.stages import Stages, Steps, evolve
 from .standard import Standard
 
 
 class Memory(Protocol):
-    plan: Iterator[Callable[[], None]]
+    plan: Steps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,16 +35,22 @@ class Auto(Standard):
     Attributes
     ----------
     flight, descent, scan
-        The shares of the budget for the swarm, at most for the descent from its best point, and
-        for the scans. 0 leaves a stage out. They stop growing beyond the default budget.
+        The shares of the budget for the swarm, for descents from fresh points, and at most for the
+        scans. 0 leaves a stage out: `descent=0` leaves out every descent. The flight and the scans
+        stop growing beyond the default budget.
     clouds
-        Spend the rest on restarts of CMA-ES; if False, on restarts of the swarm.
+        Spend the rest on restarts of CMA-ES, or of differential evolution if at least half the
+        variables are whole numbers. If False, spend it on restarts of the swarm.
+    adaptive
+        A stage lasts while it is gaining. If False, each has its fixed share, with `descent` for
+        one descent from the swarm's best point, and nothing depends on noise or on the scales.
     """
 
     flight: float = between(0, 1, default=0.03)
     descent: float = between(0, 1, default=0.2)
     scan: float = between(0, 1, default=0.14)
     clouds: bool = True
+    adaptive: bool = True
 
     batched: ClassVar[bool] = False
 
@@ -55,9 +63,13 @@ class Auto(Standard):
         checks.fits_memory(f'the matrices of "auto" in {dims:,} dimensions', 30 * dims**2)
 
     def layout(self, swarm: Swarm[Memory]) -> ndarray:
-        """A Latin hypercube."""
+        """A Latin hypercube. Along a range of several decades, half of it is logarithmic."""
         cells = swarm.random("order", swarm.particles, swarm.dims).argsort(axis=1)
-        return (cells + super().layout(swarm)) / swarm.particles
+        units = (cells + super().layout(swarm)) / swarm.particles
+        scale = Scale(swarm.box, np.arange(swarm.dims), log=self.adaptive)
+        if len(d := scale.logs):
+            units[:, ::2, d] = (scale.values(units[:, ::2])[..., d] - scale.low[d]) / scale.width[d]
+        return units
 
     def prepare(self, swarm: Swarm[Memory]) -> None:
         super().prepare(swarm)
@@ -66,32 +78,44 @@ class Auto(Standard):
     def step(self, swarm: Swarm[Memory]) -> None:
         next(swarm.memory.plan)()
 
-    def plan(self, swarm: Swarm[Memory]) -> Iterator[Callable[[], None]]:
+    def plan(self, swarm: Swarm[Memory]) -> Steps:
         """The whole method: what to do in each generation."""
-        ledger, box = swarm.ledger, swarm.box
-        free = np.flatnonzero(box.width > 0)
         usual = self.usual_budget(swarm.dims).maxfun or 0
         total = min((swarm.budget.generations + 1) * swarm.particles, usual)
-        fly = partial(Standard.step, self, swarm)
+        stages = Stages(swarm, total, self.descent > 0)
+        while stages.spent < self.flight * total or len(stages.free) == 0:
+            yield partial(Standard.step, self, swarm)
+        if not self.adaptive:
+            yield from self.fixed_shares(swarm, stages.free, total)
+        yield stages.listen
+        yield from stages.settle()
+        yield from stages.scans(self.scan)
+        search = stages.populations() if stages.whole.mean() >= 0.5 else stages.clouds()
+        yield from stages.share_out(search if self.clouds else self.flights(swarm), self.descent)
 
-        def descent(start: ndarray, share: float) -> Iterator[Callable[[], None]]:
+    def flights(self, swarm: Swarm[Memory], then: Callable[[], Steps] | None = None) -> Steps:
+        while True:
+            yield partial(self.relaunch, swarm)
+            while swarm.stall[0] < 10:
+                yield partial(Standard.step, self, swarm)
+            yield from then() if then else ()
+
+    def fixed_shares(self, swarm: Swarm[Memory], free: ndarray, total: int) -> Steps:
+        ledger, box = swarm.ledger, swarm.box
+
+        def descent(start: ndarray, share: float) -> Steps:
             if self.descent:
                 allowance = max(int(share * total), 20 * (len(free) + 1))
-                yield partial(descend, swarm, start.copy(), allowance)
+                yield partial(PlainDescent(swarm).run, start.copy(), allowance)
 
-        while ledger.nfev[0] < self.flight * total or len(free) == 0:
-            yield fly
         yield from descent(ledger.x[0], self.descent)
         if (count := int(self.scan * total / (2 * len(free)))) >= 4:
             for d in free.tolist():
                 yield partial(scan, swarm, d, count)
             yield from descent(ledger.x[0], self.scan / 4)
 
-        while not self.clouds:
-            yield partial(self.relaunch, swarm)
-            while swarm.stall[0] < 10:
-                yield fly
-            yield from descent(swarm.g[0], self.descent)
+        if not self.clouds:
+            yield from self.flights(swarm, lambda: descent(swarm.g[0], self.descent))
 
         centre = (ledger.x[0] - box.low)[free] / box.width[free]
         size = 2 * (4 + 3 * math.log(len(free)))
@@ -106,10 +130,3 @@ class Auto(Standard):
     def relaunch(self, swarm: Swarm[Memory]) -> None:
         self.start(swarm)
         swarm.begin()
-
-
-def evolve(swarm: Swarm, search: CMAES) -> None:
-    """One generation of CMA-ES, whose sample takes the place of the swarm's memories."""
-    swarm.p = search.sample(swarm.keys, swarm.t)
-    swarm.p_score = swarm.evaluate(swarm.p)
-    swarm.g = swarm.p[:, search.learn(swarm.p_score)]

@@ -1,0 +1,71 @@
+"""A run's outcome, in the form of SciPy's optimisers."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy import ndarray
+from scipy.optimize import OptimizeResult
+
+from .engine.swarm import Swarm
+
+FINISHED = {
+    "maxiter": "Completed the generations allowed.",
+    "maxfun": "Used the evaluations allowed.",
+    "maxtime": "Used the time allowed.",
+    "target": "Reached the target value.",
+    "converged": "The particles' values agree to within the tolerance.",
+    "exhausted": "Tried every point within the bounds.",
+}
+STOPS = FINISHED | {
+    "callback": "The callback asked to stop.",
+    "interrupted": "Interrupted: this is the best point so far.",
+    "error": "Stopped by an error: this is the best point so far.",
+    "running": "Still running: this is the best point so far.",
+}
+
+
+def result(swarm: Swarm, stop: str) -> OptimizeResult:
+    ledger, constraints = swarm.ledger, swarm.ledger.problem.constraints
+    value, excess, maxcv = ledger.values.item(), ledger.score.item(1), ledger.maxcv.item()
+    fault = ""
+    if not ledger.score.item(0) < np.inf:
+        fault = " The objective was NaN or inf at every point evaluated."
+    elif excess > 0:
+        fault = f" No feasible point was found: x breaks a constraint by {maxcv:.3g}."
+    elif value == -np.inf:
+        fault = " The objective is -inf at x."
+    population, energies = _population(swarm)
+    found = OptimizeResult(
+        x=ledger.x[0].copy(),
+        fun=value,
+        success=not fault and stop in FINISHED,
+        stop=stop,
+        message=STOPS[stop] + fault,
+        nfev=ledger.calls.item(),
+        nit=swarm.t,
+        maxcv=maxcv,
+        constr_violation=maxcv,
+        population=population,
+        population_energies=energies,
+    )
+    if constraints is not None:
+        found.constr = constraints.by_constraint(ledger.best_g[0])
+    return found
+
+
+def _population(swarm: Swarm) -> tuple[ndarray, ndarray]:
+    """The best point, and then the particles' best points that have a value."""
+    ledger, points, values = swarm.ledger, swarm.box.snap(swarm.p[0]), swarm.p_score[0, 0]
+    valued = np.flatnonzero((values < ledger.UNMEASURED) & (swarm.barrier is None))
+    order = valued[np.lexsort(swarm.p_score[:, 0, valued])]
+    same = np.flatnonzero((points[order] == ledger.x[0]).all(axis=1))
+    order = np.delete(order, same[:1])[: len(values) - 1]
+    return np.vstack([ledger.x, points[order]]), np.r_[ledger.values, values[order]]
+
+
+def attach(error: BaseException, so_far: Any) -> None:
+    """Let an error carry the work that was done before it."""
+    with suppress(AttributeError):  # a frozen exception
+        error.partial_result = so_far  # type: ignore[attr-defined]
+        error.add_note("pswarm: the result so far is in this exception's .partial_result")

@@ -1,0 +1,38 @@
+"""Numbers from the user's code. What it returns is always copied, and a masked value is NaN."""
+
+from typing import Any
+
+import numpy as np
+from numpy import ndarray
+
+
+def as_floats(returned: Any, who: str) -> ndarray:
+    """A new array of floats, or an error that says what came instead."""
+    if isinstance(returned, list | tuple) and not all(isinstance(x, float) for x in returned):
+        parts = [as_floats(each, who) for each in returned]
+        if len({part.shape for part in parts}) == 1:
+            return np.array(parts)
+        return np.concatenate([part.ravel() for part in parts])  # a mixture of numbers and arrays
+    values = np.asarray(returned)
+    if values.dtype.kind not in "fiub":
+        for value in values.ravel().tolist():
+            if not hasattr(value, "__float__"):
+                raise ValueError(f"{who} must return a real number, not {value!r}")
+    if isinstance(returned, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(returned), np.nan, values.astype(float))
+    return values.astype(float)
+
+
+def as_values(returned: Any, count: int) -> ndarray:
+    """Exactly `count` values of the objective."""
+    values = as_floats(returned, "func")
+    if values.size != count:
+        raise ValueError(
+            f"func must return one number for each point, but for {count} "
+            f"point{'s' * (count != 1)} the results have shape {values.shape}"
+        )
+    return values.reshape(count)
+
+
+def as_value(returned: Any) -> float:
+    return returned if isinstance(returned, float) else as_values(returned, 1).item()

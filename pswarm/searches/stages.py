@@ -1,0 +1,137 @@
+"""What "auto" does after its flight: each stage keeps the budget for as long as it is gaining."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from numpy import ndarray
+
+from ..engine.swarm import Swarm
+from .cmaes import CMAES
+from .descent import Descent
+from .differential import Differential
+from .scales import Scale, spans_decades
+from .scan import scan
+
+Steps = Iterator[Callable[[], None]]  # each is one generation
+
+MISSES = 4  # variables in a row without a gain, which end a scan
+
+
+class Stages:
+    """`total` is the number of evaluations to plan for. A run may go on beyond it."""
+
+    def __init__(self, swarm: Swarm, total: int, descents: bool) -> None:
+        self.swarm, self.ledger, self.box, self.total = swarm, swarm.ledger, swarm.box, total
+        self.free = np.flatnonzero(self.box.width > 0)
+        self.whole = self.box.integer[self.free]
+        self.descents = descents and not self.whole.all()
+        self.decades, self.noisy = bool(spans_decades(self.box).any()), False
+        self.allowance = 250 * (len(self.free) + 1)  # of one descent
+
+    @property
+    def spent(self) -> int:
+        return self.ledger.nfev.item()
+
+    @property
+    def record(self) -> list[float]:
+        return self.ledger.score[:, 0].tolist()
+
+    def gained(self, before: list[float]) -> bool:
+        value, excess = self.record
+        return excess < 0.99 * before[1] if before[1] else value < before[0] - 1e-8 * abs(value)
+
+    def listen(self) -> None:
+        """Measure the best point again. If it has changed, slopes and scans would be noise."""
+        first = self.ledger.score.item(0)
+        again = self.ledger.evaluate(self.ledger.x[None].copy()).item(0)
+        self.noisy = 1e-6 * abs(first) < abs(again - first) < math.inf
+        self.descents &= not self.noisy
+
+    def settle(self) -> Steps:
+        """Descend from the best point, on each kind of scale in turn while that gains."""
+        for turn in range(self.descents * (3 if self.decades else 1)):
+            before, descent = self.record, Descent(self.swarm, log=turn != 1)
+            yield partial(descent.run, self.ledger.x[0].copy(), self.allowance)
+            if turn and not self.gained(before):
+                return
+
+    def scans(self, share: float) -> Steps:
+        count = int(share * self.total / (2 * len(self.free)))
+        if count < 4 or self.noisy:
+            return
+        start, misses = self.record, 0
+        for d, whole in zip(self.free.tolist(), self.whole, strict=True):
+            before = self.record
+            if whole and self.box.width[d] <= count:
+                yield partial(scan, self.swarm, d, int(self.box.width[d]), zooms=0)
+            else:  # the others inherit what short lists of whole numbers save
+                yield partial(scan, self.swarm, d, count * (1 + self.box.has_integers))
+                misses = 0 if self.gained(before) else misses + 1
+            if misses == MISSES:
+                break
+        if self.gained(start):
+            yield from self.settle()
+
+    def share_out(self, search: Steps, share: float) -> Steps:
+        """Give `share` to descents from fresh points, and refund each that sets a record."""
+        owed, turns = -20.0 * len(self.free), itertools.count()
+        if self.ledger.problem.constraints:  # ranking alone seldom lands on a constraint
+            owed, share = 0, max(share, 0.85)
+        while True:
+            start, before = self.spent, self.record
+            if owed >= 0 and self.descents and not self.whole.any():
+                yield partial(self.descend_afresh, log=next(turns) % 2 == 0)
+                owed -= 0 if self.gained(before) else self.spent - start + 1
+            else:
+                yield next(search)
+            owed += share * (self.spent - start)
+
+    def descend_afresh(self, log: bool) -> None:
+        start, units = self.box.low.copy(), self.swarm.random("fresh", len(self.free))[0]
+        start[self.free] = Scale(self.box, self.free, log).values(units)
+        self.descend(start, log)
+
+    def descend(self, start: ndarray, log: bool = False) -> None:
+        allowance = min(self.allowance, self.total // 5)
+        Descent(self.swarm, log, rival=self.ledger.best_feasible.item()).run(start, allowance)
+
+    def clouds(self) -> Steps:
+        """Restarts of CMA-ES, the first around the best point, each larger than the last."""
+        dims, centre = len(self.free), None
+        plenty = math.sqrt(max(self.total - self.spent, 0) / (200 * dims))
+        size = (4 + 3 * math.log(dims)) * min(max(plenty, 1), 2) * (1 + self.noisy)
+        for log in itertools.cycle([True, False]):
+            scale = Scale(self.box, self.free, log)
+            if centre is None:
+                centre = scale.units(self.ledger.x[0, self.free])
+            search = CMAES(self.box, self.free, centre, 0.15, int(size))
+            while not search.spent(self.ledger):
+                yield partial(evolve, self.swarm, search, scale)
+            if self.descents and (self.ledger.problem.constraints or self.whole.any()):
+                yield partial(self.descend, self.swarm.g[0].copy(), log)
+            centre, size = 0.1 + 0.8 * self.swarm.random("centre", dims)[0], min(1.5 * size, 1000)
+
+    def populations(self) -> Steps:
+        """Restarts of differential evolution, the first leaving room for a last descent."""
+        for log in itertools.cycle([True, False]):
+            left = int(0.97 * self.total) - self.spent
+            search = Differential(self.swarm, self.free, max(left, self.total // 10, 100), log)
+            before = self.record
+            while not search.spent:
+                yield search.step
+            if self.gained(before):
+                yield from self.settle()
+
+
+def evolve(swarm: Swarm, search: CMAES, scale: Scale | None = None) -> None:
+    """One generation of CMA-ES, whose sample takes the place of the swarm's memories."""
+    points = search.sample(swarm.keys, swarm.t)
+    if scale is not None and len(scale.logs):
+        points[0][:, search.free] = scale.values(
+            (points[0][:, search.free] - scale.low) / scale.width
+        )
+    swarm.p, swarm.p_score = points, swarm.evaluate(points)
+    swarm.g = swarm.p[:, search.learn(swarm.p_score)]
