@@ -39,9 +39,9 @@ class Stages:
     def record(self) -> list[float]:
         return self.ledger.score[:, 0].tolist()
 
-    def gained(self, before: list[float]) -> bool:
+    def gained(self, before: list[float], least: float = 1e-8) -> bool:
         value, excess = self.record
-        return excess < 0.99 * before[1] if before[1] else value < before[0] - 1e-8 * abs(value)
+        return excess < 0.99 * before[1] if before[1] else value < before[0] - least * abs(value)
 
     def listen(self) -> None:
         """Measure the best point again. If it has changed, slopes and scans would be noise."""
@@ -51,11 +51,11 @@ class Stages:
         self.descents &= not self.noisy
 
     def settle(self) -> Steps:
-        """Descend from the best point, on each kind of scale in turn while that gains."""
-        for turn in range(self.descents * (3 if self.decades else 1)):
-            before, descent = self.record, Descent(self.swarm, log=turn != 1)
+        """Descend from the best point, and again while that gains 1% or the scale is untried."""
+        for turn in itertools.count() if self.descents else ():
+            before, descent = self.record, Descent(self.swarm, log=turn % 2 == 0)
             yield partial(descent.run, self.ledger.x[0].copy(), self.allowance)
-            if turn and not self.gained(before):
+            if turn >= self.decades and not self.gained(before, 0.01):
                 return
 
     def scans(self, share: float) -> Steps:
