@@ -34,8 +34,9 @@ lint: $(READY) ## run ruff and mypy, and check that imports point one way
 browser: .venv/.extra-browser .venv/.extra-lab ## check the built book and JupyterLab in Chromium
 	$(BIN)/pytest -o addopts= tests/browser $(ARGS)
 
-bench: .venv/.extra-bench ## measure speed against pygmo and pyswarms
+bench: .venv/.extra-bench ## measure speed, and what "auto" reaches, against other libraries
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/quality.py
 
 clean: ## remove the built book
 	rm -rf _build
