@@ -51,6 +51,7 @@ parts:
       - file: book/guide/install
       - file: book/guide/start
       - file: book/guide/tutorial
+      - file: book/guide/from_scipy
       - file: book/guide/batch
       - file: book/guide/results
       - file: book/guide/frame_files
