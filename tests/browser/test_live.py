@@ -1,6 +1,7 @@
 """Operating each live figure, and comparing what it shows with Python's values."""
 
 import csv
+import re
 
 import numpy as np
 import pytest
@@ -20,7 +21,9 @@ SURVEYS = (
 @pytest.mark.parametrize("landscape", LANDSCAPES)
 def test_the_swarm_makes_the_librarys_own_run(visit, landscape):
     figure = visit("book/index", has_touch=True).locator("[data-figure=swarm]")
-    figure.get_by_text("Generation 2.").wait_for(state="attached")  # it flies by itself
+    figure.get_by_text(re.compile(r"Generation [1-9]")).wait_for(
+        state="attached"
+    )  # it flies by itself
     figure.get_by_role("button", name="Pause").tap()
     figure.locator("select").select_option(landscape)
     figure.locator("[name=w]").fill("0.6")

@@ -15,8 +15,11 @@ from ...structures import Girder
 
 
 def draw_sections(designs: Mapping[str, Any]) -> Figure:
-    """Box sections to one scale, each above a magnified corner."""
-    figure, axes = plots.grid(len(designs), 2, height=4.6, sharey="row", height_ratios=[3, 1.2])
+    """Box sections to one scale, each with a magnified corner."""
+    if len(designs) == 1:
+        figure, axes = plots.grid(2, height=3.4)
+    else:
+        figure, axes = plots.grid(len(designs), 2, height=4.6, sharey="row", height_ratios=[3, 1.2])
     tallest = max(x[0] for x in designs.values())
     for (name, x), column in zip(designs.items(), axes.reshape(2, -1).T, strict=True):
         (height, width), (web, flange) = Girder.plates(x)["outside"], x[2:]
