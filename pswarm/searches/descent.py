@@ -106,14 +106,17 @@ class PlainDescent:
 class Descent(PlainDescent):
     """Steps back from undefined points, sharpens its slopes near the end, and stops once stalled.
 
-    With `rival`, a value, it also stops once it is clearly settling above that.
+    It also stops if it is settling above the value `rival`, or is only coming back to `found`.
     """
 
-    def __init__(self, swarm: Swarm, log: bool = False, rival: float = np.inf) -> None:
+    def __init__(
+        self, swarm: Swarm, log: bool = False, rival: float = np.inf, found: ndarray | None = None
+    ) -> None:
         super().__init__(swarm, log)
         # SLSQP is quick to learn that the ground curves more than it assumed, but not less.
         self.boldness = 1.0 if self.constraints else 500.0
         self.rival = rival
+        self.found = np.inf if found is None else self.scale.units(found[self.free])
         self.path: list[tuple[ndarray, ndarray]] = []  # the points accepted, and their rows
         self.bias: ndarray | float = 0.0
         self.sharp, self.tries, self.steepness = False, 0, 0.0
@@ -157,6 +160,8 @@ class Descent(PlainDescent):
 
     def stalled(self) -> bool:
         if self.moved(2) < 1e-11:
+            return True
+        if self.path[-1][1][0] > self.rival and np.abs(self.path[-1][0] - self.found).max() < 1e-3:
             return True
         if len(self.path) < 5:
             return False

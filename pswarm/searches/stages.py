@@ -51,11 +51,12 @@ class Stages:
         self.descents &= not self.noisy
 
     def settle(self) -> Steps:
-        """Descend from the best point, and again while that gains 1% or the scale is untried."""
+        """Descend from the best point on each kind of scale, and again while that pays."""
         for turn in itertools.count() if self.descents else ():
             before, descent = self.record, Descent(self.swarm, log=turn % 2 == 0)
             yield partial(descent.run, self.ledger.x[0].copy(), self.allowance)
-            if turn >= self.decades and not self.gained(before, 0.01):
+            cheap = self.spent < self.total / 4
+            if turn >= self.decades and not (cheap and self.gained(before, 0.01)):
                 return
 
     def scans(self, share: float) -> Steps:
@@ -92,11 +93,11 @@ class Stages:
     def descend_afresh(self, log: bool) -> None:
         start, units = self.box.low.copy(), self.swarm.random("fresh", len(self.free))[0]
         start[self.free] = Scale(self.box, self.free, log).values(units)
-        self.descend(start, log)
+        self.descend(start, log, self.ledger.x[0] if self.record[1] == 0 else None)
 
-    def descend(self, start: ndarray, log: bool = False) -> None:
+    def descend(self, start: ndarray, log: bool, found: ndarray | None = None) -> None:
         allowance = min(self.allowance, self.total // 5)
-        Descent(self.swarm, log, rival=self.ledger.best_feasible.item()).run(start, allowance)
+        Descent(self.swarm, log, self.ledger.best_feasible.item(), found).run(start, allowance)
 
     def clouds(self) -> Steps:
         """Restarts of CMA-ES, the first around the best point, each larger than the last."""
