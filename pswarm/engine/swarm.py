@@ -85,6 +85,7 @@ class Swarm(Generic[M]):
         self.coefficients = np.zeros((3, *shape[:2]))
         self.w, self.c1, self.c2 = self.coefficients
         self.memory = cast(M, SimpleNamespace())
+        self._room = np.empty(self.particles, np.uint64)
         self.barrier = method.barrier
         self._whole = method.draws == "particle"
         self._ring = method.topology == "ring"
@@ -131,7 +132,9 @@ class Swarm(Generic[M]):
 
     def remember(self) -> None:
         """Update the best points from `x` and `score`."""
-        ranking.remember(self.x, self.score, self.p, self.p_score, self.g, self.g_score, self.stall)
+        ranking.remember(
+            self.x, self.score, self.p, self.p_score, self.g, self.g_score, self.stall, self._room
+        )
 
     def begin(self) -> None:
         """Evaluate the current positions, and forget everything before them."""

@@ -11,7 +11,7 @@ from numpy import ndarray
 from scipy.linalg import lapack
 
 from ..engine.box import Box
-from ..engine.kernels import inner, kernel
+from ..engine.kernels import inner
 from ..engine.kernels.landscapes import cos_turns
 from ..engine.kernels.random import stream_seed, uniform_pair
 from ..engine.ledger import Ledger
@@ -92,12 +92,17 @@ class CMAES:
         return age > 4 * span and median(recent) >= median(self.bests[-4 * span : -3 * span])
 
 
-@kernel
 def normals(keys: ndarray, t: int, count: int, n: int) -> ndarray:
-    """Standard normal draws for the first run, count × n, by the Box–Muller transform."""
-    seed, half = stream_seed(keys[0], t, NORMAL_STREAM), (count * n + 1) // 2
-    draws = np.empty(2 * half)
-    radii, turns = draws[:half], draws[half:]
+    """Standard normal draws for the first run, count × n."""
+    draws = np.empty((2, (count * n + 1) // 2))
+    box_muller(draws, keys, t)
+    return draws.ravel()[: count * n].reshape(count, n)
+
+
+@inner
+def box_muller(draws: ndarray, keys: ndarray, t: int) -> None:
+    seed, half = stream_seed(keys[0], t, NORMAL_STREAM), draws.shape[1]
+    radii, turns = draws[0], draws[1]
     for k in range(half):
         radii[k], turns[k] = uniform_pair(seed, k)
     for k in range(half):  # the logarithm has a loop of its own, so that the others vectorise
@@ -105,7 +110,6 @@ def normals(keys: ndarray, t: int, count: int, n: int) -> ndarray:
     for k in range(half):
         radius, turn = math.sqrt(-2 * radii[k]), turns[k]
         radii[k], turns[k] = radius * cos_turns(turn), radius * cos_turns(turn - 0.25)
-    return draws[: count * n].reshape(count, n)
 
 
 @inner
@@ -128,7 +132,7 @@ def scatter(
             unit[d] = min(low[d] + unit[d] * (high[d] - low[d]), high[d])
 
 
-@kernel
+@inner
 def adapt(
     order: ndarray,
     steps: ndarray,

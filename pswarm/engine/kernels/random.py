@@ -4,17 +4,19 @@ A number depends only on the run's key, the generation, a stream and its own ind
 same whichever other runs share its batch or its thread.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy import ndarray, uint64
 
-from . import helper, kernel
+from . import helper, inner
 
 GOLDEN = uint64(0x9E3779B97F4A7C15)
 MILLION = np.float64(2.0**20).view(uint64)  # the last bit of this float is worth 2⁻³²
 
 
 @helper
-def mix(z: uint64) -> uint64:
+def mix(z: Any) -> Any:
     z = (z ^ (z >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> uint64(27))) * uint64(0x94D049BB133111EB)
     return z ^ (z >> uint64(31))
@@ -61,19 +63,20 @@ def uniform_pair(seed: uint64, index: int) -> tuple[float, float]:
     return halves(bits(seed, index))
 
 
-@kernel
 def run_keys(seed: uint64, runs: int) -> ndarray:
-    keys = np.empty(runs, np.uint64)
-    for run in range(runs):
-        keys[run] = bits(seed, run)
-    return keys
+    """The first outputs of the generator. NumPy can make them, with nothing to compile."""
+    return mix(seed + np.arange(1, runs + 1, dtype=uint64) * GOLDEN)
 
 
-@kernel
 def uniforms(keys: ndarray, generation: int, stream: int, count: int) -> ndarray:
     out = np.empty((len(keys), count))
+    fill_uniforms(out, keys, generation, stream)
+    return out
+
+
+@inner
+def fill_uniforms(out: ndarray, keys: ndarray, generation: int, stream: int) -> None:
     for run in range(len(keys)):
         seed, row = stream_seed(keys[run], generation, stream), out[run]
-        for k in range(count):
+        for k in range(len(row)):
             row[k] = uniform(seed, k)
-    return out

@@ -7,7 +7,7 @@ total violation of the constraints. A point whose value is NaN or +inf has infin
 import numpy as np
 from numpy import ndarray
 
-from . import helper, inner, kernel
+from . import helper, inner
 
 
 @helper
@@ -28,7 +28,7 @@ def leader(values: ndarray, excesses: ndarray, value: float, excess: float) -> i
     return winner
 
 
-@kernel
+@inner
 def remember(
     x: ndarray,
     score: ndarray,
@@ -37,10 +37,13 @@ def remember(
     g: ndarray,
     g_score: ndarray,
     stall: ndarray,
+    improved: ndarray,
 ) -> None:
-    """Update each particle's best, the swarm's best, and the generations since it improved."""
+    """Update each particle's best, the swarm's best, and the generations since it improved.
+
+    `improved` is room for an index for each particle.
+    """
     runs, particles, dims = x.shape
-    improved = np.empty(particles, np.uint64)
     for run in range(runs):
         values, excesses = score[0, run], score[1, run]
         own_values, own_excesses = p_score[0, run], p_score[1, run]
