@@ -56,6 +56,14 @@ class Function(BuiltIn):
             raise ValueError(f"shift must be a finite number or a list of them, not {shift!r}")
         return replace(self, shift=tuple(total.tolist()))
 
+    def off_centre(self, dims: int, reach: float | None = None) -> "Function":
+        """The same landscape moved 20% to 60% of the way to the walls, alternately up and down.
+
+        The walls lie at ±`reach`, by default those of the customary box.
+        """
+        shares = np.linspace(0.2, 0.6, dims) * (-1) ** np.arange(dims)
+        return self.shifted((reach or self.reach) * shares)
+
     def bounds(self, dims: int) -> list[tuple[float, float]]:
         """The customary search box, which does not move with the function."""
         return [(-self.reach, self.reach)] * dims

@@ -11,7 +11,6 @@ from ...report import statistics
 from ...report.page import Page
 from ...report.text import Markup, percent
 from .. import rivals
-from ..problems import off_centre
 
 FUNCTIONS, BUDGET, FLOOR = (sphere, rastrigin, griewank, ackley), 10_000, 1e-8
 OUTSIDERS = {"DE, 30 members": partial(rivals.differential_evolution, popsize=3)}
@@ -19,7 +18,7 @@ OUTSIDERS = {"DE, 30 members": partial(rivals.differential_evolution, popsize=3)
 
 def finals(page: Page, name: str, func: Function, place: str) -> ndarray:
     label, box = f"{name} {func.name} {place}", np.array(func.bounds(10))
-    moved = off_centre(func, func.reach, 10) if place == "moved" else func
+    moved = func.off_centre(10) if place == "moved" else func
     if name in METHODS:
         share = 0.1 if name == "auto" else 1
         found = page.repeat(

@@ -14,7 +14,7 @@ from ...report import claims, plots, statistics
 from ...report.page import Page
 from ...report.text import number, percent
 from ..gradient import stability_maps
-from ..problems import SIX, off_centre
+from ..problems import SIX
 
 LABELS = ("NR", "NL", "NM", "NS", "ZE", "PS", "PM", "PL", "PR")
 MEASURES = ("final", "online", "offline")
@@ -65,7 +65,7 @@ def scores(page: Page, name: str, dims: int, **how: Any) -> Scores:
         with warnings.catch_warnings(action="ignore", category=UnstableWarning):
             runs = page.repeat(
                 f"{name} {func.name} {dims}",
-                off_centre(func, func.reach, dims),
+                func.off_centre(dims),
                 func.bounds(dims),
                 share=0.3,
                 maxiter=300,

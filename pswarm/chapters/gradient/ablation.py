@@ -12,7 +12,7 @@ from ...report import claims, plots, statistics
 from ...report.readings import Study
 from ...report.readings.story import EFFECTS
 from ...report.text import percent
-from ..problems import SIX, off_centre
+from ..problems import SIX
 
 
 def mechanism() -> Figure:
@@ -69,7 +69,7 @@ def six_functions(study: Study) -> list[int]:
         box = func.bounds(2 if func.name == "schaffer" else 10)
         for place, moved in {
             "centred": func,
-            "moved": off_centre(func, func.reach, len(box)),
+            "moved": func.off_centre(len(box)),
         }.items():
             pairs[func.name.title(), place] = [
                 page.repeat(

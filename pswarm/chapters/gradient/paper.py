@@ -28,7 +28,6 @@ from ...report.readings import (
 )
 from ...report.text import number, percent
 from .. import settings
-from ..problems import off_centre
 from . import stand_ins
 
 NEW, OLD = "the gradient swarm", "the standard swarm"
@@ -98,7 +97,7 @@ SPACE = Space(
 
 
 def run(method: Method, successes_only: bool, stress: bool = False, **options: Any) -> Any:
-    func = off_centre(rosenbrock, REACH, 2) if stress else rosenbrock
+    func = rosenbrock.off_centre(2, REACH) if stress else rosenbrock
     budget = {"maxfun": 20 * 101} if stress else {"maxiter": 100}
     how = {"method": method, "particles": 20, "target": GOAL, **budget, **options}
     found = repeat(func, [(-REACH, REACH)] * 2, **how)

@@ -8,7 +8,6 @@ from ..._repeat import repeat
 from ...methods import LDW, METHODS, Dissipative, Method, MineClearing, Stochastic
 from ...report.readings import Arm, Setting, Space, measures, value
 from .. import settings
-from ..problems import off_centre
 from .tables import CONVERGED, MINE
 
 SPACE = Space(
@@ -95,7 +94,7 @@ WIDE = {"rastrigin": (10, (2.56, 5.12)), "griewank": (600, (300, 600))}  # and S
 
 def _run(method: Method, name: str, reach: float, moved: bool = False, **options: Any) -> Any:
     func, dims = getattr(functions, name), 2 if name == "schaffer" else 10
-    func = off_centre(func, reach, dims) if moved else func
+    func = func.off_centre(dims, reach) if moved else func
     found = repeat(func, [(-reach, reach)] * dims, method=method, **options)
     start = options.get("particles", 30)  # the paper does not count the starting swarm
     return measures(found, solved=found.fun < CONVERGED, cost=found.nfev - start)

@@ -27,7 +27,6 @@ from ...report.readings import (
 )
 from ...report.text import number
 from .. import settings
-from ..problems import off_centre
 from .stand_ins import GLDW
 
 RANDOM, ONE, TWO = "the random start", "scheme 1", "scheme 2"
@@ -97,7 +96,7 @@ def run(
         method, particles = Uniform(), 30
     func, dims = getattr(functions, function), 2 if function == "schaffer" else 30
     found = repeat(
-        off_centre(func, reach, dims) if moved else func,
+        func.off_centre(dims, reach) if moved else func,
         [(-reach, reach)] * dims,
         method=method,
         particles=particles,
