@@ -1,0 +1,126 @@
+"""Comparing two sets of runs by rank. Lower is better, and a run without a value (NaN) is last."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy  # scipy.stats is slow to import, and loads itself on first use
+from numpy import ndarray
+from numpy.typing import ArrayLike
+
+ALPHA = 0.01  # the level of every test
+WIDTH = 2.576  # standard errors on each side of a 99% interval
+WORTHWHILE = 0.05  # the least gain worth having: five points, of pairings won or of a success rate
+
+BETTER, WORSE = "better", "worse"
+NO_GAIN, TOO_FEW = "no worthwhile gain", "too few runs to tell"
+
+Pair = tuple[ArrayLike, ArrayLike]
+
+
+class Outcome(NamedTuple):
+    """How one method does against another.
+
+    Attributes
+    ----------
+    word
+        "better" or "worse" if a rank test at 1% says so. Otherwise "no worthwhile gain" if the
+        interval rules out winning 55% of pairings, and "too few runs to tell" if it does not.
+    wins, low, high
+        The share of pairings won, and its 99% interval. A pairing is one run of each method on
+        the same problem, and a tie counts as half.
+    """
+
+    word: str
+    wins: float
+    low: float
+    high: float
+
+
+def failures_last(values: ArrayLike) -> ndarray:
+    values = np.asarray(values, dtype=float)
+    return np.where(np.isnan(values), np.inf, values)
+
+
+def _coarse(values: ArrayLike) -> ndarray:
+    """Values to about six digits, so that runs which end in the same minimum count as tied."""
+    mantissa, exponent = np.frexp(failures_last(values))
+    return np.ldexp(np.rint(mantissa * 2**20) / 2**20, exponent)
+
+
+def pooled_ranks(pairs: Iterable[Pair]) -> tuple[ndarray, ndarray]:
+    """Two samples of ranks between 0 and 1, each taken within its own pair."""
+    first, second = [], []
+    for a, b in pairs:
+        ranks = scipy.stats.rankdata(_coarse(np.r_[a, b])) / (np.size(a) + np.size(b) + 1)
+        first.append(ranks[: np.size(a)])
+        second.append(ranks[np.size(a) :])
+    return np.concatenate(first), np.concatenate(second)
+
+
+def win_rate(a: ArrayLike, b: ArrayLike) -> tuple[float, float]:
+    """The chance that a run of `a` is lower than a run of `b` (ties halved), and its error."""
+    a, b = _coarse(a), _coarse(b)
+
+    def share_above(values: ndarray, others: ndarray) -> ndarray:
+        ordered = np.sort(others)
+        below = ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right")
+        return 1 - below / (2 * len(others))
+
+    wins, losses = share_above(a, b), share_above(b, a)
+    return float(wins.mean()), float(np.sqrt(wins.var() / len(a) + losses.var() / len(b)))
+
+
+def win_interval(pairs: Sequence[Pair]) -> tuple[float, float, float]:
+    """The share of pairings won, averaged over problems, and the ends of its 99% interval."""
+    rates, errors = np.transpose([win_rate(a, b) for a, b in pairs])
+    runs = sum(min(np.size(a), np.size(b)) for a, b in pairs)
+    error = max(np.linalg.norm(errors) / len(pairs), 1 / runs)  # a few equal runs prove nothing
+    wins = float(rates.mean())
+    return wins, max(0.0, float(wins - WIDTH * error)), min(1.0, float(wins + WIDTH * error))
+
+
+def p_lower(a: ArrayLike, b: ArrayLike) -> float:
+    """One-sided Mann–Whitney test that `a` tends to be lower."""
+    a, b = _coarse(a), _coarse(b)
+    if len(np.unique(np.r_[a, b])) == 1:
+        return 1.0
+    return float(scipy.stats.mannwhitneyu(a, b, alternative="less").pvalue)
+
+
+def holm(p_values: ArrayLike) -> ndarray:
+    """Holm's adjusted p-values."""
+    p = np.asarray(p_values, dtype=float)
+    order, adjusted = p.argsort(), np.empty(len(p))
+    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return adjusted.clip(max=1)
+
+
+def rules_out_a_gain(low: float, high: float) -> bool:
+    """Whether an interval for a gain excludes a worthwhile one, and does not show a small one."""
+    return high < WORTHWHILE and low <= 0
+
+
+def outcomes(contests: Sequence[Sequence[Pair]]) -> list[tuple[Outcome, Outcome]]:
+    """Each contest as its first side sees it, and as its second does.
+
+    A contest is a pair of samples on each of some problems. The tests are two-sided, and are
+    corrected together.
+    """
+    ranks = map(pooled_ranks, contests)
+    p_values = holm([2 * min(p_lower(a, b), p_lower(b, a)) for a, b in ranks])
+    found = []
+    for pairs, p in zip(contests, p_values, strict=True):
+        wins, low, high = win_interval(pairs)
+        found.append((_outcome(p, wins, low, high), _outcome(p, 1 - wins, 1 - high, 1 - low)))
+    return found
+
+
+def _outcome(p: float, wins: float, low: float, high: float) -> Outcome:
+    if p < ALPHA:
+        word = BETTER if wins > 0.5 else WORSE
+    elif rules_out_a_gain(low - 0.5, high - 0.5):
+        word = NO_GAIN
+    else:
+        word = TOO_FEW
+    return Outcome(word, wins, low, high)
