@@ -1,6 +1,7 @@
 """Particle swarm optimisation: the library behind the book that reproduces five papers."""
 
 from . import functions, methods
+from ._compare import Benchmark, Comparison, compare
 from ._minimize import minimize
 from ._repeat import Runs, repeat
 from ._stability import UnstableWarning, stability
@@ -14,8 +15,11 @@ __all__ = [
     "METHODS",
     "AskTell",
     "Barrier",
+    "Benchmark",
+    "Comparison",
     "Runs",
     "UnstableWarning",
+    "compare",
     "functions",
     "methods",
     "minimize",

@@ -12,12 +12,10 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy.stats import binomtest
 
+from .._compare.figure import COLOURS, DASHES
 from .evidence import Evidence
 
-# Okabe and Ito's colour-blind-safe palette. Lines differ in dashes too.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = COLOURS
-DASHES = ("-", "--", "-.", ":") * 2
 MARKERS = "osD^vPX*"
 
 

@@ -1,0 +1,175 @@
+"""Running one entrant on one problem, and counting only what lies within the bounds and budget."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy import ndarray
+
+from .._arguments import resolve
+from .._minimize import minimize
+from .._repeat import repeat
+from ..engine.box import Box
+from ..engine.constraints import Constraints
+from ..engine.values import as_value
+from ..methods import Method, RandomSearch
+from .problems import Benchmark, Func, unused_name
+
+RANDOM = "random"
+POINTS = 100  # on a convergence curve
+CTOL = 1e-6  # how closely an equality must hold
+
+Search = Callable[[Func, ndarray, int, np.random.Generator], object]
+Entrant = Method | Search
+
+
+def _entrant(name: str, given: Any) -> Entrant:
+    if isinstance(given, str | Method):
+        return resolve(given, {})
+    if isinstance(given, type) and issubclass(given, Method):
+        return resolve(given(), {})
+    wanted = "a name in pswarm.METHODS, a Method, or a function (func, bounds, maxfun, rng)"
+    try:
+        inspect.signature(given).bind("func", "bounds", "maxfun", "rng")
+    except TypeError as error:
+        raise TypeError(f"the entrant {name!r} must be {wanted}: {error}") from None
+    except ValueError:  # some built-in functions have no signature
+        pass
+    return given
+
+
+def entrants_by_name(given: Any) -> dict[str, Entrant]:
+    """The reader's entrants, and random search after them unless it is among them."""
+    if isinstance(given, Mapping):
+        named = {str(name): each for name, each in given.items()}
+    else:
+        named = {}
+        for each in given if isinstance(given, list | tuple) else [given]:
+            named[unused_name(each, named)] = each
+    if not named:
+        raise ValueError("entrants is empty")
+    found = {name: _entrant(name, each) for name, each in named.items()}
+    if RandomSearch() not in found.values():
+        found[unused_name(RANDOM, found)] = RandomSearch()
+    return found
+
+
+def checkpoints(maxfun: int) -> ndarray:
+    """The numbers of evaluations at which curves are kept. The last is `maxfun`."""
+    return np.unique(np.ceil(np.linspace(0, maxfun, POINTS + 1)[1:]).astype(int))
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run. `curve` is the best value at each checkpoint, or inf before there is one."""
+
+    curve: ndarray = field(repr=False)
+    nfev: int = 0
+    outside: int = 0  # evaluations beyond the bounds
+    overspent: bool = False
+    raised: str = ""
+
+    @property
+    def value(self) -> float:
+        return float(self.curve[-1])
+
+
+class OverBudget(BaseException):
+    """Stops an entrant. It is no Exception, so that the entrant's own handlers let it pass."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """Some runs of one entrant on one function."""
+
+    entrant: Entrant
+    problem: Benchmark
+    func: Func
+    maxfun: int
+    particles: int | None
+    seed: list[int]
+    runs: range
+
+    def __call__(self) -> list[Run]:
+        if not isinstance(self.entrant, Method):
+            return [self._counted(self.entrant, k) for k in self.runs]
+        try:
+            return self._batched(self.entrant) or [self._counted(self._alone, k) for k in self.runs]
+        except Exception as error:
+            return [self.failed(error) for _ in self.runs]
+
+    def failed(self, error: BaseException, nfev: int = 0) -> Run:
+        nothing = np.full(len(checkpoints(self.maxfun)), np.nan)
+        return Run(nothing, nfev, raised=f"{type(error).__name__}: {error}".removesuffix(": "))
+
+    def _batched(self, method: Method) -> list[Run]:
+        """The runs at once, on the engine. Nothing, if the method leaves the box."""
+        if method.boundary == "none":
+            return []
+        problem, box = self.problem, Box(self.problem.bounds)
+        found = repeat(
+            self.func,
+            problem.bounds,
+            method=method,
+            runs=len(self.runs),
+            rng=[*self.seed, self.runs.start],
+            particles=self.particles,
+            maxfun=self.maxfun,
+            constraints=problem.constraints,
+            ctol=CTOL,
+            vectorized=problem.vectorized,
+            workers=1,
+            curves=True,
+            every=max(1, self.maxfun // (300 * POINTS)) if method.batched else 1,
+        )
+        if np.any((found.x < box.low) | (found.x > box.high)):
+            return []
+        runs = []
+        for best, spent, nfev in zip(found.curves, found.curves_nfev, found.nfev, strict=True):
+            generations = spent.searchsorted(checkpoints(self.maxfun), "right")
+            runs.append(Run(np.r_[np.inf, best][generations], int(nfev)))
+        return runs
+
+    def _alone(self, func: Func, bounds: ndarray, maxfun: int, rng: np.random.Generator) -> None:
+        """A Method as a function, so that every point that it evaluates is looked at."""
+        assert isinstance(self.entrant, Method)
+        found = minimize(
+            func, bounds, method=self.entrant, particles=self.particles, maxfun=maxfun, rng=rng
+        )
+        if found.stop == "interrupted":
+            raise KeyboardInterrupt
+
+    def _counted(self, search: Search, run: int) -> Run:
+        problem, box = self.problem, Box(self.problem.bounds)
+        rules = Constraints(problem.constraints, box.dims, problem.vectorized, CTOL)
+        values: list[float] = []  # inf for a point that does not count
+        outside, overspent = 0, False
+
+        def func(x: Any) -> float:  # a plain function, so that a copy of it still counts here
+            nonlocal outside, overspent
+            if len(values) >= self.maxfun:
+                overspent = True
+                raise OverBudget
+            point = np.array(x, dtype=float, ndmin=1)
+            if point.shape != (box.dims,):
+                raise ValueError(f"func takes one point, of shape ({box.dims},), not {point.shape}")
+            inside = bool(((box.low <= point) & (point <= box.high)).all())
+            allowed = not rules.given or rules.excess(rules(point[None]))[0] == 0
+            value = as_value(self.func(point[:, None] if problem.vectorized else point))
+            outside += not inside
+            values.append(value if inside and allowed else np.inf)
+            return value if allowed else np.inf
+
+        bounds, generator = np.c_[box.low, box.high], np.random.default_rng([*self.seed, run])
+        try:
+            search(func, bounds, self.maxfun, generator)
+        except (OverBudget, Exception, SystemExit) as error:
+            if not overspent:  # otherwise it may be our own stop, in the entrant's wrapping
+                return self.failed(error, len(values))
+        if not values:
+            return self.failed(RuntimeError("it never called func, or only in another process"))
+        best = np.fmin.accumulate([np.inf, *values[: self.maxfun]])
+        curve = best.take(checkpoints(self.maxfun), mode="clip")
+        return Run(curve, len(best) - 1, outside, overspent)

@@ -1,0 +1,53 @@
+"""The convergence curves of a comparison."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from .problems import AS_GIVEN
+from .scores import Scores
+
+# Okabe and Ito's colour-blind-safe palette. Lines differ in dashes too.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
+DASHES = ("-", "--", "-.", ":") * 2
+
+
+def _panel(ax: Axes, scores: Scores, problem: str, place: str) -> None:
+    for k, name in enumerate(scores.entrants):
+        spent, curves = scores.curves(name, problem, place)
+        curves = curves[~np.isnan(curves[:, -1])]
+        if len(curves) == 0:
+            continue
+        quartiles = np.quantile(curves, [0.25, 0.5, 0.75], axis=0, method="nearest")
+        low, middle, high = np.where(np.isfinite(quartiles), quartiles, np.nan)
+        colour, dashes = COLOURS[k % len(COLOURS)], DASHES[(k + k // len(COLOURS)) % len(DASHES)]
+        ax.plot(spent, middle, label=name, color=colour, linestyle=dashes)
+        ax.fill_between(spent, low, high, color=colour, alpha=0.15, linewidth=0)
+    title = problem if place == AS_GIVEN else f"{problem}, {place}"
+    ax.set(title=title, xlabel="evaluations", ylabel=f"best {scores.quantity} so far")
+    ax.locator_params(axis="x", nbins=4)
+
+
+def convergence(scores: Scores) -> Figure:
+    """A row of panels for each problem, centred and moved side by side."""
+    columns = max(len(scores.places(problem)) for problem in scores.problems)
+    rows = len(scores.problems)
+    figure, axes = plt.subplots(
+        rows, columns, figsize=(7.4, 0.9 + 2 * rows), layout="constrained", squeeze=False,
+        sharey="row",
+    )  # fmt: skip
+    lines: dict[str, Line2D] = {}
+    for row, problem in zip(axes, scores.problems, strict=True):
+        places = scores.places(problem)
+        for ax, place in zip(row, places, strict=False):
+            _panel(ax, scores, problem, place)
+            lines |= {str(line.get_label()): line for line in ax.get_lines()}
+        lowest = min(ax.dataLim.ymin for ax in row)
+        if 0 < 30 * lowest < max(ax.dataLim.ymax for ax in row):
+            row[0].set_yscale("log")
+        for ax in row[len(places) :]:
+            ax.remove()
+    figure.legend(list(lines.values()), list(lines), loc="outside lower center", ncols=3)
+    return figure

@@ -1,0 +1,170 @@
+"""The numbers of a comparison: errors, who beats whom, and who favours the centre."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from itertools import combinations
+from statistics import geometric_mean
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy
+from numpy import ndarray
+
+from .. import _ranks
+from .._ranks import ALPHA, Outcome, Pair
+from ..engine import checks
+from .entrants import Run, checkpoints
+from .problems import CENTRED, MOVED
+
+MUCH = 10  # "much better centred": moving the minimum multiplies the error by at least this
+
+
+class Case(NamedTuple):
+    entrant: str
+    problem: str
+    place: str
+
+
+class Scores:
+    """The runs of a comparison, and the tests on them. `Comparison` lists the attributes."""
+
+    def __init__(
+        self,
+        runs: Mapping[Case, Sequence[Run]],
+        minima: Mapping[str, float | None],
+        maxfun: int,
+        tolerance: float,
+    ) -> None:
+        self._runs, self._minima = runs, minima
+        self.maxfun, self.tolerance = maxfun, tolerance
+        self.entrants = list(dict.fromkeys(case.entrant for case in runs))
+        self.problems = list(minima)
+        self.rows: list[dict[str, Any]] = [
+            case._asdict()
+            | {"run": k, "value": run.value, "nfev": run.nfev, "outside": run.outside}
+            | {"overspent": run.overspent, "raised": run.raised}
+            for case, found in runs.items()
+            for k, run in enumerate(found)
+        ]
+        self.raised: dict[str, str] = {}
+        for row in self.rows:
+            if row["raised"]:
+                self.raised.setdefault(row["entrant"], row["raised"])
+
+    @property
+    def quantity(self) -> str:
+        """What `errors` gives: an "error" if the minimum is known, and otherwise a "value"."""
+        kinds = {"value" if minimum is None else "error" for minimum in self._minima.values()}
+        return " or ".join(sorted(kinds))
+
+    def places(self, problem: str) -> list[str]:
+        """Where the problem's minimum lay. Entrants are compared on the last of these."""
+        checks.choice("problem", problem, self.problems)
+        return list(dict.fromkeys(case.place for case in self._runs if case.problem == problem))
+
+    def curves(self, entrant: str, problem: str, place: str = "") -> tuple[ndarray, ndarray]:
+        """Numbers of evaluations, and each run's error after them. See `errors`."""
+        checks.choice("entrant", entrant, self.entrants)
+        place = place or self.places(problem)[-1]
+        checks.choice("place", place, self.places(problem))
+        spent, minimum = checkpoints(self.maxfun), self._minima[problem]
+        found = self._runs[Case(entrant, problem, place)]
+        values = np.array([run.curve for run in found]).reshape(-1, len(spent))
+        return spent, values if minimum is None else np.maximum(values - minimum, self.tolerance)
+
+    def errors(self, entrant: str, problem: str, place: str = "") -> ndarray:
+        """Each run's final distance above the minimum, or its value if the minimum is not known.
+
+        `place` is by default "moved", where the problem has that. A run that raised gives NaN.
+        """
+        return self.curves(entrant, problem, place)[1][:, -1]
+
+    def outcome(self, entrant: str, rival: str, problem: str = "") -> Outcome:
+        """How one entrant does against another with the minimum moved: overall, or on one problem.
+
+        The overall tests of all pairs of entrants are corrected together by Holm's method, and so
+        are their tests on single problems.
+        """
+        for name in entrant, rival:
+            checks.choice("entrant", name, self.entrants)
+            if name not in self.tested:
+                cause = self.raised.get(name, "it was interrupted")
+                raise ValueError(f"{name} did not finish its runs, so it was not tested: {cause}")
+        if entrant == rival:
+            raise ValueError(f"{entrant} cannot be its own rival")
+        if problem:
+            checks.choice("problem", problem, self.problems)
+        return self._outcomes[entrant, rival, problem]
+
+    @cached_property
+    def tested(self) -> list[str]:
+        """The entrants that made all their runs, and never raised."""
+        runs = max(1, *map(len, self._runs.values()))
+        unfinished = {case.entrant for case, found in self._runs.items() if len(found) < runs}
+        return [name for name in self.entrants if name not in unfinished | self.raised.keys()]
+
+    @cached_property
+    def _outcomes(self) -> dict[tuple[str, str, str], Outcome]:
+        pairs = list(combinations(self.tested, 2))
+        overall = [(a, b, "") for a, b in pairs]
+        single = [(a, b, problem) for a, b in pairs for problem in self.problems]
+
+        def contest(a: str, b: str, problem: str) -> list[Pair]:
+            problems = [problem] if problem else self.problems
+            return [(self.errors(a, each), self.errors(b, each)) for each in problems]
+
+        found = {}
+        for family in overall, single:
+            outcomes = _ranks.outcomes([contest(*each) for each in family])
+            for (a, b, problem), both in zip(family, outcomes, strict=True):
+                found[a, b, problem], found[b, a, problem] = both
+        return found
+
+    def _logs(self, entrant: str) -> dict[str, tuple[ndarray, ndarray]]:
+        """The logarithms of its errors, centred and moved, on each problem that has both."""
+        found = {}
+        for problem in self.problems:
+            if MOVED in self.places(problem):
+                errors = [self.errors(entrant, problem, place) for place in (CENTRED, MOVED)]
+                centred, moved = np.log(np.minimum(errors, 1e100))
+                found[problem] = centred, moved
+        return found
+
+    def growth(self, entrant: str) -> dict[str, float]:
+        """For each problem, how many times larger the error is with the minimum moved.
+
+        It is a ratio of geometric means, since a pull to the centre may show in only some runs.
+        """
+        return {
+            problem: float(np.exp(moved.mean() - centred.mean()))
+            for problem, (centred, moved) in self._logs(entrant).items()
+        }
+
+    @cached_property
+    def centre_ratios(self) -> dict[str, float]:
+        ratios = {name: list(self.growth(name).values()) for name in self.tested}
+        return {name: geometric_mean(each) for name, each in ratios.items() if each}
+
+    @cached_property
+    def suspects(self) -> list[str]:
+        """The entrants whose error is much larger on some moved problem, perhaps by luck."""
+        return [name for name in self.centre_ratios if max(self.growth(name).values()) >= MUCH]
+
+    @cached_property
+    def favours_centre(self) -> list[str]:
+        found = []
+        for name in self.suspects:
+            pairs = list(self._logs(name).values())
+            overall = _ranks.p_lower(*_ranks.pooled_ranks(pairs))
+            single = len(pairs) * min(_p_lower_mean(*pair) for pair in pairs)
+            if 2 * min(overall, single) < ALPHA:  # Bonferroni's correction, twice over
+                found.append(name)
+        return found
+
+
+def _p_lower_mean(a: ndarray, b: ndarray) -> float:
+    """A one-sided t-test, on the degrees of freedom of one sample alone."""
+    if len(a) < 2:
+        return 1.0
+    error = np.sqrt((a.var(ddof=1) + b.var(ddof=1)) / len(a))
+    return float(scipy.stats.t.cdf((a.mean() - b.mean()) / max(error, 1e-9), len(a) - 1))

@@ -1,0 +1,133 @@
+"""A comparison as two short tables and some notes, for a terminal or for Jupyter."""
+
+from html import escape
+from typing import NamedTuple
+
+import numpy as np
+
+from .._ranks import BETTER, WORSE
+from .problems import AS_GIVEN
+from .scores import Scores
+
+
+class Table(NamedTuple):
+    title: str
+    rows: list[list[str]]  # the first is the header
+    labels: int  # how many columns, from the left, hold words
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e7 else f"{value:.3g}"
+
+
+def _median(scores: Scores, entrant: str, problem: str, place: str) -> str:
+    errors = scores.errors(entrant, problem, place)
+    if len(errors) == 0:
+        return "not run"
+    if np.isnan(errors).any():
+        return "raised"
+    return _number(float(np.median(errors)))
+
+
+def _medians(scores: Scores) -> Table:
+    rows = [["", "", *scores.entrants]]
+    for problem in scores.problems:
+        for place in scores.places(problem):
+            medians = [_median(scores, name, problem, place) for name in scores.entrants]
+            rows.append([problem, "" if place == AS_GIVEN else place, *medians])
+    if ratios := scores.centre_ratios:
+        shown = [_number(ratios[name]) if name in ratios else "" for name in scores.entrants]
+        rows.append(["moved / centred", "(all runs)", *shown])
+    runs = max((row["run"] + 1 for row in scores.rows), default=0)
+    title = f"Median {scores.quantity} of {runs:,} runs after {scores.maxfun:,} evaluations"
+    return Table(f"{title} (lower is better)", rows, labels=2)
+
+
+def exceptions(scores: Scores, entrant: str, rival: str) -> str:
+    """The problems on which the entrant is clearly better or worse, though overall it is not."""
+    overall, found = scores.outcome(entrant, rival).word, []
+    for word in BETTER, WORSE:
+        problems = [p for p in scores.problems if scores.outcome(entrant, rival, p).word == word]
+        if problems and word != overall:
+            found.append(f"{word} on {', '.join(problems)}")
+    return "; ".join(found)
+
+
+def _outcomes(scores: Scores) -> Table:
+    first, *rivals = scores.tested
+    rows = [["against", f"{first} is", "pairings won (99% interval)"]]
+    for rival in rivals:
+        word, wins, low, high = scores.outcome(first, rival)
+        if but := exceptions(scores, first, rival):
+            word += f" ({but})"
+        rows.append([rival, word, f"{wins:.0%} ({low:.0%} to {high:.0%})"])
+    where = "With the minimum moved" if scores.centre_ratios else "Over all the problems"
+    return Table(f"{where}, by rank tests at 1%, corrected together", rows, labels=3)
+
+
+def _tables(scores: Scores) -> list[Table]:
+    if len(scores.tested) < 2:
+        return [_medians(scores)]
+    return [_medians(scores), _outcomes(scores)]
+
+
+def _on_the_centre(scores: Scores, name: str) -> str:
+    ratio, problem = max((ratio, problem) for problem, ratio in scores.growth(name).items())
+    words = f"moving the minimum of {problem} multiplies its error by {_number(ratio)}"
+    if name in scores.favours_centre:
+        return f"{name} favours the centre: {words}."
+    return f"{name} may favour the centre, but there are too few runs to tell: {words}."
+
+
+def _notes(scores: Scores) -> list[str]:
+    notes = []
+    for name in scores.entrants:
+        rows = [row for row in scores.rows if row["entrant"] == name]
+        raised, overspent, outside = (
+            sum(bool(row[key]) for row in rows) for key in ("raised", "overspent", "outside")
+        )
+        runs = f"of {len(rows):,} runs"
+        if name in scores.suspects:
+            notes.append(_on_the_centre(scores, name))
+        if raised:
+            message = scores.raised[name]
+            notes.append(f"{name} failed in {raised:,} {runs}, and was not tested. {message}")
+        if overspent:
+            notes.append(f"{name} was stopped at its budget in {overspent:,} {runs}.")
+        if outside:
+            notes.append(
+                f"{name} left the bounds in {outside:,} {runs}. Those points do not count."
+            )
+    return notes
+
+
+def as_text(scores: Scores) -> str:
+    blocks = []
+    for title, rows, labels in _tables(scores):
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = [title]
+        for row in rows:
+            cells = [
+                cell.ljust(width) if k < labels else cell.rjust(width)
+                for k, (cell, width) in enumerate(zip(row, widths, strict=True))
+            ]
+            lines.append("  ".join(cells).rstrip())
+        blocks.append("\n".join(lines))
+    return "\n\n".join([*blocks, "\n".join(_notes(scores))]).rstrip()
+
+
+def as_html(scores: Scores) -> str:
+    def line(row: list[str], tag: str, labels: int) -> str:
+        cells = (
+            f'<{tag} style="text-align:{"left" if k < labels else "right"}">{escape(cell)}</{tag}>'
+            for k, cell in enumerate(row)
+        )
+        return f"<tr>{''.join(cells)}</tr>"
+
+    parts = []
+    for title, (header, *rows), labels in _tables(scores):
+        head, body = line(header, "th", labels), "".join(line(row, "td", labels) for row in rows)
+        parts.append(f"<p>{escape(title)}</p>")
+        parts.append(f"<table><thead>{head}</thead><tbody>{body}</tbody></table>")
+    parts += [f"<p><b>{escape(note)}</b></p>" for note in _notes(scores)]
+    return f'<div class="pswarm-table tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
