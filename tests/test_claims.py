@@ -1,6 +1,7 @@
 """The statistics on known distributions, and the rules for verdicts."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -61,8 +62,7 @@ def test_real_differences_hold_and_their_reverse_is_named():
     for evidence in claims.lower(a, b + 1), claims.steadier(a, 2 * b), claims.similar(a, b):
         assert verdict(evidence)["verdict"] == "reproduced"
     assert verdict(claims.lower(a + 1, b))["direction"] == "the reverse holds"
-    for evidence in claims.similar(a, b + 1), claims.similar(a[:5], a[:5]):
-        assert verdict(evidence)["verdict"] == "not reproduced"
+    assert verdict(claims.similar(a, b + 1))["verdict"] == "not reproduced"
     assert not verdict(claims.each({"x": claims.lower(a, b + 1), "y": claims.lower(a, a)}))["holds"]
 
 
@@ -71,13 +71,12 @@ def test_pooling_ranks_within_each_problem():
     assert claims.pooled(claims.lower, pairs).effect == 1
 
 
-def test_holm():
-    assert statistics.holm([0.04, 0.01, 0.03, 0.5]) == pytest.approx([0.09, 0.04, 0.09, 0.5])
+def test_the_tests_of_a_page_are_corrected_together():
     weak = Claim("id", "", "", claims.lower(range(5), range(5, 10)))  # p = 1/252
     assert [judge([weak] * n)[0]["holds"] for n in (2, 3)] == [True, False]
 
 
-def test_the_five_verdicts():
+def test_the_six_verdicts():
     right, wrong = claims.exact("3.14", np.pi), claims.exact("3.15", np.pi)
     found = [
         verdict(right, other=wrong),
@@ -85,9 +84,93 @@ def test_the_five_verdicts():
         verdict(wrong, other=wrong),
         verdict(claims.proof(False, "")),
         verdict(claims.untestable("")),
+        verdict(replace(right, spoiled="so does anything"), other=wrong),
     ]
     assert tuple(each["verdict"] for each in found) == claims.VERDICTS
     assert found[2]["direction"] == "ours is lower"
+    assert [each["reason"] for each in found[:5]] == [""] * 5
+    assert found[5]["reason"] == "under the primary program, so does anything"
+    assert "so does anything" in scorecard.claims_table(found)
+    assert verdict(wrong, other=replace(right, spoiled="no"))["verdict"] == "inconclusive"
+
+
+def test_a_verdict_is_borderline_if_what_it_rests_on_is():
+    right, wrong = claims.exact("3.14", np.pi), claims.exact("3.15", np.pi)
+    just, nearly = replace(right, borderline=True), replace(wrong, borderline=True)
+    for primary, other in (
+        (just, wrong),
+        (nearly, right),
+        (nearly, wrong),
+        (wrong, just),
+        (wrong, nearly),
+    ):
+        assert verdict(primary, other=other)["borderline"]
+    for primary, other in (right, just), (right, nearly), (wrong, right), (wrong, wrong):
+        assert not verdict(primary, other=other)["borderline"]
+    close, clear = (claims.lower(range(n), range(n, 2 * n)) for n in (5, 50))
+    assert verdict(close)["borderline"] and not verdict(clear)["borderline"]
+
+
+def hits(share, runs):
+    return np.arange(runs) < share * runs
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        lambda n: claims.lower(np.arange(n), np.arange(n)),
+        lambda n: claims.steadier(np.arange(n), np.arange(n)),
+        lambda n: claims.pooled(claims.lower, [(np.arange(n), np.arange(n))] * 2),
+        lambda n: claims.similar(np.linspace(0.25, 1.25, n), np.linspace(0, 1, n)),
+        lambda n: claims.more_often(hits(0.5, n), hits(0.5, n)),
+        lambda n: claims.as_often(hits(0.5, n), hits(0.7, n)),
+        lambda n: claims.below("1", np.linspace(0, 2, n)),
+        lambda n: claims.mostly(hits(0.5, n), ""),
+    ],
+)
+def test_a_false_comparison_is_not_reproduced_only_with_enough_runs(test):
+    few, many = verdict(test(10)), verdict(test(3000))
+    assert (few["verdict"], many["verdict"]) == ("inconclusive", "not reproduced")
+    assert "too few runs" in few["reason"]
+    assert verdict(test(3000), other=test(10))["verdict"] == "inconclusive"
+    assert verdict(claims.each({"x": test(10), "y": test(3000)}))["verdict"] == "not reproduced"
+
+
+@pytest.mark.parametrize("runs", [10, 50, 500])
+def test_a_worthwhile_gain_is_seldom_denied(runs):
+    draws = np.random.default_rng(3).random((TRIALS, 2, runs))
+    found = [verdict(claims.more_often(a < 0.8, b < 0.75))["verdict"] for a, b in draws]
+    assert found.count("not reproduced") <= 0.02 * TRIALS
+
+
+def test_a_run_without_a_value_has_failed():
+    good, bad = np.r_[np.nan, np.linspace(1, 2, 49)], np.linspace(10, 100, 50)
+    wins = np.r_[np.nan, np.ones(49)]
+    for evidence in (
+        claims.lower(good, bad),
+        claims.steadier(good, bad),
+        claims.pooled(claims.lower, [(good, bad)] * 2),
+        claims.below("5", good),
+        claims.mean("1.5", good, 50),
+        claims.best("1.0", good, 50),
+        claims.more_often(wins, np.full(50, np.nan)),
+        claims.mostly(wins, ""),
+    ):
+        assert verdict(evidence)["verdict"] == "reproduced"
+    assert claims.rate("98%", wins, 50).ours == 98 and claims.best("1.0", good, 50).ours == 1
+    assert "49 of 50 runs" in claims.mean("1.5", good, 50).shown
+    assert verdict(claims.lower(good * np.nan, bad))["direction"] == "the reverse holds"
+    assert verdict(claims.exact("1", np.nan, refutes=True))["verdict"] == "inconclusive"
+    others = [
+        claims.below("5", [np.inf, 1]),
+        claims.below("5", [np.nan] * 2),
+        claims.lower(good, bad),
+    ]
+    assert [c["holds"] for c in judge([Claim("", "", "", e) for e in others])] == [
+        False,
+        False,
+        True,
+    ]
 
 
 def test_a_printed_zero_is_not_rounded():
@@ -133,9 +216,8 @@ def test_a_mean_is_tested_against_a_quoted_one():
     assert claims.below("0.05", np.zeros(9)).p < 1e-9
 
 
-def test_outcomes_are_two_sided():
-    a, b = np.arange(30), np.arange(30) + 20
-    assert statistics.outcomes([(a, b), (b, a), (a, a)]) == [1, -1, 0]
+def test_a_row_may_cost_less_than_half_as_much_again():
+    assert [claims.cost("1,000", n).holds for n in (10, 1499, 1500)] == [True, True, False]
 
 
 def test_a_page_writes_strict_json_and_inert_text(tmp_path):

@@ -12,7 +12,7 @@ from .plan import Job
 COLUMNS = (
     *("chapter", "notebook", "parameters", "id", "source", "statement", "paper", "ours"),
     *("low", "high", "p", "effect", "verdict", "direction", "borderline", "weak", "folder"),
-    "evidence_for",
+    *("evidence_for", "reason"),
 )
 
 
@@ -39,9 +39,8 @@ def _rows(records: Records) -> list[dict[str, Any]]:
         for claim in record["claims"]:
             low, high = claim["interval"] or (None, None)
             paper = "" if claim["paper"] is True else claim["paper"]
-            rows.append(
-                {"evidence_for": ""} | claim | shared | {"paper": paper, "low": low, "high": high}
-            )
+            older = {"evidence_for": "", "reason": ""}  # keys that an older file lacks
+            rows.append(older | claim | shared | {"paper": paper, "low": low, "high": high})
     return rows
 
 

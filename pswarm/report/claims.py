@@ -1,9 +1,10 @@
 """Evidence for a paper's claims. Pass what these functions return to `Page.claim`."""
 
-from .comparisons import as_often, below, each, lower, more_often, pooled, similar, steadier
+from .comparisons import as_often, below, each, lower, more_often, mostly, pooled, similar, steadier
 from .evidence import (
     Evidence,
     best,
+    cost,
     count,
     exact,
     mean,
@@ -14,6 +15,7 @@ from .evidence import (
     untestable,
 )
 from .verdicts import (
+    INCONCLUSIVE,
     NOT_REPRODUCED,
     READING_DEPENDENT,
     REFUTED,
@@ -25,6 +27,7 @@ from .verdicts import (
 )
 
 __all__ = [
+    "INCONCLUSIVE",
     "NOT_REPRODUCED",
     "READING_DEPENDENT",
     "REFUTED",
@@ -36,6 +39,7 @@ __all__ = [
     "as_often",
     "below",
     "best",
+    "cost",
     "count",
     "each",
     "exact",
@@ -43,6 +47,7 @@ __all__ = [
     "lower",
     "mean",
     "more_often",
+    "mostly",
     "observed",
     "pooled",
     "proof",

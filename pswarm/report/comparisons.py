@@ -9,53 +9,115 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from .. import _ranks
+from .._ranks import ALPHA, WIDTH, WORTHWHILE, Pair, rules_out_a_gain
 from . import statistics
-from .evidence import Evidence, rounding
-from .statistics import ALPHA
+from .evidence import NO_VALUE, Evidence, left_out, rounding
+from .statistics import EQUIVALENT, successes
 from .text import as_printed, number, percent
 
 Names = tuple[str, str]
 SIDES = ("the first", "the second")
 MARGIN = 0.1  # "as often": at most this much less often
+TOO_FEW = "too few runs to rule it out"
 
 
-def _test(p: float, reverse: float, effect: float, shown: str) -> Evidence:
-    otherwise = "the reverse holds" if reverse < ALPHA else "no clear difference"
-    return Evidence("test", True, shown, shown, p=p, effect=effect, otherwise=otherwise)
+def _test(
+    p: float, effect: float, interval: tuple[float, float], shown: str, otherwise: str
+) -> Evidence:
+    """`otherwise` is what the runs show if the test fails. If it is empty, they show nothing."""
+    return Evidence(
+        "test",
+        True,
+        shown,
+        shown,
+        p=p,
+        effect=effect,
+        interval=interval,
+        otherwise=otherwise or "no clear difference",
+        unsure="" if otherwise else TOO_FEW,
+    )
+
+
+def _shortfall(low: float, high: float) -> str:
+    """What an interval for a gain says against that gain."""
+    if high < 0:
+        return "the reverse holds"
+    return "no worthwhile gain" if rules_out_a_gain(low, high) else ""
 
 
 def _reworded(found: Evidence, shown: str) -> Evidence:
     return replace(found, ours=shown, shown=shown)
 
 
-def _pairing(a: ArrayLike, b: ArrayLike, names: Names) -> tuple[float, str]:
-    wins = statistics.win_rate(a, b)[0]
-    first, second = (number(float(np.median(np.asarray(x)))) for x in (a, b))
-    medians = f"medians {first} for {names[0]} and {second} for {names[1]}"
-    return wins, f"{medians}; {names[0]} is lower in {percent(wins)} of pairings"
+def _share(share: float, low: float, high: float, of: str) -> str:
+    return f"{percent(share)} of {of} ({low:.0%} to {high:.0%})"
 
 
-def _rates(a: ArrayLike, b: ArrayLike, names: Names) -> tuple[float, str]:
-    first, second = np.asarray(a).mean(), np.asarray(b).mean()
-    return first - second, f"{percent(first)} for {names[0]}, {percent(second)} for {names[1]}"
+def _medians(a: ArrayLike, b: ArrayLike, names: Names) -> str:
+    first, second = (number(float(np.median(_ranks.failures_last(x)))) for x in (a, b))
+    return f"medians {first} for {names[0]} and {second} for {names[1]}"
+
+
+def _lower(pairs: list[Pair], lead: str) -> Evidence:
+    wins, low, high = _ranks.win_interval(pairs)
+    p = _ranks.p_lower(*_ranks.pooled_ranks(pairs))
+    shown = f"{lead} in {_share(wins, low, high, 'pairings')}"
+    return _test(p, wins, (low, high), shown, _shortfall(low - 0.5, high - 0.5))
+
+
+def _similar(pairs: list[Pair], lead: str) -> Evidence:
+    wins, low, high = _ranks.win_interval(pairs)
+    p = statistics.p_equivalent(*_ranks.pooled_ranks(pairs))
+    shown = f"{lead} in {_share(wins, low, high, 'pairings')}; tested for sameness"
+    differ = low > 0.5 + EQUIVALENT or high < 0.5 - EQUIVALENT
+    found = _test(p, wins, (low, high), shown, "they differ" if differ else "")
+    return found if differ else replace(found, otherwise="too close to call")
 
 
 def lower(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
     """Runs of `a` tend to give lower values than runs of `b`. `names` says what the two are."""
-    return _test(statistics.p_lower(a, b), statistics.p_lower(b, a), *_pairing(a, b, names))
+    return _lower([(a, b)], f"{_medians(a, b, names)}; {names[0]} is lower")
+
+
+def similar(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
+    """The difference is shown to be small, which is more than failing to find one."""
+    return _similar([(a, b)], f"{_medians(a, b, names)}; {names[0]} is lower")
+
+
+def pooled(
+    test: Callable[..., Evidence], pairs: list[tuple[Any, Any]], names: Names = SIDES
+) -> Evidence:
+    """`lower` or `similar` over several problems at once, on ranks within each problem."""
+    lead = f"over {len(pairs)} problems, {names[0]} is lower than {names[1]}"
+    if test is lower:
+        return _lower(pairs, lead)
+    if test is similar:
+        return _similar(pairs, lead)
+    return test(*_ranks.pooled_ranks(pairs))
 
 
 def below(printed: str, sample: ArrayLike, names: Names = SIDES) -> Evidence:
     """Our mean is lower than one that the paper quotes from elsewhere, by a one-sided t-test."""
-    ours, quoted = np.asarray(sample, dtype=float), rounding(printed)[0]
-    t = (ours.mean() - quoted) / max(stats.sem(ours), 1e-100)
+    values, quoted = np.asarray(sample, dtype=float), rounding(printed)[0]
+    ours = values[~np.isnan(values)]
+    if len(ours) < 2:
+        return replace(_test(1.0, np.nan, (np.nan, np.nan), NO_VALUE, ""), unsure=NO_VALUE)
     shown = f"means {number(ours.mean())} for {names[0]} and {as_printed(printed)} for {names[1]}"
-    p, reverse = stats.t.cdf([t, -t], len(ours) - 1).tolist()
-    return _test(p, reverse, ours.mean() - quoted, shown)
+    shown += left_out(values)
+    gap = ours.mean() - quoted
+    if not np.isfinite(gap):
+        return _test(float(gap > 0), gap, (gap, gap), shown, "the reverse holds")
+    ours_less_quoted = stats.t(len(ours) - 1, gap, max(stats.sem(ours), 1e-100))
+    low, high = ours_less_quoted.interval(1 - ALPHA)
+    scale = max(abs(quoted), 1e-100)  # the gain is a share of the quoted mean
+    otherwise = _shortfall(-high / scale, -low / scale)
+    return _test(float(ours_less_quoted.sf(0)), gap, (low, high), shown, otherwise)
 
 
 def deviations(values: ArrayLike) -> ndarray:
-    return np.abs(values - np.median(np.asarray(values)))
+    with np.errstate(invalid="ignore"):  # the median itself may be infinite
+        return np.abs(values - np.median(_ranks.failures_last(values)))
 
 
 def steadier(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
@@ -64,37 +126,48 @@ def steadier(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
     return _reworded(found, found.shown.replace("medians", "median deviations"))
 
 
+def _rates(a: ndarray, b: ndarray, names: Names) -> tuple[float, tuple[float, float], str]:
+    """The difference of two success rates, its interval, and both in words."""
+    gain, error = statistics.rate_gain(a, b)
+    low, high = max(-1, gain - WIDTH * error), min(1, gain + WIDTH * error)
+    lead = f"{number(round(100 * low))} to {number(round(100 * high))} points"
+    shown = f"{percent(a.mean())} for {names[0]}, {percent(b.mean())} for {names[1]}"
+    return a.mean() - b.mean(), (low, high), f"{shown} (a lead of {lead})"
+
+
 def more_often(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
     """`a` succeeds more often than `b`."""
-    p, reverse = statistics.p_more_often(a, b), statistics.p_more_often(b, a)
-    return _test(p, reverse, *_rates(a, b, names))
+    a, b = successes(a), successes(b)
+    gain, interval, shown = _rates(a, b, names)
+    return _test(statistics.p_more_often(a, b), gain, interval, shown, _shortfall(*interval))
 
 
 def as_often(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
     """The success rate of `a` is shown to be at most ten points below that of `b`."""
-    p, reverse = statistics.p_as_often(a, b, MARGIN), statistics.p_more_often(b, a)
-    return _test(p, reverse, *_rates(a, b, names))
+    a, b = successes(a), successes(b)
+    gain, interval, shown = _rates(a, b, names)
+    p = float(stats.norm(*statistics.rate_gain(a, b)).cdf(-MARGIN))
+    return _test(p, gain, interval, shown, "it is less often" if interval[1] < -MARGIN else "")
 
 
-def similar(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
-    """The difference is shown to be small, which is more than failing to find one."""
-    wins, shown = _pairing(a, b, names)
-    shown += "; tested for sameness"
-    otherwise = "they differ" if abs(wins - 0.5) > statistics.EQUIVALENT else "too close to call"
-    return replace(_test(statistics.p_equivalent(a, b), 1, wins, shown), otherwise=otherwise)
-
-
-def pooled(
-    test: Callable[..., Evidence], pairs: list[tuple[Any, Any]], names: Names = SIDES
-) -> Evidence:
-    """`lower` or `similar` over several problems at once, on ranks within each problem."""
-    found = test(*statistics.pooled_ranks(pairs))
-    shown = f"{names[0]} is lower than {names[1]} in {percent(found.effect)} of pairings"
-    shown += f", over {len(pairs)} problems" + "; tested for sameness" * (test is similar)
-    return _reworded(found, shown)
+def mostly(hits: ArrayLike, what: str) -> Evidence:
+    """Something happens in more than half of the runs. `what` says what, as a clause."""
+    hits = successes(hits)
+    count, runs = int(hits.sum()), len(hits)
+    low, high = stats.binomtest(count, runs).proportion_ci(1 - ALPHA)
+    p = stats.binomtest(count, runs, alternative="greater").pvalue
+    shown = f"{what} in {_share(count / runs, low, high, 'runs')}"
+    otherwise = "it is not most of them" if high < 0.5 + WORTHWHILE else ""
+    return _test(float(p), count / runs, (float(low), float(high)), shown, otherwise)
 
 
 def each(parts: Mapping[str, Evidence]) -> Evidence:
     """Tests that must all pass. The weakest decides, and is the one shown."""
-    name, weakest = max(parts.items(), key=lambda part: part[1].p or 0.0)
-    return _reworded(weakest, f"weakest of {len(parts)} cases, {name}: {weakest.shown}")
+
+    def weakness(name: str) -> tuple[bool, float]:
+        part = parts[name]
+        p = float(not part.holds) if part.p is None else part.p
+        return not part.passes and not part.unsure, p
+
+    name = max(parts, key=weakness)
+    return _reworded(parts[name], f"weakest of {len(parts)} cases, {name}: {parts[name].shown}")

@@ -1,11 +1,13 @@
 """Evidence on a printed number or a plain statement."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from . import statistics
@@ -13,6 +15,8 @@ from .statistics import ALPHA
 from .text import as_printed, number, percent
 
 TOLERANCE = 0.05  # on a count of evaluations
+MOST_COST = 1.5  # a match that spends this many times the paper's evaluations is no match
+NO_VALUE = "our runs give no value"
 
 
 @dataclass(frozen=True)
@@ -30,12 +34,43 @@ class Evidence:
     otherwise: str = ""  # the direction of the miss, should the claim fail
     borderline: bool = False
     printed: str = ""  # the paper's side, as printed
+    unsure: str = ""  # why a failure would say nothing against the claim
+    spoiled: str = ""  # why a pass would say nothing for it
+    placebos: Mapping[str, "Evidence"] = field(default_factory=dict)  # the same test, on each
+
+    @property
+    def passes(self) -> bool:
+        """Whether it holds. A test that has not been judged with its family stands alone."""
+        if self.holds is None:
+            return self.p is not None and self.p < ALPHA
+        return self.holds
+
+    @property
+    def reason(self) -> str:
+        """Why it decides nothing, or "" if it does decide."""
+        return self.spoiled if self.passes else self.unsure
+
+
+def left_out(values: ndarray) -> str:
+    """A remark on the runs that a mean leaves out because they have no value."""
+    missing = np.isnan(values).sum()
+    return (
+        f", over the {len(values) - missing:,} of {len(values):,} runs that count"
+        if missing
+        else ""
+    )
 
 
 def rounding(printed: str) -> tuple[float, float]:
     """The value of a printed number, and half a unit in its last place."""
     value = Decimal(printed.replace(",", "").rstrip("%"))
     return float(value), 0.5 * 10.0 ** int(value.as_tuple().exponent)
+
+
+def _direction(ours: float, paper: float) -> str:
+    if np.isnan(ours):
+        return NO_VALUE
+    return "ours is lower" if ours < paper else "ours is higher"
 
 
 def exact(printed: str, ours: float, *, refutes: bool = False) -> Evidence:
@@ -47,8 +82,9 @@ def exact(printed: str, ours: float, *, refutes: bool = False) -> Evidence:
         float(ours),
         number(float(ours), 5) + "%" * printed.endswith("%"),
         holds=bool(abs(ours - value) <= slack * (1 + 1e-9)),
-        otherwise=f"ours is {'lower' if ours < value else 'higher'}",
+        otherwise=_direction(ours, value),
         printed=printed,
+        unsure=NO_VALUE if np.isnan(ours) else "",
     )
 
 
@@ -91,7 +127,7 @@ def _within(
         f"{show(ours)} ({show(low)} to {show(high)})",
         holds=covers(ALPHA),
         interval=(low, high),
-        otherwise=f"ours is {'lower' if ours < value else 'higher'}" * bool(np.isfinite(ours)),
+        otherwise=_direction(ours, value),
         borderline=covers(ALPHA / 10) != covers(ALPHA * 4),
         printed=printed,
     )
@@ -99,12 +135,13 @@ def _within(
 
 def rate(printed: str, hits: ArrayLike, n: int) -> Evidence:
     """A percentage of successes, which the paper got from `n` runs."""
+    hits = statistics.successes(hits)
 
     def interval(alpha: float) -> tuple[float, float]:
         low, high = statistics.rate_interval(hits, n, alpha)
         return 100 * low, 100 * high
 
-    return _within(printed, 100 * np.asarray(hits).mean(), interval, lambda x: percent(x / 100))
+    return _within(printed, 100 * hits.mean(), interval, lambda x: percent(x / 100))
 
 
 def mean(
@@ -112,13 +149,13 @@ def mean(
 ) -> Evidence:
     """A mean of `n` runs. A printed 0 stands for anything below `zero`.
 
-    Two values below `converged`, the paper's own threshold, agree.
+    Two values below `converged`, the paper's own threshold, agree. A run without a value (NaN) is
+    left out.
     """
     values = np.asarray(sample, dtype=float)
-    ours = np.nan if np.isnan(values).all() else float(np.nanmean(values))
-    return _within(
-        printed, ours, lambda a: statistics.mean_interval(values, n, a), number, zero, converged
-    )
+    interval = partial(statistics.mean_interval, values, n)
+    found = _within(printed, statistics.mean(values), interval, number, zero, converged)
+    return replace(found, shown=found.shown + left_out(values))
 
 
 def best(
@@ -130,13 +167,34 @@ def best(
         low, high = statistics.best_interval(sample, n, alpha)
         return max(low, 0.0), high
 
-    return _within(printed, np.asarray(sample).min(), interval, number, zero, converged)
+    return _within(
+        printed, statistics.failures_last(sample).min(), interval, number, zero, converged
+    )
 
 
 def count(printed: str, ours: float, tolerance: float = TOLERANCE) -> Evidence:
     """A count of evaluations, which agrees within a `tolerance` since ways of counting differ."""
     found = _within(printed, ours, lambda _: (ours / (1 + tolerance), ours / (1 - tolerance)))
-    return replace(found, shown=f"{number(round(ours))} (we allow {percent(tolerance)})")
+    return replace(found, shown=f"{_whole(ours)} (we allow {percent(tolerance)})")
+
+
+def cost(printed: str, ours: float) -> Evidence:
+    """The evaluations that a row may spend: less than half as many again as the paper's."""
+    value = rounding(printed)[0]
+    return Evidence(
+        "exact",
+        value,
+        float(ours),
+        _whole(ours),
+        holds=bool(ours < MOST_COST * value),
+        otherwise="ours is at least half as much again",
+        borderline=bool(abs(ours / (MOST_COST * value) - 1) < TOLERANCE),
+        printed=printed,
+    )
+
+
+def _whole(count: float) -> str:
+    return number(round(count) if np.isfinite(count) else count)
 
 
 def together(parts: Mapping[str, Evidence]) -> Evidence:

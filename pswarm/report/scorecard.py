@@ -9,7 +9,9 @@ from .claims import REFUTED, VERDICTS, Evidence
 from .text import Markup, escape
 
 Record = Mapping[str, Any]
-COLOURS = dict(zip(VERDICTS, ("#a8dcf7", "#f5ee94", "#f7c777", "#9c3d00", "#ddd"), strict=True))
+COLOURS = dict(
+    zip(VERDICTS, ("#a8dcf7", "#f5ee94", "#f7c777", "#9c3d00", "#ddd", "#e6cfe6"), strict=True)
+)
 
 
 def badge(claim: Record) -> Markup:
@@ -49,12 +51,16 @@ def in_words(claims: Iterable[Record]) -> str:
     return ", ".join(f"{n} {name}" for n, name in zip(tally(claims), VERDICTS, strict=True) if n)
 
 
+def _sentence(words: str) -> str:
+    capital = words[:1].upper() if words[:1].isascii() else words[:1]
+    return escape(f"{capital}{words[1:]}.")
+
+
 def _result(found: Record) -> str:
     parts = [found["shown"]]
-    if found["p"] is not None:
+    if found["p"] is not None and found["holds"]:
         parts.append("p < 0.001" if found["p"] < 0.001 else f"p = {found['p']:.2g}")
-    words = escape("; ".join(filter(None, [*parts, found["direction"]])))
-    return words[:1].upper() + words[1:] if words[:1].isascii() else words
+    return _sentence("; ".join(filter(None, [*parts, found["direction"]])))
 
 
 def _said(claim: Record) -> str:
@@ -70,43 +76,49 @@ def _place(claim: Record) -> str:
     )
 
 
+def _programs(claim: Record) -> dict[str, Record]:
+    """The evidence that decides a claim, under the names that the reader sees."""
+    nearest = claim.get("nearest")
+    if nearest:
+        return {"Primary program": claim, "Nearest program": claim["readings"][nearest]}
+    if nearest == "":
+        return {"Primary program, which is also the nearest": claim}
+    return {"": claim} | {f"Read as “{name}”": each for name, each in claim["readings"].items()}
+
+
 def _reply(claim: Record) -> str:
-    """What we find under the primary reading, and under the first other one that holds."""
-    words = f"{_result(claim)}."
-    holding = [(name, found) for name, found in claim["readings"].items() if found["holds"]]
-    if holding and not claim["holds"]:
-        name, found = holding[0]
-        words += f" It holds under another reading (<i>{escape(name)}</i>). {_result(found)}."
-    elif any(found["holds"] for found in claim.get("departures", {}).values()):
-        words += " A departure from the text would give it."
-    return words
+    """Our numbers under each program, and the reason if they decide nothing."""
+    lines = []
+    for name, found in _programs(claim).items():
+        lines.append(f"<i>{escape(name)}:</i> {_result(found)}" if name else _result(found))
+    if claim.get("reason"):
+        lines.append(f"<b>Why inconclusive:</b> {_sentence(claim['reason'])}")
+    return "<br>".join(lines)
 
 
-def _other_readings(claim: Record) -> str:
-    departures = {f"departure, {k}": found for k, found in claim.get("departures", {}).items()}
+def _side_checks(claim: Record) -> str:
+    """The placebos and the departures, folded."""
+    checks = {}
+    for program, found in _programs(claim).items():
+        for name, placebo in found.get("placebos", {}).items():
+            checks[f"{program}, with {name} in the method's place"] = placebo
+    for name, found in claim.get("departures", {}).items():
+        checks[f"Against the text, with {name}"] = found
     items = "".join(
-        f"<li><i>{escape(name)}</i> ({'holds' if found['holds'] else 'fails'}). "
-        f"{_result(found)}.</li>"
-        for name, found in (claim["readings"] | departures).items()
+        f"<li><i>{escape(name)}</i>: {'passes' if found['holds'] else 'fails'}. "
+        f"{_sentence(found['shown'])}</li>"
+        for name, found in checks.items()
     )
-    share = ""
-    if surveyed := claim.get("surveyed"):
-        share = f"In a few runs each, {text.percent(claim['support'] / surveyed)}"
-        share += f" of {surveyed} surveyed readings support it"
-        if claim["support_beside"] < claim["support"]:
-            share += (
-                f", and {text.percent(claim['support_beside'] / surveyed)} fit the baseline too"
-            )
     if not items:
-        return share and f"<br><small>{share}</small>"
-    return f"<details><summary>{share or 'Other readings'}</summary><ul>{items}</ul></details>"
+        return ""
+    return f"<details><summary>Placebos and departures</summary><ul>{items}</ul></details>"
 
 
 def claims_table(claims: Iterable[Record], brief: bool = False) -> Markup:
     rows = [
         [
             Markup(f"{_said(claim)}<br>{_place(claim)}"),
-            Markup(_reply(claim) if brief else f"{_result(claim)}.{_other_readings(claim)}"),
+            Markup(_reply(claim) if brief else _reply(claim) + _side_checks(claim)),
         ]
         for claim in claims
     ]
@@ -123,8 +135,8 @@ def findings_in_full(claims: Sequence[Record]) -> Markup:
         folded = f"<details>{summary}{claims_table(evidence)}</details>" if evidence else ""
         blocks.append(
             f'<div class="finding tex2jax_ignore mathjax_ignore"><p><b>The paper says:</b> '
-            f"{_said(claim)}<br>{_place(claim)}</p><div><b>We find:</b> {_reply(claim)}"
-            f"{_other_readings(claim)}</div>{folded}</div>"
+            f"{_said(claim)}<br>{_place(claim)}</p><div><b>We find:</b><br>{_reply(claim)}"
+            f"{_side_checks(claim)}</div>{folded}</div>"
         )
     rest = [each for each in claims if each.get("evidence_for", "") not in {"", *ids}]
     return Markup("".join(blocks) + (claims_table(rest) if rest else ""))

@@ -6,25 +6,34 @@ from typing import Any
 
 from scipy.stats import norm
 
-from . import statistics
+from .._ranks import ALPHA, holm
 from .evidence import Evidence
-from .statistics import ALPHA
 
-VERDICTS = ("reproduced", "reading-dependent", "not reproduced", "refuted", "untestable")
-REPRODUCED, READING_DEPENDENT, NOT_REPRODUCED, REFUTED, UNTESTABLE = VERDICTS
+REPRODUCED = "reproduced"
+READING_DEPENDENT = "reading-dependent"
+NOT_REPRODUCED = "not reproduced"
+REFUTED = "refuted"
+UNTESTABLE = "untestable"
+INCONCLUSIVE = "inconclusive"
+# This is also the order of the columns of sweep.csv, so a new verdict goes last.
+VERDICTS = (REPRODUCED, READING_DEPENDENT, NOT_REPRODUCED, REFUTED, UNTESTABLE, INCONCLUSIVE)
+NEAR = 1.3  # a test is borderline within this many standard errors of its threshold
 
 
 @dataclass(frozen=True)
 class Search:
-    """How many of the `surveyed` readings `support` a claim, and what departures make of it.
+    """What a survey adds to a claim. None of it decides a verdict.
 
-    `support_beside` counts those of them under which the baseline's rows fit too.
+    `support` of the `surveyed` readings came near the claim in a few runs, and `support_beside` of
+    those fitted its baseline rows too. `nearest` names the nearest program among the claim's
+    readings, and is empty if that is the primary one.
     """
 
     support: int = 0
     support_beside: int = 0
     surveyed: int = 0
     departures: Mapping[str, Evidence] = field(default_factory=dict)
+    nearest: str | None = None
 
 
 @dataclass(frozen=True)
@@ -48,7 +57,7 @@ def judge(claims: list[Claim]) -> list[dict[str, Any]]:
         for e in (claim.primary, *claim.readings.values())
         if e.p is not None
     ]
-    adjusted = iter(statistics.holm(p_values).tolist())
+    adjusted = iter(holm(p_values).tolist())
 
     def decide(evidence: Evidence) -> Evidence:
         if evidence.p is None:
@@ -56,7 +65,7 @@ def judge(claims: list[Claim]) -> list[dict[str, Any]]:
         p = next(adjusted)
         factor = p / evidence.p if 0 < p < 1 and evidence.p > 0 else len(p_values)
         margin = norm.isf(evidence.p) - norm.isf(ALPHA / factor)  # in standard errors
-        return replace(evidence, p=p, holds=p < ALPHA, borderline=bool(abs(margin) < 1.3))
+        return replace(evidence, p=p, holds=p < ALPHA, borderline=bool(abs(margin) < NEAR))
 
     return [
         _record(c, decide(c.primary), {name: decide(e) for name, e in c.readings.items()})
@@ -64,36 +73,56 @@ def judge(claims: list[Claim]) -> list[dict[str, Any]]:
     ]
 
 
-def _alone(evidence: Evidence) -> Evidence:
-    """A departure decides no verdict, so its test stays out of the family."""
-    return evidence if evidence.p is None else replace(evidence, holds=evidence.p < ALPHA)
+def _verdict(primary: Evidence, others: list[Evidence]) -> str:
+    if primary.kind == "untestable":
+        return UNTESTABLE
+    if primary.passes and not primary.spoiled:
+        return REPRODUCED
+    if any(each.passes and not each.spoiled for each in others):
+        return READING_DEPENDENT
+    if any(each.reason for each in (primary, *others)):
+        return INCONCLUSIVE
+    return REFUTED if primary.kind == "proof" else NOT_REPRODUCED
+
+
+def _borderline(verdict: str, primary: Evidence, others: list[Evidence]) -> bool:
+    """Whether evidence on which the verdict rests lies near its threshold."""
+    if verdict == REPRODUCED:
+        return primary.borderline
+    if verdict == READING_DEPENDENT:
+        return primary.borderline or all(each.borderline for each in others if each.passes)
+    return any(each.borderline and not each.spoiled for each in (primary, *others))
+
+
+def _reason(claim: Claim, primary: Evidence, readings: Mapping[str, Evidence]) -> str:
+    """Why a claim is inconclusive, with the reading named where they do not all agree."""
+    reasons = {"the primary program": primary.reason}
+    for name, each in readings.items():
+        reasons["the nearest program" if name == claim.search.nearest else name] = each.reason
+    if len(set(reasons.values())) == 1:
+        return primary.reason
+    return "; ".join(f"under {name}, {reason}" for name, reason in reasons.items() if reason)
+
+
+def _details(found: Evidence) -> dict[str, Any]:
+    return {
+        "ours": found.ours,
+        "shown": found.shown,
+        "holds": None if found.kind == "untestable" else found.passes,
+        "direction": "" if found.passes else found.otherwise,
+        "interval": found.interval,
+        "p": found.p,
+        "effect": found.effect,
+        "placebos": {
+            name: {"shown": each.shown, "holds": each.passes}
+            for name, each in found.placebos.items()
+        },
+    }
 
 
 def _record(claim: Claim, primary: Evidence, readings: dict[str, Evidence]) -> dict[str, Any]:
-    rescuers = [e for e in readings.values() if e.holds]
-    if primary.kind == "untestable":
-        verdict = UNTESTABLE
-    elif primary.holds:
-        verdict = REPRODUCED
-    elif rescuers:
-        verdict = READING_DEPENDENT
-    else:
-        verdict = REFUTED if primary.kind == "proof" else NOT_REPRODUCED
-    borderline = claim.borderline or primary.borderline
-    if not primary.holds and all(e.borderline for e in rescuers):
-        borderline |= any(e.borderline for e in readings.values())
-
-    def details(e: Evidence) -> dict[str, Any]:
-        return {
-            "ours": e.ours,
-            "shown": e.shown,
-            "holds": e.holds,
-            "direction": "" if e.holds else e.otherwise,
-            "interval": e.interval,
-            "p": e.p,
-            "effect": e.effect,
-        }
-
+    others = list(readings.values())
+    verdict = _verdict(primary, others)
     return {
         "id": claim.id,
         "source": claim.source,
@@ -101,11 +130,13 @@ def _record(claim: Claim, primary: Evidence, readings: dict[str, Evidence]) -> d
         "paper": primary.paper,
         "printed": primary.printed,
         "verdict": verdict,
-        "borderline": borderline,
+        "reason": _reason(claim, primary, readings) if verdict == INCONCLUSIVE else "",
+        "borderline": claim.borderline or _borderline(verdict, primary, others),
         "kind": primary.kind,
-        **details(primary),
-        "readings": {name: details(e) for name, e in readings.items()},
-        "departures": {name: details(_alone(e)) for name, e in claim.search.departures.items()},
+        **_details(primary),
+        "readings": {name: _details(each) for name, each in readings.items()},
+        "nearest": claim.search.nearest,
+        "departures": {name: _details(each) for name, each in claim.search.departures.items()},
         "support": claim.search.support,
         "support_beside": claim.search.support_beside,
         "surveyed": claim.search.surveyed,

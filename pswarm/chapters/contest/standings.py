@@ -7,12 +7,13 @@ from matplotlib.figure import Figure
 from numpy import ndarray
 from scipy import stats
 
-from ...report import plots, statistics
+from ..._ranks import ALPHA, holm
+from ...report import plots
 from ...report.page import Page
-from ...report.readings.story import EFFECTS
 from . import bbob
 
 Errors = Mapping[str, ndarray]
+EFFECTS = {1: "better", 0: "no clear difference", -1: "worse"}
 PAPERS = ("gradient", "uniform", "mine-clearing", "quadratic", "fuzzy-annealing")
 
 
@@ -57,7 +58,7 @@ def against(errors: Errors, rival: str) -> dict[str, tuple[int, int, int]]:
             -int(np.sign(np.median(gap[gap != 0]))) if clear else 0,
         )
         for (name, gap), clear in zip(
-            gaps.items(), statistics.holm(p) < statistics.ALPHA, strict=True
+            gaps.items(), holm(p) < ALPHA, strict=True
         )
     }
 
