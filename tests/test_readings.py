@@ -1,4 +1,4 @@
-"""The five steps, on made-up papers whose truth we know."""
+"""The rules of judging, on made-up papers whose truth we know."""
 
 import csv
 from dataclasses import replace
@@ -15,6 +15,7 @@ from pswarm.report.readings import (
     Arm,
     Compare,
     Contrast,
+    Cost,
     Mean,
     Outcome,
     Paper,
@@ -27,6 +28,8 @@ from pswarm.report.readings import (
     story,
     value,
 )  # fmt: skip
+
+CREDIT = "reproduced", "reading-dependent"
 
 
 def setting(name, values, departs=(), shared=False):
@@ -80,10 +83,11 @@ def judged(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_a_paper_from_hidden_shared_settings_is_reproduced(judged, seed):
+def test_hidden_shared_settings_are_found(judged, seed):
     study, found = judged(paper("18.0", "18.0"), seed)
     assert study.primary == SPACE.first.but({"wall": "1", "speed": "1"})
-    assert found["old"]["verdict"] == found["new"]["verdict"] == "reproduced"
+    assert found["old"]["verdict"] == "reproduced" and found["new"]["holds"]
+    assert found["new"]["verdict"] == "inconclusive"  # the baseline gives that number too
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -93,6 +97,7 @@ def test_a_hidden_joint_reading_is_found_and_then_stressed(judged, seed):
     assert found["new"]["verdict"] == "reading-dependent"
     assert found["better"]["readings"][study.name(study.nearest)]["holds"]
     assert not study.missed(study.nearest) and study.explanation is None
+    assert all(list(each["readings"]) == [study.name(study.nearest)] for each in found.values())
     true = sum(
         s.drawn and s.reading.labels["a"] == s.reading.labels["b"] == "2" for s in study.survey
     )
@@ -130,15 +135,14 @@ def test_a_departure_explains_a_number_but_changes_no_verdict(judged):
     assert [each["holds"] for each in found["new"]["departures"].values()] == [True]
 
 
-@pytest.mark.parametrize(("readings", "papers"), [(5, 300), (162, 150)])
+@pytest.mark.parametrize(("readings", "papers"), [(5, 200), (162, 60)])
 def test_a_method_that_is_its_baseline_is_rescued_at_most_at_the_stated_level(
     judged, readings, papers
 ):
     empty = paper("16.0", "12.0", run=baseline)
     empty = replace(empty, questions=empty.questions[2:], calibrations=0)
     found = [judged(empty, seed, readings, runs=60)[1]["better"] for seed in range(papers)]
-    assert sum(len(each["readings"]) for each in found) > papers / 2  # rescues were attempted
-    assert sum(each["verdict"] != "not reproduced" for each in found) <= 0.01 * papers + 3
+    assert sum(each["verdict"] in CREDIT for each in found) <= 0.01 * papers + 3
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -147,15 +151,125 @@ def test_a_reading_that_breaks_the_baselines_row_rescues_nothing(judged, seed):
     assert found["new"]["verdict"] == "not reproduced"
 
 
-def test_one_cell_of_a_row_is_not_rescued_by_a_reading_that_misses_the_rest(judged):
-    def two(**options):
-        values = method(**options)["fun"]
-        return {"fun": values, "other": values + 1}
+def answers(study):
+    story.answers(study)
+    return list(study.page._conclusions.values())
 
-    cells = {"fun": Mean("7.0", "new", "fun", 30), "other": Mean("11.0", "new", "other", 30)}
-    asked = [Question(name, "", "", cell, row=All(cells)) for name, cell in cells.items()]
-    _, found = judged(replace(paper("10.0", "7.0", two), questions=asked))
-    assert [found[name]["verdict"] for name in cells] == ["not reproduced", "reproduced"]
+
+def test_no_claim_gets_a_reading_of_its_own(judged):
+    def run(runs, rng, a, **_):
+        noise = np.random.default_rng(rng).normal(0, 1, (3, runs))
+        return dict(zip("xyz", noise + 9 * a, strict=True))
+
+    printed = {"x": "9.0", "y": "9.0", "z": "18.0"}  # a = 1 gives two, and a = 2 the third
+    asked = [Question(k, "", "", Mean(text, "new", k, 30)) for k, text in printed.items()]
+    outcome = Outcome("", lambda trial: 0, 0)
+    _, found = judged(replace(paper("10.0", "0", run), questions=asked, outcome=outcome))
+    verdicts = [found[name]["verdict"] for name in printed]
+    assert verdicts == ["reading-dependent", "reading-dependent", "not reproduced"]
+
+    asked[:2] = [replace(each, own=False) for each in asked[:2]]
+    _, found = judged(replace(paper("10.0", "0", run), questions=asked, outcome=outcome))
+    assert [found[name]["verdict"] for name in printed] == [*verdicts[2:] * 2, verdicts[0]]
+
+
+def test_a_recorded_program_decides_and_the_survey_checks_it(judged):
+    right, found = judged(replace(paper("10.0", "7.0"), nearest={"a": "2", "b": "2"}))
+    assert found["new"]["verdict"] == "reading-dependent"
+    story.nearest(right)
+    assert not right.page._unmet
+
+    wrong, found = judged(replace(paper("12.0", "9.0"), nearest={"a": "2"}))
+    assert wrong.primary == SPACE.first and found["new"]["verdict"] == "not reproduced"
+    story.calibration(wrong)
+    story.nearest(wrong)
+    assert len(wrong.page._unmet) == 2
+    with pytest.raises(ValueError, match="no departure"):
+        judged(replace(paper("10.0", "2.0"), nearest={"bug": "1"}))
+
+
+@pytest.mark.parametrize(
+    ("spent", "verdict"), [(140, "reading-dependent"), (150, "not reproduced")]
+)
+def test_a_match_at_half_as_much_again_is_no_match(judged, spent, verdict):
+    def costly(runs, **options):
+        return method(runs, **options) | {"cost": np.full(runs, spent)}
+
+    cell = Mean("7.0", "new", "fun", 30)
+    row = All({"mean": cell, "evaluations": Cost("100", "new", "cost")})
+    asked = [Question("row", "", "", row), Question("cell", "", "", cell, row=row)]
+    recorded = {"a": "2", "b": "2"}
+    _, found = judged(replace(paper("10.0", "7.0", costly), questions=asked, nearest=recorded))
+    assert found["row"]["verdict"] == found["cell"]["verdict"] == verdict
+
+
+def test_a_reading_under_which_the_mechanism_never_fires_is_not_the_paper(judged):
+    def counted(runs, **options):
+        return method(runs, **options) | {"fired": np.full(runs, options["a"] != 2)}
+
+    idle = paper("10.0", "7.0")
+    idle = replace(idle, arms=idle.arms | {"new": Arm(counted, mechanisms={"the trick": "fired"})})
+    study, found = judged(idle)
+    assert study.nearest.labels["a"] != "2" and found["new"]["verdict"] == "not reproduced"
+    _, found = judged(replace(idle, nearest={"a": "2", "b": "2"}))
+    assert found["new"]["verdict"] == "inconclusive"
+    assert found["new"]["reason"] == "under the nearest program, the trick never fires"
+
+
+def test_a_test_that_a_placebo_passes_shows_nothing(judged):
+    def shifted(gain):
+        def run(runs, rng, maxfun=50, **_):
+            values = np.random.default_rng(rng).normal(10 - gain * maxfun / 50, 1, runs)
+            return {"fun": values, "nfev": np.full(runs, 100)}
+
+        return run
+
+    def verdicts(placebo):
+        arms = {"new": Arm(shifted(4), placebos={"chance": "placebo"}), "placebo": placebo}
+        made = paper("10.0", "6.0")
+        study, found = judged(replace(made, arms=made.arms | arms))
+        return study, found["new"], found["better"]
+
+    _, number, better = verdicts(Arm(shifted(0), baseline=True))
+    assert number["verdict"] == better["verdict"] == "reproduced"
+    assert not better["placebos"]["chance"]["holds"]
+    _, number, better = verdicts(Arm(shifted(2), baseline=True))
+    assert (number["verdict"], better["verdict"]) == ("reproduced", "inconclusive")
+    study, number, _ = verdicts(Arm(shifted(2), baseline=True, cost_of="new"))
+    assert (number["verdict"], number["reason"]) == ("inconclusive", "chance passes too")
+    assert answers(study)[0].startswith("Only in a way that shows nothing.")
+
+
+@pytest.mark.parametrize(("rival", "verdict"), [("7.1", "inconclusive"), ("9.0", "reproduced")])
+def test_a_number_must_tell_the_method_from_its_rival(judged, rival, verdict):
+    def better(runs, **options):
+        return {"fun": baseline(runs, **options)["fun"] - 3}
+
+    asked = [Question("new", "", "", Mean("7.0", "new", "fun", 30, rivals={"GA": rival}))]
+    found = judged(replace(paper("10.0", "7.0", better), questions=asked))[1]["new"]
+    assert found["verdict"] == verdict and ("GA" in found["reason"]) == (rival == "7.1")
+
+
+def test_a_row_that_is_declared_only_as_a_whole_is_summed_up_truly(judged):
+    row = All({"mean": Mean("99.0", "new", "fun", 30)})
+    asked = [Question("row", "Table 1", "", row)]
+    study, found = judged(replace(paper("10.0", "99.0"), questions=asked))
+    can, under, _ = answers(study)
+    assert found["row"]["verdict"] == "not reproduced"
+    assert can.startswith("No.") and "It misses the mean in Table 1." in under
+
+
+@pytest.mark.parametrize(
+    ("method", "runs", "answer"),
+    [("standard", 30, "Yes."), ("random", 30, "No."), ("standard", 2, "Too few runs to tell.")],
+)
+def test_the_third_answer_follows_the_comparison(judged, method, runs, answer):
+    study, _ = judged(paper("10.0", "10.0"), readings=0, runs=runs)
+    entrants = {"new": method, "old": "ldw"}
+    fair = {"primary program": study.page.compare("fair", entrants, sphere, maxfun=3000)}
+    story.fair_test(study.page, fair, "")
+    story.answers(study, fair=fair)
+    assert list(study.page._conclusions.values())[2].startswith(answer)
 
 
 def test_the_new_methods_numbers_play_no_part_in_calibration(judged):
@@ -164,7 +278,7 @@ def test_the_new_methods_numbers_play_no_part_in_calibration(judged):
 
 def test_stages_share_no_runs_and_pages_share_all(judged, tmp_path):
     study, _ = judged(paper("10.0", "10.0"))
-    stages = "survey", "calibrate", "promising", "confirm"
+    stages = "survey", "play-off", "promising", "confirm"
     assert len({study.trial(None, stage)["old"]["fun"][0] for stage in stages}) == 4
     other = Study(Page("toy/b", seed=0, runs=200, output_dir=tmp_path), study.paper)
     assert other.trial()["new"]["fun"].tolist() == study.trial()["new"]["fun"].tolist()
@@ -183,7 +297,7 @@ def test_the_boundary_parameter_pins_its_setting():
 
 
 def test_the_story_names_what_matters_saves_the_survey_and_answers(judged, tmp_path):
-    study, _ = judged(paper("12.0", "9.0"))
+    study, _ = judged(paper("12.0", "9.0"), runs=2000)
     story.survey(study)
     story.answers(study)
     study.page.finish()

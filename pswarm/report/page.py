@@ -11,6 +11,7 @@ from typing import Any
 from IPython.display import HTML, display
 from myst_nb import glue
 
+from .._compare import Comparison, compare
 from .._repeat import Runs, repeat
 from . import parameters, plots, results, scorecard, text
 from .book import RUNNING
@@ -50,6 +51,7 @@ class Page(Canvas):
         self._conclusions: dict[str, str] = {}
         self._values: dict[str, Any] = {}
         self._runs: dict[str, list[tuple[Any, ...]]] = {}
+        self._compared: dict[str, list[list[Any]]] = {}
         self._tables: dict[str, tuple[Sequence[str], list[Sequence[Any]]]] = {}
         plots.use_style()
         if self.weak:
@@ -67,6 +69,20 @@ class Page(Canvas):
         while not self._labels.take(label):
             label += " again"
         self.keep_runs(label, vars(found))
+        return found
+
+    def compare(
+        self, label: str, entrants: Any, problems: Any = None, *, share: float = 1, **how: Any
+    ) -> Comparison:
+        """`pswarm.compare` with this page's seed and a `share` of its runs, kept in compare.csv."""
+        self.status(label)
+        runs = max(2, round(self.runs * share))
+        found = compare(entrants, problems, runs=runs, rng=self.rng(label), progress=False, **how)
+        if found.raised:
+            raise RuntimeError("; ".join(f"{name}: {why}" for name, why in found.raised.items()))
+        self._compared[label] = [[label, *row.values()] for row in found.rows]
+        every_row = (row for rows in self._compared.values() for row in rows)
+        self.data("compare", ["comparison", *found.rows[0]], every_row)
         return found
 
     def keep_runs(self, label: str, found: Mapping[str, Any]) -> None:

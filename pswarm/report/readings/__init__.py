@@ -1,9 +1,9 @@
-"""Judging a paper whose settings are unsettled: declare, calibrate, survey, confirm, stress."""
+"""Judging a paper whose settings are unsettled: two programs decide, and placebos check."""
 
 from .paper import Arm, Contrast, Outcome, Paper, Question, measures
 from .space import Reading, Setting, Space, departure, value
 from .study import Study
-from .targets import All, Below, Best, Compare, Count, Mean, Observe, Pooled, Rate
+from .targets import All, Below, Best, Compare, Cost, Count, Mean, Observe, Pooled, Rate
 
 __all__ = [
     "All",
@@ -12,6 +12,7 @@ __all__ = [
     "Best",
     "Compare",
     "Contrast",
+    "Cost",
     "Count",
     "Mean",
     "Observe",

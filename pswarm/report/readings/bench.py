@@ -8,9 +8,10 @@ from typing import Any
 from ..page import Page
 from .paper import Measures, Paper
 from .space import Reading
+from .targets import Target
 
 # Each stage has its own seeds, so no run that helped to choose a reading also judges it.
-SURVEY, CALIBRATE, PROMISING, CONFIRM = "survey", "calibrate", "promising", "confirm"
+SURVEY, PROMISING, PLAY_OFF, CONFIRM = "survey", "promising", "play-off", "confirm"
 
 
 class Bench:
@@ -24,11 +25,17 @@ class Bench:
         full = max(2, round(self.page.runs * self.paper.arms[arm].share))
         return min(full, {SURVEY: self.paper.few, PROMISING: self.paper.more}.get(stage, full))
 
+    def is_slow(self, target: Target) -> bool:
+        return any(self.paper.arms[arm].slow for arm in target.arms)
+
     def run(self, name: str, reading: Reading, stage: str, extra: Mapping[str, Any]) -> Measures:
         arm = self.paper.arms[name]
         given = reading.options(arm.baseline) | dict(extra)
         options = {key: given[key] for key in sorted(given) if key not in arm.ignores}
         label = "; ".join([name, *(f"{key}={option}" for key, option in options.items())])
+        if arm.cost_of:
+            options["maxfun"] = int(self.run(arm.cost_of, reading, stage, extra)["nfev"].max())
+            label += f"; maxfun={options['maxfun']}"
         if (stage, label) not in self._done:
             seed = zlib.crc32(f"{self.page.chapter}/{stage}/{label}".encode())
             self.page.status(f"{stage}: {name}")

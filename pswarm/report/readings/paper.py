@@ -33,6 +33,16 @@ class Arm:
         Its share of the page's runs, when a verdict is at stake.
     slow
         Too slow to survey: it is run only to calibrate, and under promising readings.
+    placebos
+        For an arm that runs the paper's method: the arms to put in its place, by the names that
+        the reader sees, such as ``{"random search": ..., "plain PSO": ...}``. Without any, the
+        baseline of its first `Contrast` serves.
+    cost_of
+        Another arm's name. This one also gets `maxfun`: the evaluations of that arm's costliest
+        run under the same reading.
+    mechanisms
+        For each of the method's mechanisms, the measure that counts its firings. A reading under
+        which one never fires is not the paper's program.
     """
 
     run: Callable[..., Measures]
@@ -40,14 +50,28 @@ class Arm:
     ignores: tuple[str, ...] = ()
     share: float = 1.0
     slow: bool = False
+    placebos: Mapping[str, str] = field(default_factory=dict)
+    cost_of: str = ""
+    mechanisms: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Question:
     """A claim that depends on the reading. The first three fields are those of `Page.claim`.
 
-    A reading supports it only if the baseline rows named in `beside` fit as well as they do under
-    the primary reading. If it is one cell of a `row`, another reading must give the whole row.
+    Attributes
+    ----------
+    row
+        The row of which it is a cell. A row counts as one of the paper's results, and a cell
+        matches only within the row's `Cost`.
+    beside
+        Baseline rows, by name. The nearest program rescues it only if these fit as well as they do
+        under the primary one.
+    credits
+        Whether it speaks for the method, and so must beat the placebos.
+    own
+        Whether it is a result that the authors got themselves. Only those choose the nearest
+        program.
     """
 
     id: str
@@ -57,6 +81,8 @@ class Question:
     beside: tuple[str, ...] = ()
     evidence_for: str = ""
     row: Target | None = None
+    credits: bool = True
+    own: bool = True
 
 
 @dataclass(frozen=True)
@@ -92,14 +118,18 @@ class Paper:
     space, arms, questions, outcome
         The unsettled settings, the methods to run, the claims, and the number to draw.
     elsewhere
-        Numbers that another page judges. They count towards the reading nearest to the whole paper.
+        Results that another page judges. They count towards the program nearest to the whole paper.
     baselines
         The baseline rows by name, each a target that uses only baseline arms.
+    nearest
+        The nearest program as a survey chose it, in changes to the first values. Recording it
+        gives every page and every seed the same two programs: the first values, and this. The
+        calibration and the survey then only check them.
     contrasts, stresses
-        The comparisons to stress, and by name the further options that stress them.
+        Comparisons for `Study.stress`, and by name the further options that stress them.
     stressed, leads
-        Readings that we found by looking, as changes to the primary one. They are always
-        confirmed, and are left out of every share. The first kind has names, and is stressed too.
+        Readings that we found by looking, as changes to the primary one. They are candidates like
+        any that the survey draws. The first kind has names, and is drawn and stressed too.
     few, more
         The runs for each surveyed reading, and for a promising one.
     calibrations
@@ -112,6 +142,7 @@ class Paper:
     outcome: Outcome
     elsewhere: Sequence[Question] = ()
     baselines: Mapping[str, Target] = field(default_factory=dict)
+    nearest: Mapping[str, str] | None = None
     contrasts: Sequence[Contrast] = ()
     stresses: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     stressed: Mapping[str, Mapping[str, str]] = field(default_factory=dict)

@@ -33,13 +33,15 @@ class Setting:
     """One unsettled setting: its `name`, `why` it is unsettled, and its plausible `values`.
 
     The first value is the most literal. A `shared` setting applies to the baselines too, and its
-    first value gives way if another fits them better.
+    first value gives way if another fits them better. `where` cites the passage that leaves the
+    open values open.
     """
 
     name: str
     why: str
     values: tuple[Value, ...]
     shared: bool = False
+    where: str = ""
 
     def __post_init__(self) -> None:
         labels = [each.label for each in self.values]

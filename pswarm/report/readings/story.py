@@ -1,22 +1,27 @@
 """Telling a study on its page, step by step. Every sentence is chosen by the results."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 from scipy.stats import rankdata
 
-from .. import statistics
 from ..text import Markup, escape, listed, number, percent
 from . import figures
-from .study import Stressed, Study
+from .conclusions import answers, fair_test, stress
+from .study import Study
 
-QUESTIONS = (
-    "Can the paper's numbers be had?",
-    "Under what reading?",
-    "Does the idea help, with the optimum moved and evaluations equal?",
-)
-EFFECTS = {1: "better", 0: "no clear difference", -1: "worse"}
-VERBS = {1: "beats", 0: "is level with", -1: "loses to"}
+__all__ = [
+    "answers",
+    "calibration",
+    "fair_test",
+    "firings",
+    "influence",
+    "nearest",
+    "numbers",
+    "settings",
+    "stress",
+    "survey",
+]
 
 
 def settings(study: Study) -> None:
@@ -27,28 +32,70 @@ def settings(study: Study) -> None:
             for v in each.values
         ]
         values[0] = f"<b>{values[0]}</b>"
-        name = escape(each.name) + "<br><small>shared with the baselines</small>" * each.shared
-        rows.append([Markup(name), Markup("<br>".join(values)), each.why])
+        name, why = escape(each.name), escape(each.why)
+        if each.shared:
+            name += "<br><small>shared with the baselines</small>"
+        if each.where:
+            why += f"<br><small>{escape(each.where)}</small>"
+        rows.append([Markup(name), Markup("<br>".join(values)), Markup(why)])
     caption = f"These span {study.space.size():,} open readings. We start from the values in bold."
     study.page.table(caption, ["Setting", "Values", "Why it is unsettled"], rows)
 
 
 def calibration(study: Study) -> None:
-    rows = study.calibration[study.primary]
-    fit = [name for name, found in rows.items() if found.holds]
-    changes = study.primary.changes(study.space.first)
-    choice = f"We therefore change {listed(changes)}." if changes else "We keep the values in bold."
-    if len(fit) == len(rows):
-        result = f"{fit[0]} replicates" if len(fit) == 1 else f"all {len(fit)} rows replicate"
-        result = f"Under this primary reading {result}."
+    """Say which baseline rows the primary program fits, and check it against other settings."""
+    rows = {name: study.fresh(row, study.primary) for name, row in study.paper.baselines.items()}
+    fit = [name for name, found in rows.items() if found.passes]
+    if changes := study.calibrated.changes(study.space.first):
+        choice = (
+            f"One clearly fits more rows than the values in bold. It changes {listed(changes)}."
+        )
     else:
-        result = f"Nothing that we tried fits {'them all' if len(rows) > 1 else 'it'}."
-        result += f" The primary reading fits {listed(fit)}." * bool(fit)
-        result += "".join(f" For {name} it {e.shown}." for name, e in rows.items() if not e.holds)
+        choice = "None clearly fits more rows than the values in bold."
+    result = f"On fresh runs the primary program fits {listed(fit) or 'no row'}."
+    if len(fit) == len(rows) > 1:
+        result = f"On fresh runs the primary program fits all {len(rows)} rows."
+    for name, found in rows.items():
+        if not found.passes:
+            result += f" It misses {name}: {found.shown.removeprefix('misses: ')}."
     study.page.write(
-        f"We ran the paper's baseline{'s' * (len(rows) > 1)} under {len(study.screened)} "
-        f"combinations of the shared settings, without looking at the new method. {choice} {result}"
+        f"We ran the baseline rows under {len(study.screened)} combinations of the shared "
+        f"settings, without looking at the new method. {choice} {result}"
     )
+    study.page.expect(study.calibrated == study.primary, "The primary program is calibrated.")
+
+
+def nearest(study: Study) -> None:
+    """Name the nearest program, and check it against this run's survey."""
+    total, tried = len(study.results), sum(not each.reading.departs for each in study.survey)
+    first, best = (
+        sum(study.fresh(each, reading).passes for each in study.results)
+        for reading in (study.primary, study.nearest)
+    )
+    words = f"The paper has {total} results of its own, counting each comparison and each row. "
+    if study.nearest == study.primary:
+        words += f"On fresh runs the primary program gives {first}, and it is also the nearest."
+    else:
+        words += f"On fresh runs the primary program gives {first}, and the nearest gives {best}. "
+        words += f"The **nearest program** changes: {study.name(study.nearest)}."
+    if study.chosen == study.nearest:
+        words += f" None of the {tried} open readings of this survey clearly gives more."
+    else:
+        words += f" This survey found one that gives more. It changes: {study.name(study.chosen)}."
+    study.page.write(words)
+    study.page.expect(study.chosen == study.nearest, "The nearest program is the survey's choice.")
+
+
+def firings(study: Study, *arms: str) -> None:
+    """Count how often each mechanism of these arms acts, under each program."""
+    rows = []
+    for arm in arms:
+        for name, measure in study.paper.arms[arm].mechanisms.items():
+            counts = [np.asarray(study.trial(reading)[arm][measure]) for reading in study.programs]
+            cells = [f"{number(x.mean())} (in {percent((x > 0).mean())} of runs)" for x in counts]
+            rows.append([name if len(arms) == 1 else f"{name}, {arm}", *cells])
+    header = ["Mechanism", *(name.capitalize() for name in study.programs.values())]
+    study.page.table("How many times each mechanism acts in a run, on average.", header, rows)
 
 
 def influence(study: Study) -> dict[str, float]:
@@ -113,103 +160,9 @@ def numbers(
     study.page.figure(
         figures.numbers(study, panels, floors, columns),
         f"{title} A bar holds 99% of the results that the paper's number of runs would give under "
-        "that reading, so a number matches if its cross is level with a bar.",
+        "that program, so a number matches if its cross is level with a bar.",
     )
-    others = {k: r for r, k in study.notable.items() if r != study.primary}
+    others = {name: each for each, name in study.notable.items() if each not in study.programs}
     if others:
-        lines = (
-            f"- The **{name}** changes: {study.name(reading)}." for name, reading in others.items()
-        )
-        study.page.write("\n".join(lines))
-
-
-def _size(each: Stressed) -> str:
-    if np.asarray(each.new).dtype == bool:
-        return f"{percent(each.new.mean())} against {percent(each.old.mean())}"
-    return f"winning {percent(statistics.win_rate(each.new, each.old)[0])} of pairings"
-
-
-def stress(study: Study, caption: str) -> None:
-    names = study.notable
-    rows: dict[tuple[str, ...], list[Markup]] = {}
-    for each in study.stress:
-        cell = Markup(f"<b>{EFFECTS[each.helps]}</b><br>{_size(each)}")
-        rows.setdefault((each.contrast.label, names[each.reading]), []).append(cell)
-    study.page.table(
-        f"{caption} The words come from two-sided tests at 1%, corrected together.",
-        ["Against", "Reading", *study.paper.stresses],
-        ([*key, *cells] for key, cells in sorted(rows.items(), key=lambda row: row[0][0])),
-    )
-
-
-def hardest(study: Study) -> list[Stressed]:
-    """The open readings under the last stress."""
-    last = list(study.paper.stresses)[-1]
-    return [each for each in study.stress if each.condition == last and not each.reading.departs]
-
-
-def _can(study: Study) -> str:
-    own = [each for each in study.numbers if not study.is_baseline(each.target)]
-    first, best = (
-        sum(bool(study.evidence(each, reading).holds) for each in own)
-        for reading in (study.primary, study.nearest)
-    )
-    if first == len(own):
-        return "Yes, under the primary reading."
-    word = "Yes" if best == len(own) else "Partly" if max(first, best) else "No"
-    words = f"{word}. Of the {len(own)} printed for the new method, "
-    words += f"the primary reading gives {first or 'none'}"
-    if len(own) == 1:
-        words = f"{word}. The primary reading does not give the one printed for the new method"
-    if study.nearest != study.primary:
-        words += f", and the nearest reading {'does' if best == len(own) == 1 else best or 'none'}"
-    if study.explanation:
-        count = sum(bool(study.evidence(each, study.explanation).holds) for each in own)
-        words += f". A departure from the text gives {'them all' if count == len(own) else count}"
-    return f"{words}."
-
-
-def _under(study: Study) -> str:
-    def misses(questions: Sequence[str]) -> str:
-        return f"It still misses {listed(questions, 5)}." if questions else "It misses no number."
-
-    def named(ids: Sequence[object]) -> list[str]:
-        return [
-            each.statement[0].lower() + each.statement[1:] for each in study.numbers if each in ids
-        ]
-
-    tried = sum(not each.reading.departs for each in study.survey)
-    words = f"Of {tried} readings, none comes nearer than the primary one."
-    if study.nearest != study.primary:
-        words = f"The nearest of {tried} readings changes: {study.name(study.nearest)}."
-    words += f" {misses(named(study.missed(study.nearest)))}"
-    if reading := study.explanation:
-        words += (
-            f" The departure changes: {study.name(reading)}. {misses(named(study.missed(reading)))}"
-        )
-    return words
-
-
-def _helps(study: Study) -> str:
-    found, names = hardest(study), study.notable
-    signs = {each.helps for each in found}
-    word = "Yes" if signs == {1} else "Sometimes" if 1 in signs else "No"
-    parts = [
-        f"Under the {names[reading]} it "
-        + listed(
-            [
-                f"{VERBS[each.helps]} {each.contrast.label} ({_size(each)})"
-                for each in found
-                if each.reading == reading
-            ]
-        )
-        for reading in dict.fromkeys(each.reading for each in found)
-    ]
-    return f"{word}. {'. '.join(parts)}."
-
-
-def answers(study: Study, *remarks: str) -> None:
-    """The chapter's three answers, each followed by its remark if there is one."""
-    found = _can(study), _under(study), _helps(study)
-    extra = (*remarks, "", "", "")
-    study.page.conclude({q: f"{a} {x}" for q, a, x in zip(QUESTIONS, found, extra, strict=False)})
+        lines = (f"The **{name}** changes: {study.name(each)}." for name, each in others.items())
+        study.page.write("\n\n".join(lines))

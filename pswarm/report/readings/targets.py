@@ -1,13 +1,13 @@
 """What a claim asks of an experiment.
 
 A target gives full `evidence` for a verdict, and a quick `miss` to rank surveyed readings by. A
-miss is roughly a number of standard errors, and a reading supports the claim up to `LIMIT`.
+miss is roughly a number of standard errors, and a reading gives the result up to `LIMIT`.
 """
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
@@ -35,12 +35,19 @@ class Target(Protocol):
     def evidence(self, trial: Trial) -> Evidence: ...
 
 
+def _miss(found: Evidence) -> float:
+    if found.p is None:
+        return 0.0 if found.holds else 3 * LIMIT
+    return float(np.clip(LIMIT + (LEAD + norm.ppf(found.p)) / 2, 0, 3 * LIMIT))
+
+
 @dataclass(frozen=True)
 class Number(ABC):
     """A `printed` number for one `measure` of an `arm`.
 
     `n` is the paper's number of runs, or the name of a measure that gives it. Values below
-    `converged` agree.
+    `converged` agree. `rivals` has the same number as printed for other methods, by name: a match
+    that would take a rival's number too is inconclusive.
     """
 
     printed: str
@@ -48,6 +55,7 @@ class Number(ABC):
     measure: str
     n: int | str = 1
     converged: float = 0.0
+    rivals: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     @property
     def arms(self) -> tuple[str, ...]:
@@ -70,7 +78,8 @@ class Rate(Number):
 
     def miss(self, trial: Trial) -> float:
         paper, hits, n = self.sides(trial)
-        return 2 * n**0.5 * abs(math.asin(hits.mean() ** 0.5) - math.asin(paper**0.5 / 10))
+        ours = statistics.successes(hits).mean()
+        return 2 * n**0.5 * abs(math.asin(ours**0.5) - math.asin(paper**0.5 / 10))
 
     def evidence(self, trial: Trial) -> Evidence:
         return claims.rate(self.printed, *self.sides(trial)[1:])
@@ -99,8 +108,9 @@ class Best(Number):
 
     def miss(self, trial: Trial) -> float:
         paper, values, _ = self.sides(trial)
-        ours, theirs = (max(x, self.converged, 1e-100) for x in (values.min(), paper))
-        return abs(math.log10(ours / theirs))
+        lowest = statistics.failures_last(values).min()
+        ours, theirs = (max(x, self.converged, 1e-100) for x in (lowest, paper))
+        return min(FAR, abs(math.log10(ours / theirs)))
 
     def evidence(self, trial: Trial) -> Evidence:
         return claims.best(self.printed, *self.sides(trial)[1:], converged=self.converged)
@@ -111,10 +121,22 @@ class Count(Number):
 
     def miss(self, trial: Trial) -> float:
         paper, counts, _ = self.sides(trial)
-        return LIMIT * abs(counts.mean() / paper - 1) / evidence.TOLERANCE
+        return np.fmin(FAR, LIMIT * abs(statistics.mean(counts) / paper - 1) / evidence.TOLERANCE)
 
     def evidence(self, trial: Trial) -> Evidence:
-        return claims.count(self.printed, self.sides(trial)[1].mean())
+        return claims.count(self.printed, statistics.mean(self.sides(trial)[1]))
+
+
+class Cost(Number):
+    """A row's mean evaluations, as a limit: at half as many again, none of its cells matches."""
+
+    def miss(self, trial: Trial) -> float:
+        paper, counts, _ = self.sides(trial)
+        excess = statistics.mean(counts) / paper - 1
+        return np.fmin(FAR, LIMIT * np.maximum(0, excess) / (evidence.MOST_COST - 1))
+
+    def evidence(self, trial: Trial) -> Evidence:
+        return claims.cost(self.printed, statistics.mean(self.sides(trial)[1]))
 
 
 @dataclass(frozen=True)
@@ -139,6 +161,8 @@ class Compare:
     def quick(self, a: ndarray, b: ndarray) -> float:
         if self.test is claims.steadier:
             a, b = comparisons.deviations(a), comparisons.deviations(b)
+        if self.test in (claims.more_often, claims.as_often):
+            a, b = statistics.successes(a), statistics.successes(b)
         wins, error = statistics.win_rate(a, b)
         error = max(error, 0.5 / min(len(a), len(b)))
         if self.test is claims.similar:  # a few runs cannot prove sameness, only suggest it
@@ -165,7 +189,7 @@ class Below:
         return (self.arm,)
 
     def miss(self, trial: Trial) -> float:
-        return min(FAR, max(0, LIMIT + (LEAD + norm.ppf(self.evidence(trial).p)) / 2))
+        return _miss(self.evidence(trial))
 
     def evidence(self, trial: Trial) -> Evidence:
         return claims.below(self.printed, trial[self.arm]["fun"], (self.arm, self.rival))
@@ -191,7 +215,7 @@ class Pooled:
 
 @dataclass(frozen=True)
 class Observe:
-    """A statement that `look` checks on the measures of one arm, giving `claims.observed`."""
+    """A statement that `look` checks on the measures of one arm, as by `claims.mostly`."""
 
     arm: str
     look: Callable[[Mapping[str, Any]], Evidence]
@@ -201,7 +225,7 @@ class Observe:
         return (self.arm,)
 
     def miss(self, trial: Trial) -> float:
-        return 0.0 if self.evidence(trial).holds else 3 * LIMIT
+        return _miss(self.evidence(trial))
 
     def evidence(self, trial: Trial) -> Evidence:
         return self.look(trial[self.arm])
@@ -224,3 +248,12 @@ class All:
         found = {name: part.evidence(trial) for name, part in self.parts.items()}
         tests = any(each.p is not None for each in found.values())
         return claims.each(found) if tests else claims.together(found)
+
+
+def numbers_in(target: Target | None, name: str = "") -> Iterator[tuple[str, Number]]:
+    """The printed numbers within a target, each with its name in its row."""
+    if isinstance(target, Number):
+        yield name, target
+    elif isinstance(target, All):
+        for key, part in target.parts.items():
+            yield from numbers_in(part, f"{name} {key}".strip())

@@ -1,0 +1,74 @@
+"""Choosing the reading that gives most of some results, on runs that will not judge it."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from .bench import PLAY_OFF, PROMISING, SURVEY, Bench, Trial
+from .space import Reading
+from .targets import LIMIT, Target
+
+SHORT_LIST = 4  # readings that get more runs after the first few
+
+
+def idle(trial: Trial, arms: Iterable[str]) -> list[str]:
+    """Those mechanisms of these arms that never fire."""
+    mechanisms = {
+        (name, arm, measure)
+        for arm in arms
+        for name, measure in trial.bench.paper.arms[arm].mechanisms.items()
+    }
+    acting = {name for name, arm, measure in mechanisms if np.any(trial[arm][measure])}
+    return sorted({name for name, _, _ in mechanisms} - acting)
+
+
+class Choice:
+    """A contest of readings for some `results`. The incumbent stays unless it is clearly beaten."""
+
+    def __init__(self, bench: Bench, results: Sequence[Target], incumbent: Reading) -> None:
+        self.bench, self.results, self.incumbent = bench, results, incumbent
+        self.quick = [each for each in results if not bench.is_slow(each)] or results
+
+    def _acts(self, reading: Reading, stage: str, results: Sequence[Target]) -> bool:
+        arms = (arm for each in results for arm in each.arms)
+        return not idle(Trial(self.bench, reading, stage), arms)
+
+    def _distance(
+        self, reading: Reading, stage: str, results: Sequence[Target]
+    ) -> tuple[float, float, int]:
+        """How many results it misses, and how widely, and how far it is from the incumbent."""
+        if not self._acts(reading, stage, results):
+            return math.inf, math.inf, 0
+        misses = [each.miss(Trial(self.bench, reading, stage)) for each in results]
+        missed = sum(miss > LIMIT for miss in misses)
+        beyond = sum(math.log(miss / LIMIT) for miss in misses if miss > LIMIT)
+        return missed, beyond, len(reading.changes(self.incumbent))
+
+    def _given(self, reading: Reading, firmly: bool) -> int:
+        if not self._acts(reading, PLAY_OFF, self.results):
+            return -1
+        found = [each.evidence(Trial(self.bench, reading, PLAY_OFF)) for each in self.results]
+        return sum(each.passes and not (firmly and each.borderline) for each in found)
+
+    def winner(
+        self, drawn: Iterable[Reading], leads: Iterable[Reading] = (), *, slow: bool = False
+    ) -> Reading:
+        """A few runs of all that are `drawn`, more of the best and the `leads`, then a play-off.
+
+        The first few runs leave out the slow arms, unless `slow`.
+        """
+        first = self.results if slow else self.quick
+        ranked = sorted(dict.fromkeys(drawn), key=lambda each: self._distance(each, SURVEY, first))
+        hopefuls = [each for each in (*ranked[:SHORT_LIST], *leads) if each != self.incumbent]
+        if not hopefuls or not self.results:
+            return self.incumbent
+        distances = {
+            each: self._distance(each, PROMISING, self.results)
+            for each in (self.incumbent, *hopefuls)
+        }
+        challenger = min(distances, key=distances.__getitem__)
+        if distances[challenger][0] == distances[self.incumbent][0]:
+            return self.incumbent
+        wins = self._given(challenger, firmly=True) > self._given(self.incumbent, firmly=False)
+        return challenger if wins else self.incumbent

@@ -1,0 +1,74 @@
+"""A test that anything passes shows nothing: trying a target on placebos and on rivals' numbers."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+from ..claims import Evidence
+from ..text import listed
+from .paper import Paper
+from .targets import All, Below, Compare, Number, Observe, Pooled, Target, Trial, numbers_in
+
+
+def credited(target: Target) -> list[str]:
+    """The arms that a target speaks for: in a comparison, the first."""
+    if isinstance(target, All):
+        return [arm for part in target.parts.values() for arm in credited(part)]
+    if isinstance(target, Pooled):
+        return [part.first for part in target.parts]
+    return list(target.arms[:1])
+
+
+def _swapped(target: Target, swaps: Mapping[str, str], name: str) -> Target:
+    """The target with the placebo `name` in the place of each arm that it speaks for."""
+    if isinstance(target, All):
+        return All({key: _swapped(part, swaps, name) for key, part in target.parts.items()})
+    if isinstance(target, Pooled):
+        parts = (replace(part, first=swaps.get(part.first, part.first)) for part in target.parts)
+        return Pooled(tuple(parts), (name, target.names[1]))
+    if isinstance(target, Compare):
+        return replace(target, first=swaps.get(target.first, target.first))
+    if isinstance(target, Number | Below | Observe):
+        return replace(target, arm=swaps.get(target.arm, target.arm))
+    raise TypeError(f"a placebo cannot be put into {target!r}")
+
+
+def as_printed_for(target: Target, rival: str) -> Target:
+    """The target with a rival's printed numbers in the place of the method's."""
+    if isinstance(target, All):
+        return All({key: as_printed_for(part, rival) for key, part in target.parts.items()})
+    if isinstance(target, Number):
+        return replace(target, printed=target.rivals.get(rival, target.printed))
+    return target
+
+
+def _placebos(paper: Paper, target: Target, trial: Trial) -> dict[str, Evidence]:
+    swaps: dict[str, dict[str, str]] = {}
+    for arm in credited(target):
+        for name, placebo in paper.arms[arm].placebos.items():
+            swaps.setdefault(name, {})[arm] = placebo
+    if swaps:
+        return {name: _swapped(target, each, name).evidence(trial) for name, each in swaps.items()}
+
+    baselines = {c.new: c.old for c in reversed(paper.contrasts) if paper.arms[c.old].baseline}
+    if names := [baselines[arm] for arm in credited(target) if arm in baselines]:
+        with suppress(KeyError):  # it was not written as a placebo, and may lack a measure
+            return {names[0]: _swapped(target, baselines, names[0]).evidence(trial)}
+    return {}
+
+
+def challenged(found: Evidence, paper: Paper, target: Target, trial: Trial) -> Evidence:
+    """Evidence that passes, with its placebos beside it. It is spoiled if they pass too."""
+    placebos = _placebos(paper, target, trial)
+    rivals = dict.fromkeys(name for _, number in numbers_in(target) for name in number.rivals)
+    passing = [name for name, each in placebos.items() if each.passes]
+    near = [name for name, each in placebos.items() if each.borderline]
+    fitting = [name for name in rivals if as_printed_for(target, name).evidence(trial).passes]
+    reasons = []
+    if passing:
+        reasons.append(f"{listed(passing)} {'passes' if len(passing) == 1 else 'pass'} too")
+    elif near:
+        reasons.append(f"{listed(near)} very nearly {'passes' if len(near) == 1 else 'pass'} too")
+    if fitting:
+        reasons.append(f"our runs also fit what is printed for {listed(fitting)}")
+    return replace(found, placebos=placebos, spoiled=", and ".join(reasons))
