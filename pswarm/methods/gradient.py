@@ -17,6 +17,8 @@ class Memory(Protocol):
     leader: ndarray  # the best point one generation ago
     value: ndarray  # and its value
     heading: ndarray  # its last improving move
+    reversals: ndarray  # how many each run has made
+    pushes: ndarray  # likewise
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +60,7 @@ class Gradient(Standard):
         swarm.memory.leader, swarm.memory.value = swarm.g.copy(), swarm.g_score[0].copy()
         # Until the leader has moved, it is pushed in a random direction.
         swarm.memory.heading = (2 * swarm.random("heading", swarm.dims) - 1) * swarm.box.width / 10
+        swarm.memory.reversals, swarm.memory.pushes = np.zeros((2, swarm.runs), int)
 
     def coefficients(self, swarm: Swarm[Memory]) -> None:
         before = swarm.p_score if self.against_best else swarm.memory.previous
@@ -68,6 +71,7 @@ class Gradient(Standard):
         swarm.c1[:] = np.where(reverse, self.c_reverse, self.c1)
         swarm.c2[:] = np.where(reverse, self.c_reverse, self.c2)
         swarm.memory.previous = swarm.score
+        swarm.memory.reversals += reverse.sum(axis=1) * swarm.ledger.open
 
     def after(self, swarm: Swarm[Memory]) -> None:
         memory, box = swarm.memory, swarm.box
@@ -79,6 +83,7 @@ class Gradient(Standard):
         np.copyto(memory.heading, heading, where=swarm.stall[:, None] == 0)
         stalled = swarm.stall >= self.patience
         if self.patience and stalled.any():
+            memory.pushes += stalled & swarm.ledger.open
             pushed = swarm.g + self.push * swarm.random("push", 1) * memory.heading
             pushed = np.clip(pushed, box.low, box.high)
             score = swarm.evaluate(pushed[:, None], stalled[:, None])[:, :, 0]

@@ -1,24 +1,25 @@
 """Table 1: its numbers, the settings that it leaves open, and its claims."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..._repeat import repeat
-from ...functions import rosenbrock
-from ...methods import Gradient, Method, Standard
+from ...functions import Function, griewank, rastrigin, rosenbrock, schaffer
+from ...methods import Gradient, Method, RandomSearch, Standard
 from ...report import claims
 from ...report.readings import (
     All,
     Arm,
     Compare,
-    Contrast,
     Mean,
     Outcome,
     Paper,
     Question,
     Rate,
+    Reading,
     Setting,
     Space,
     Study,
@@ -26,12 +27,17 @@ from ...report.readings import (
     measures,
     value,
 )
+from ...report.readings.targets import Target
 from ...report.text import number, percent
 from .. import settings
 from . import stand_ins
 
-NEW, OLD = "the gradient swarm", "the standard swarm"
-REACH, GOAL = 2.048, 1e-4
+NEW, OLD, RANDOM = "the gradient swarm", "the standard swarm", "random search"
+PUSHED, UNPUSHED = "the swarm with the push", "the swarm without it"
+OLD_PITS, RANDOM_PITS = f"{OLD} among local minima", f"{RANDOM} among local minima"
+BOX, GOAL = [(-2.048, 2.048)] * 2, 1e-4
+PITTED = (rastrigin, griewank, schaffer)
+ESCAPED = 0.005  # lower than any of their local minima, in two dimensions
 TABLE_1 = {  # success, mean generations, mean seconds
     "standard": ("70%", "62.36", "0.0212"),
     "gradient": ("100%", "39.80", "0.0146"),
@@ -53,99 +59,161 @@ def fewest_runs(successes_only: bool) -> int:
 
 PAPER_RUNS = {only: fewest_runs(only) for only in (False, True)}
 SPACE = Space(
-    settings.speed_limit(None, 0.515, 0.206, 0.103),
-    settings.walls("redraw", "stop", "clip", "reflect", "none"),
-    settings.START_SPEED,
-    settings.draws(),
+    settings.speed_limit(None, 0.515, 0.206, 0.103, where="equations 1 and 2; section 5"),
+    settings.walls("redraw", "stop", "clip", "reflect", "none", where="equations 2 and 23"),
+    settings.start_speed(where="section 2"),
+    settings.draws(
+        where="equation 1; section 3",
+        why="Their sum φ is indexed by coordinate, but R₁ and R₂ themselves have no index.",
+    ),
     Setting(
         "runs in the mean",
-        "The table's heading, mean generations to converge, allows either.",
+        "The heading, mean generations to converge, does not say whether failures count.",
         (value("successful runs", successes_only=True), value("all runs", successes_only=False)),
         shared=True,
+        where="Table 1",
     ),
     Setting(
         "wait before a push",
         "The text says only “several generations” without improvement.",
         tuple(value(f"{n} generations", patience=n) for n in (5, 2, 10, 20)),
+        where="section 4.1, last paragraph",
     ),
     Setting(
         "direction of a push",
         "The text calls a downhill move the negative gradient; its formula divides by the move.",
         (value("the last move", quotient=False), value("gain ÷ move", quotient=True)),
+        where="section 4.1, after equations 18 and 19",
     ),
     Setting(
         "length of a push",
         "No length is given.",
         tuple(value(f"up to {x} × that", push=x) for x in (1, 5, 0.2)),
+        where="section 4.1, last paragraph",
     ),
     Setting(
         "fate of a worse push",
-        "The push is meant to move the swarm elsewhere, but most mutations keep only gains.",
+        "The push is meant to move the swarm elsewhere, but the text does not say whether a worse "
+        "point may replace the best.",
         (value("is kept", greedy=False), value("is dropped", greedy=True)),
+        where="section 4.1, last paragraph",
     ),
     Setting(
         "yardstick for a step",
-        "Equation 19 is clear, but most programs keep only a particle's best value.",
+        "The text is clear, but most programs keep only a particle's best value.",
         (value("the last value", against_best=False), departure("its own best", against_best=True)),
+        where="equation 19",
     ),
     Setting(
         "chance of reversal",
-        "Equation 19 is clear, but one reversed inequality gives the other value.",
+        "The text asks for a small chance. One reversed inequality would make it a large one.",
         (value("0.1", alpha=0.1), departure("0.9", alpha=0.9)),
+        where="equation 19; section 5",
     ),
 )
 
 
-def run(method: Method, successes_only: bool, stress: bool = False, **options: Any) -> Any:
-    func = rosenbrock.off_centre(2, REACH) if stress else rosenbrock
-    budget = {"maxfun": 20 * 101} if stress else {"maxiter": 100}
-    how = {"method": method, "particles": 20, "target": GOAL, **budget, **options}
-    found = repeat(func, [(-REACH, REACH)] * 2, **how)
-    solved = found.fun <= GOAL
+def run(
+    method: Method,
+    successes_only: bool,
+    func: Function = rosenbrock,
+    bounds: Any = BOX,
+    target: float = GOAL,
+    **options: Any,
+) -> Any:
+    """Twenty particles for 100 generations, or for `maxfun` evaluations if that is given."""
+    if "maxfun" not in options:
+        options["maxiter"] = 100
+    if isinstance(method, Gradient):
+        options["watch"] = lambda swarm: np.c_[swarm.memory.reversals, swarm.memory.pushes]
+    found = repeat(func, bounds, method=method, particles=20, target=target, every=1000, **options)
+    solved = found.fun <= target
     generations = np.where(solved | (not successes_only), found.nit, np.nan)
-    return measures(found, solved=solved, generations=generations, n=PAPER_RUNS[successes_only])
+    reversals, pushes = np.zeros((2, len(solved)))
+    if found.watched is not None:
+        reversals, pushes = found.watched[:, -1].T
+    return measures(
+        found,
+        solved=solved,
+        generations=generations,
+        n=PAPER_RUNS[successes_only],
+        reversals=reversals,
+        pushes=pushes,
+    )
+
+
+def among_pits(method: Method, rng: list[int], **options: Any) -> Any:
+    """The runs on three functions with local minima, together, at equal evaluations."""
+    options = {"target": ESCAPED, "maxfun": 10_000} | options
+    parts = [
+        run(method, func=func.off_centre(2), bounds=func.bounds(2), rng=[*rng, k], **options)
+        for k, func in enumerate(PITTED)
+    ]
+    return {name: np.concatenate([x[name] for x in parts]) for name in ("solved", "pushes")}
+
+
+def entrants(reading: Reading) -> dict[str, Method]:
+    """The paper's two swarms under one reading, for `compare`."""
+    own, shared = reading.options(), reading.options(shared_only=True)
+    del own["successes_only"], shared["successes_only"]
+    return {NEW: Gradient(**own), OLD: Standard(**shared)}
+
+
+def _cells(name: str, arm: str, rivals: Mapping[str, str]) -> dict[str, Target]:
+    rates, means = ({said: TABLE_1[row][k] for said, row in rivals.items()} for k in (0, 1))
+    return {
+        "success": Rate(TABLE_1[name][0], arm, "solved", "n", rivals=rates),
+        "generations": Mean(TABLE_1[name][1], arm, "generations", "n", rivals=means),
+    }
 
 
 CELLS = {
-    name: {
-        "success": Rate(TABLE_1[name][0], arm, "solved", "n"),
-        "generations": Mean(TABLE_1[name][1], arm, "generations", "n"),
-    }
-    for name, arm in (("standard", OLD), ("gradient", NEW))
+    "standard": _cells("standard", OLD, {}),
+    "gradient": _cells("gradient", NEW, {OLD: "standard", "SAPSO": "SAPSO", "IPSO": "IPSO"}),
 }
 ROWS = {name: All(cells) for name, cells in CELLS.items()}
-ROW = "the standard swarm's row"
 WORDS = {"success": "success rate", "generations": "mean generations"}
+_pitted = partial(Arm, share=0.125, slow=True)
 PAPER = Paper(
     space=SPACE,
     arms={
+        NEW: Arm(
+            partial(run, Gradient()),
+            placebos={RANDOM: RANDOM, OLD: OLD},
+            mechanisms={"the reversal": "reversals", "the push": "pushes"},
+        ),
         OLD: Arm(partial(run, Standard()), baseline=True),
-        NEW: Arm(partial(run, Gradient())),
+        RANDOM: Arm(partial(run, RandomSearch()), baseline=True, cost_of=NEW),
         "SAPSO stand-in": Arm(partial(run, stand_ins.SAPSO), baseline=True, share=0.1),
         "IPSO stand-in": Arm(partial(run, stand_ins.IPSO), baseline=True, share=0.1),
+        PUSHED: _pitted(
+            partial(among_pits, Gradient()),
+            placebos={RANDOM: RANDOM_PITS, OLD: OLD_PITS},
+            mechanisms={"the push": "pushes"},
+        ),
+        UNPUSHED: _pitted(partial(among_pits, Gradient(patience=0)), ignores=("patience",)),
+        OLD_PITS: _pitted(partial(among_pits, Standard()), baseline=True),
+        RANDOM_PITS: _pitted(partial(among_pits, RandomSearch()), baseline=True),
     },
-    baselines={ROW: ROWS["standard"]},
+    baselines={"the standard swarm's row": ROWS["standard"]},
     questions=[
         Question(
             "more-reliable",
             "section 5",
             "The gradient swarm succeeds more often than the standard swarm",
             Compare(claims.more_often, NEW, OLD, "solved"),
-            (ROW,),
         ),
         Question(
             "faster",
             "section 5",
             "The gradient swarm needs fewer generations than the standard swarm",
             Compare(claims.lower, NEW, OLD, "nit"),
-            (ROW,),
         ),
         Question(
             "table1",
             "Table 1",
             "The gradient swarm always succeeds, in 40 generations on average",
             ROWS["gradient"],
-            (ROW,),
         ),
         *(
             Question(
@@ -153,12 +221,19 @@ PAPER = Paper(
                 "Table 1",
                 f"The {name} swarm's {WORDS[key]}",
                 cell,
-                (ROW,) * (name == "gradient"),
-                "table1",
-                ROWS[name],
+                evidence_for="table1",
+                row=ROWS[name],
+                credits=name == "gradient",
             )
             for name, row in CELLS.items()
             for key, cell in row.items()
+        ),
+        Question(
+            "push-escapes",
+            "section 4.1",
+            "Pushing a stalled best point gets the swarm out of local minima",
+            Compare(claims.more_often, PUSHED, UNPUSHED, "solved"),
+            own=False,
         ),
     ],
     outcome=Outcome(
@@ -166,8 +241,8 @@ PAPER = Paper(
         lambda trial: trial[NEW]["nit"].mean(),
         float(TABLE_1["gradient"][1]),
     ),
-    contrasts=[Contrast(NEW, OLD, "solved", OLD)],
-    stresses={"As in the paper": {}, "Minimum moved, equal evaluations": {"stress": True}},
+    nearest={},
+    leads=[{"random factors": "per particle"}],
     few=80,
     more=500,
 )

@@ -76,7 +76,7 @@ def simulated_map(page: Page) -> Figure:
     return figure
 
 
-def claim(page: Page, plain: ndarray, reversing: ndarray) -> None:
+def claim(page: Page, plain: ndarray, reversing: ndarray, published: ndarray) -> None:
     at, short = "A real swarm does it too", (METHOD.w_reverse, METHOD.c_reverse, METHOD.c_reverse)
     inside = stability(**WILD).paper and stability(*short).paper
     for k, distance, statement in [
@@ -88,6 +88,11 @@ def claim(page: Page, plain: ndarray, reversing: ndarray) -> None:
         shown += f"{plus_minus(rate, margin)} per step"
         evidence = claims.proof(not (inside and rate > margin), shown)
         page.claim(f"corollary{k}", f"Corollary {k}", statement, evidence, at=at)
+    rate, margin = growth(published)
+    shown = f"a particle's log distance changes by {plus_minus(rate, margin)} per step"
+    statement = "The gradient swarm converges with the paper's own parameters"
+    evidence = claims.observed(rate < -margin, shown)
+    page.claim("gradient-converges", "section 5", statement, evidence, at=at)
     found = stability(METHOD.w, METHOD.c1, METHOD.c2)
     evidence = claims.proof(
         found.order2, f"the second moments shrink by {found.radius2:.3f} per step"

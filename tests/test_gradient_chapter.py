@@ -1,0 +1,53 @@
+"""The gradient chapter: its counts of firings, its traps, and what a few runs may conclude."""
+
+import numpy as np
+import pytest
+from scipy.ndimage import minimum_filter
+
+import pswarm
+from pswarm.chapters.gradient import paper
+from pswarm.functions import rosenbrock
+from pswarm.methods import Gradient
+from pswarm.report import claims
+from pswarm.report.page import Page
+from pswarm.report.readings import Study
+
+
+def test_each_push_is_one_evaluation_beyond_the_generations():
+    found = paper.run(Gradient(), True, runs=30, rng=1)
+    assert found["pushes"].any() and len(set(found["nit"])) > 1
+    np.testing.assert_array_equal(found["pushes"], found["nfev"] - 20 * (found["nit"] + 1))
+
+
+def test_reversals_are_the_negative_inertias_of_a_run_until_it_stops():
+    found = paper.run(Gradient(), True, runs=30, rng=1)
+    seen = pswarm.repeat(
+        rosenbrock, paper.BOX, method="gradient", particles=20, maxiter=100, runs=30, rng=1,
+        watch=lambda swarm: (swarm.w < 0).sum(axis=1),
+    )  # fmt: skip
+    so_far = seen.watched.cumsum(axis=1)
+    assert found["reversals"].any()
+    np.testing.assert_array_equal(found["reversals"], so_far[np.arange(30), found["nit"]])
+
+
+def test_a_mechanism_that_is_switched_off_counts_nothing():
+    found = paper.run(Gradient(alpha=0, patience=0), True, runs=5, rng=1)
+    assert not found["reversals"].any() and not found["pushes"].any()
+
+
+@pytest.mark.parametrize("func", paper.PITTED, ids=lambda func: func.name)
+def test_only_the_true_minimum_lies_below_the_mark_for_an_escape(func):
+    axis = np.linspace(-8, 8, 401)
+    points = np.stack(np.meshgrid(axis, axis), axis=-1)
+    values = func(points.reshape(-1, 2).T).reshape(401, 401)
+    pits = np.sort(values[values == minimum_filter(values, 3)])
+    assert pits[0] < paper.ESCAPED < pits[1] < 1.1
+
+
+@pytest.mark.parametrize("seed", [7, 8])
+def test_fifty_runs_do_not_deny_the_real_gain(seed, tmp_path):
+    page = Page("gradient/experiment", seed=seed, runs=50, output_dir=tmp_path)
+    Study(page, paper.PAPER).confirm()
+    verdicts = {c["id"]: c["verdict"] for c in claims.judge(list(page._claims.values()))}
+    for id in "gradient.more-reliable", "gradient.faster":
+        assert verdicts[id] in (claims.INCONCLUSIVE, claims.REPRODUCED)
