@@ -127,7 +127,7 @@ def test_literal_annealing_undoes_nothing_and_rests_after_a_loss(staged):
 
 
 def test_a_controller_is_silent_beyond_its_scale(staged):
-    method = methods.FuzzyAnnealing(w=0.6, c=1)
+    method = methods.FuzzyAnnealing(w=0.6, c=1, saturate=False)
     swarm = staged(method, sphere, LINE, [[1]])
     swarm.memory.means = np.array([[0.001], [0.0005], [0]])
     method.coefficients(swarm)

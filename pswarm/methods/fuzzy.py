@@ -41,6 +41,7 @@ class Memory(Protocol):
     heat: ndarray  # the first temperatures, 2 × runs
     previous: ndarray  # the particles' scores one generation ago
     means: list[ndarray]  # each run's mean value in the last three generations
+    firings: ndarray  # runs × 3: the particles held back, the changes of ω, and the changes of c
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,9 +58,10 @@ class FuzzyAnnealing(Method):
         If False, as the paper words it, a particle whose last step was a loss may rest for one
         generation. If True, the losing step itself may be undone, as in usual annealing.
     halt
-        A particle that rests or is put back loses its velocity.
+        A particle that rests or is put back loses its velocity. The paper does not do this.
     saturate
-        If False, as in section 2.2, no rule fires on a change beyond ±γ. If True, it counts as ±γ.
+        If True, a change beyond ±γ counts as ±γ, since sections 2.3 and 2.4 bring the inputs into
+        range first. If False, no rule fires on it, and on most problems the controllers never act.
     temperature, cooling
         T starts at this multiple of the mean deviation of the starting values, and is multiplied
         by `cooling` in each generation. The paper gives neither.
@@ -74,7 +76,7 @@ class FuzzyAnnealing(Method):
     control_c: bool = True
     undo: bool = False
     halt: bool = False
-    saturate: bool = False
+    saturate: bool = True
     temperature: float = between(0, default=1.0)
     cooling: float = between(0, 1, default=0.95)
     scale: float = 1.0
@@ -88,6 +90,7 @@ class FuzzyAnnealing(Method):
         # One temperature for the value and one for the violation, since their units differ.
         swarm.memory.heat = self.temperature * _mean(np.abs(swarm.score - centre[:, :, None]))
         swarm.memory.means, swarm.memory.previous = [centre[0]], swarm.score
+        swarm.memory.firings = np.zeros((swarm.runs, 3), int)
 
     def refuse(self, swarm: Swarm[Memory], before: ndarray) -> ndarray:
         """The particles that eq 4 holds back, given their scores before the latest step."""
@@ -100,6 +103,7 @@ class FuzzyAnnealing(Method):
     def hold(self, swarm: Swarm[Memory], held: ndarray, x: ndarray, v: ndarray) -> None:
         np.copyto(swarm.x, x, where=held[:, :, None])
         np.copyto(swarm.v, 0.0 if self.halt else v, where=held[:, :, None])
+        swarm.memory.firings[:, 0] += held.sum(axis=1)
 
     def step(self, swarm: Swarm[Memory]) -> None:
         x, v, score = swarm.x.copy(), swarm.v.copy(), swarm.score
@@ -122,7 +126,11 @@ class FuzzyAnnealing(Method):
             changes = -self.scale * np.diff(swarm.memory.means, axis=0)[:, :, None]  # eqs 5, 6
         if self.control_w:  # eqs 7, 8
             z = control(changes[0], changes[1], self.gamma_w, self.epsilon, self.saturate)
-            swarm.w[:] = np.clip(swarm.w + 0.02 * z, *W_RANGE)
+            w = np.clip(swarm.w + 0.02 * z, *W_RANGE)
+            swarm.memory.firings[:, 1] += w[:, 0] != swarm.w[:, 0]
+            swarm.w[:] = w
         if self.control_c:
             z = control(changes[0], changes[1], self.gamma_c, self.epsilon, self.saturate)
-            swarm.c1[:] = swarm.c2[:] = np.clip(swarm.c1 + 0.2 * z, *C_RANGE)
+            c = np.clip(swarm.c1 + 0.2 * z, *C_RANGE)
+            swarm.memory.firings[:, 2] += c[:, 0] != swarm.c1[:, 0]
+            swarm.c1[:] = swarm.c2[:] = c
