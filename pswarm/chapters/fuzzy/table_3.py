@@ -10,18 +10,18 @@ from numpy import ndarray
 from ...report import claims, plots
 from ...report.page import Page
 from ...report.readings import Study
-from ...report.text import Markup, listed, percent
+from ...report.text import Markup, listed, number, percent
 from ...structures import Girder
 from ...structures.girder import CONSTRAINTS
 from . import paper
+from .paper import GIRDER
 
 TABLE_3 = {  # the design, and its printed area
     "fmincon": ((76.0, 34.0, 0.5, 0.7), "61.8"),
     "genetic": ((75.2, 32.9, 0.4, 0.6), "49.82"),
     "swarm": ((72.6, 30.4, 0.3, 0.5), "36.98"),
 }
-GIRDER = Girder()
-UNITS = {"consistent units": GIRDER, "as printed": Girder(side_load=1176.798, as_printed=True)}
+AS_PRINTED = Girder(side_load=1176.798, as_printed=True)
 STEPS = np.array([1, 1, 0.1, 0.1])  # whole centimetres, and plates in whole millimetres
 
 
@@ -34,7 +34,7 @@ def show_use(page: Page) -> None:
         ]
 
     rows = [row(label, GIRDER, k) for k, label in enumerate(CONSTRAINTS)]
-    rows += [row(f"{CONSTRAINTS[k]}, as printed", UNITS["as printed"], k) for k in (0, 1)]
+    rows += [row(f"{CONSTRAINTS[k]}, as printed", AS_PRINTED, k) for k in (0, 1)]
     caption = "The share of each limit that a design uses. Only the first two depend on the units."
     page.table(caption, ["Constraint", *TABLE_3], rows)
 
@@ -69,30 +69,40 @@ def in_whole_sizes() -> ndarray:
     return sizes[:, GIRDER.area(sizes).argmin()]
 
 
-def show_race(study: Study, optimum: float) -> float:
-    """Show each method's answers. Returns the evaluations that SLSQP typically needs."""
-    page, first = study.page, study.trial()
-    found = {
-        arm: first[arm]
-        for arm in (paper.SLSQP, paper.GENETIC, paper.STABLE, paper.FIXED, paper.NEW)
-    }
-    found[f"{paper.NEW}, halting reading"] = study.trial(study.leads[0])[paper.NEW]
-    goal = optimum * (1 + page.given.tolerance)
+def show_race(study: Study, goal: float) -> None:
+    """Show each method's answers, and how often they are at or below the `goal`."""
+    page = study.page
+    stand_ins = {arm: study.trial()[arm]["answer"] for arm in (paper.SLSQP, paper.GENETIC)}
+    found = {(arm, "stand-in"): areas for arm, areas in stand_ins.items()}
+    for reading, program in study.programs.items():
+        for arm in paper.NEW, paper.NO_ANNEALING, paper.NO_CONTROL, paper.FIXED, paper.RANDOM:
+            found[arm, program] = study.trial(reading)[arm]["answer"]
     rows = [
-        [name, len(areas), np.median(areas), areas.min(), percent((areas <= goal).mean())]
-        for name, areas in ((name, each["answer"]) for name, each in found.items())
+        [*names, len(areas), np.median(areas), areas.min(), percent((areas <= goal).mean())]
+        for names, areas in found.items()
     ]
     caption = (
         f"Feasible areas in cm². A run reaches the optimum within {percent(page.given.tolerance)}."
     )
-    page.table(caption, ["Method", "Runs", "Median", "Best", "Reached the optimum"], rows, digits=4)
-    outsiders = paper.SLSQP, paper.GENETIC
+    header = ["Method", "Run as", "Runs", "Median", "Best", "Reached the optimum"]
+    page.table(caption, header, rows, digits=4)
     page.data(
         "rivals",
         ["method", "run", "area"],
-        ([k, *run] for k in outsiders for run in enumerate(found[k]["answer"].tolist())),
+        ([arm, *run] for arm, areas in stand_ins.items() for run in enumerate(areas.tolist())),
     )
-    return float(np.median((found[paper.SLSQP]["curves"] > goal).sum(axis=1)) + 1)
+
+
+def _broken(girder: Girder, x: Any) -> list[str]:
+    return [label for label, share in zip(CONSTRAINTS, girder.use(x), strict=True) if share > 1]
+
+
+def _feasible(x: Any) -> claims.Evidence:
+    mended, printed = (
+        f"it breaks {listed(broken)}" if broken else "it meets all eight"
+        for broken in (_broken(GIRDER, x), _broken(AS_PRINTED, x))
+    )
+    return claims.proof(not _broken(GIRDER, x), f"{mended}; with the units as printed, {printed}")
 
 
 def claim(study: Study, least: float, best: ndarray) -> None:
@@ -121,45 +131,39 @@ def claim(study: Study, least: float, best: ndarray) -> None:
             evidence_for=finding,
             at=at,
         )
-        readings = {}
-        for units, girder in UNITS.items():
-            broken = [
-                label for label, share in zip(CONSTRAINTS, girder.use(x), strict=True) if share > 1
-            ]
-            readings[units] = claims.proof(
-                not broken, f"it breaks {listed(broken)}" if broken else "it meets all eight"
-            )
-        statement = f"The {name} design meets the constraints"
-        page.claim_across(
+        page.claim(
             f"feasible.{name}",
             "Table 3",
-            statement,
-            readings,
-            evidence_for=finding * (name != "fmincon"),
+            f"The {name} design meets the constraints",
+            _feasible(x),
+            evidence_for="" if name == "fmincon" else finding,
             at=at,
         )
 
-    areas = {
-        "unrounded": np.median(study.trial()[paper.SLSQP]["answer"]),
-        "the best in whole cm and mm": GIRDER.area(in_whole_sizes()),
-        "rounded up to whole cm and mm": GIRDER.area(np.ceil(best / STEPS - 1e-6) * STEPS),
-    }
-    readings = {name: claims.exact("61.8", area) for name, area in areas.items()}
-    page.claim_across(
+    ends = np.median(study.trial()[paper.SLSQP]["answer"])
+    rounded = GIRDER.area(np.ceil(best / STEPS - 1e-6) * STEPS)
+    ours = f"SLSQP in its place ends at {ends:.2f}, or {rounded:.2f} with the sizes rounded up"
+    page.claim(
         "fmincon-optimum",
         "Table 3",
         "A classical optimiser ends at",
-        readings,
+        claims.untestable(
+            "we did not run fmincon, and its first design is not given", "61.8", ours
+        ),
         evidence_for="feasible.fmincon",
         at="The true optimum",
     )
-    outside = (study.trial()[paper.PRINTED]["use"] > 1).mean()
-    shown = f"it falls to −∞ just outside them, and {percent(outside)} of our runs end infeasible"
+    outside = np.array([75, 45, 0.499, 1])
+    merit = GIRDER.area(outside) - (1 / GIRDER.g(outside)).sum()
+    shown = (
+        f"it falls to −∞ just outside them: with r = 1 a web of {outside[2]} cm scores "
+        f"{number(merit)}, and no valid design scores below {least:g}"
+    )
     page.claim(
         "barrier",
         "eq 18",
         "Minimising equation 18 enforces the constraints",
-        claims.proof(outside == 0, shown),
+        claims.proof(merit >= least, shown),
         at="How a barrier lets the swarm out",
     )
     statement = "It takes much less time than the classical optimiser or the genetic algorithm"
