@@ -176,6 +176,10 @@ def test_problems_of_the_readers_own():
         "shifted": (sphere.shifted(0.3), box),
         "outside": (sphere, [(1, 2)] * 2),
     }
+    steered = Standard(boundary="none", barrier=pswarm.Barrier(guarded=True))
+    assert (
+        0.25 <= min(values(compare({"free": steered}, problems["walled"], **SMALL), "free")) < 0.5
+    )
     found = compare([sampler, "standard"], problems, **SMALL | {"maxfun": 900})
     moved = [name for name in problems if found.places(name) == ["centred", "moved"]]
     assert moved == ["raised", "built in"]

@@ -136,7 +136,15 @@ class Job:
         """A Method as a function, so that every point that it evaluates is looked at."""
         assert isinstance(self.entrant, Method)
         found = minimize(
-            func, bounds, method=self.entrant, particles=self.particles, maxfun=maxfun, rng=rng
+            (lambda points: [func(x) for x in points.T]) if self.problem.vectorized else func,
+            bounds,
+            method=self.entrant,
+            particles=self.particles,
+            maxfun=maxfun,
+            rng=rng,
+            constraints=self.problem.constraints,
+            ctol=CTOL,
+            vectorized=self.problem.vectorized,
         )
         if found.stop == "interrupted":
             raise KeyboardInterrupt
@@ -160,7 +168,7 @@ class Job:
             value = as_value(self.func(point[:, None] if problem.vectorized else point))
             outside += not inside
             values.append(value if inside and allowed else np.inf)
-            return value if allowed else np.inf
+            return value if allowed or isinstance(self.entrant, Method) else np.inf
 
         bounds, generator = np.c_[box.low, box.high], np.random.default_rng([*self.seed, run])
         try:
