@@ -124,17 +124,27 @@ def _can(study: Study) -> str:
         answer = "Only in a way that shows nothing."
     else:
         answer = "No."
-    answer += f" The paper prints {total} for its method."
     for name, each in doubts.items():
-        answer += f" The {name} gives {len(each) or 'none'}"
+        answer += f" The {name} gives {_so_many(len(each), total)}."
         if reasons := [reason for reason in each if reason]:
             commonest = max(reasons, key=reasons.count)
-            answer += f", but for {reasons.count(commonest)} of them {commonest}"
-        answer += "."
+            count = reasons.count(commonest)
+            answer += " But " if count == len(each) else f" But for {count} of those, "
+            answer += f"{commonest}."
     if reading := study.explanation:
         given = sum(study.evidence(each, reading).passes for each in _own_numbers(study))
-        answer += f" A departure from the text gives {given or 'none'}."
+        answer += f" A departure from the text gives {_so_many(given, total)}."
     return answer
+
+
+def _so_many(count: int, total: int) -> str:
+    if total == 1:
+        return "the method's number" if count else "another number"
+    if count == total:
+        return (
+            "both of the method's numbers" if total == 2 else f"all {total} of the method's numbers"
+        )
+    return f"{count or 'none'} of the method's {total} numbers"
 
 
 def _under(study: Study) -> str:
