@@ -43,7 +43,14 @@ def loneliest(x: ndarray, low: ndarray, high: ndarray) -> int:
 
 @kernel
 def clear(
-    x: ndarray, v: ndarray, score: ndarray, low: ndarray, high: ndarray, where: ndarray, whole: bool
+    x: ndarray,
+    v: ndarray,
+    score: ndarray,
+    low: ndarray,
+    high: ndarray,
+    where: ndarray,
+    whole: bool,
+    copies: ndarray,
 ) -> None:
     """Step g: the worst particle takes the loneliest one's place."""
     for run in range(len(x)):
@@ -55,6 +62,9 @@ def clear(
                 score[0, run, worst], score[1, run, worst], score[0, run, i], score[1, run, i]
             ):
                 worst = i
+        if worst == source:
+            continue
+        copies[run] += 1
         score[0, run, worst], score[1, run, worst] = score[0, run, source], score[1, run, source]
         for d in range(x.shape[2]):
             x[run, worst, d] = x[run, source, d]
@@ -124,6 +134,11 @@ class MineClearing(Stochastic):
         switches = self.search_reset, self.search_absolute, self.search_eager
         return np.array([self.search_step, *factors, self.search_tolerance, budget, *switches])
 
+    def prepare(self, swarm: Swarm) -> None:
+        super().prepare(swarm)
+        swarm.memory.escapes = np.zeros(swarm.runs, np.int64)  # how often step f has acted
+        swarm.memory.copies = np.zeros(swarm.runs, np.int64)  # and step g
+
     def move(self, swarm: Swarm) -> None:
         if self.restart:
             super().move(swarm)  # steps c and d
@@ -136,11 +151,12 @@ class MineClearing(Stochastic):
             self._escape(swarm, runs)
         if self.clearing != "never":
             where = stalled | (self.clearing == "always")
-            box = swarm.box
-            clear(swarm.x, swarm.v, swarm.score, box.low, box.high, where, self.copy_velocity)
+            low, high, copies = swarm.box.low, swarm.box.high, swarm.memory.copies
+            clear(swarm.x, swarm.v, swarm.score, low, high, where, self.copy_velocity, copies)
 
     def _escape(self, swarm: Swarm, runs: ndarray) -> None:
         """Step f: jump from the best particle, search, and put the second worst there."""
+        swarm.memory.escapes[runs] += 1
         low, high = swarm.box.low, swarm.box.high
         order = np.lexsort(swarm.score[:, runs])
         start = swarm.x[runs, order[:, 0]].clip(low, high)

@@ -26,6 +26,7 @@ def renew(
     forget: bool,
     keys: ndarray,
     t: int,
+    restarts: ndarray,
 ) -> None:
     runs, particles, dims = x.shape
     low, high, speed = ranges[0], ranges[1], ranges[2]
@@ -33,6 +34,7 @@ def renew(
         for i in range(particles):
             value, excess = score[0, run, i], score[1, run, i]
             if value == g_score[0, run] == p_score[0, run, i] and excess == g_score[1, run]:
+                restarts[run] += 1
                 seed = stream_seed(keys[run], t, RENEW)
                 for d in range(dims):
                     place, pace = uniform_pair(seed, i * dims + d)
@@ -46,6 +48,7 @@ def renew(
 
 class Memory(Protocol):
     ranges: ndarray  # lowest and highest position and top speed of a new particle
+    restarts: ndarray  # how many particles each run has replaced
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,10 +66,11 @@ class Stochastic(LDW):
         super().prepare(swarm)
         box = swarm.box
         swarm.memory.ranges = np.array([box.low, box.high, self.start_reach(box)])
+        swarm.memory.restarts = np.zeros(swarm.runs, np.int64)
 
     def move(self, swarm: Swarm[Memory]) -> None:
         renew(
             swarm.x, swarm.v, swarm.p, swarm.score, swarm.p_score, swarm.g_score,
-            swarm.memory.ranges, not self.keep_memory, swarm.keys, swarm.t,
+            swarm.memory.ranges, not self.keep_memory, swarm.keys, swarm.t, swarm.memory.restarts,
         )  # fmt: skip
         swarm.fly()
