@@ -35,6 +35,7 @@ UNSTATED: dict[str, dict[str, Any]] = {
     "Auto": {"adaptive": False},
     "FuzzyAnnealing": {"undo": True, "saturate": True},
     "Quadratic": {"first_step": 0},
+    "Uniform": {"thorough": True},
 }
 
 

@@ -10,15 +10,29 @@ from ..engine import checks
 from ..engine.hooks import between
 from ..engine.ledger import Problem
 from ..engine.swarm import Budget, Swarm
-from ..searches.column_swaps import uniform_design
+from ..searches.column_swaps import swap_cost, uniform_design
 from ..searches.lattices import lattice_design
 from .standard import LDW
 
+# At 30 × 29 this effort gives a squared discrepancy of 15.28, that of the table which the paper
+# looks up. Tables of that quality still start a swarm differently, so the runs share out several.
+EFFORT = 0.005
+MOST_TABLES = 32
+
 
 @lru_cache(maxsize=16)
-def _table(n: int, s: int, lattice: bool) -> ndarray:
-    """One fixed table for each size, like the published ones that the paper looks up."""
-    return lattice_design(n, s) if lattice else uniform_design(n, s, rng=0)
+def _tables(n: int, s: int, lattice: bool, thorough: bool) -> ndarray:
+    """The fixed tables for one size, as tables × n × s.
+
+    A table larger than the paper's gets as many swaps for each entry, as long as all the tables
+    together take no more than one thorough search.
+    """
+    if lattice:
+        return lattice_design(n, s)[None]
+    work = n * s * swap_cost(n) / (30 * 29 * swap_cost(30))
+    effort = 1.0 if thorough else min(1.0, EFFORT * max(1.0, work))
+    count = min(MOST_TABLES, int(1 / effort))
+    return np.array([uniform_design(n, s, rng=k, effort=effort) for k in range(count)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,22 +49,32 @@ class Uniform(LDW):
         half the size, one in each half of the range.
     split_all
         Scheme 4 halves every coordinate (two boxes along the diagonal), or only the first.
+    scaling
+        Where level u of n lies in the range. "middle": at (2u − 1)/2n, as in step 3. "end": at u/n,
+        as in step 5 alone. "twice": at (2u − 1)/2n², in one corner, as in both steps together.
     lattice
         Take the table from good lattice points instead of a search.
+    thorough
+        Use one table from a search of about a second. Otherwise there are up to 32 from short
+        searches, each about as even as the published table that the paper uses.
     shuffle
-        Each run permutes and mirrors the columns at random, which leaves the discrepancy unchanged.
+        Each run picks one of the tables, and permutes and mirrors its columns at random, which
+        leaves the discrepancy unchanged. Otherwise every run takes the first table as it stands.
     reseed
         The key generations, at which the swarm is laid out afresh but keeps its memories.
     """
 
     scheme: int = between(1, 4, default=1)
     split_all: bool = True
+    scaling: str = "middle"
     lattice: bool = False
+    thorough: bool = False
     shuffle: bool = True
     reseed: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        checks.choice("scaling", self.scaling, ("middle", "end", "twice"))
         keys = tuple(checks.whole("reseed", t) for t in np.ravel(self.reseed).tolist())
         object.__setattr__(self, "reseed", keys)
 
@@ -58,19 +82,30 @@ class Uniform(LDW):
         super().check(problem, budget)
         if self.scheme > 2 and budget.particles % 2:
             raise ValueError(f"scheme {self.scheme} needs an even number of particles")
-        self._table(budget.particles, problem.box.dims)
+        self._tables(budget.particles, problem.box.dims)
 
-    def _table(self, particles: int, dims: int) -> ndarray:
+    def _tables(self, particles: int, dims: int) -> ndarray:
         rows = particles if self.scheme <= 2 else particles // 2
-        return _table(rows, max(1, min(dims, rows - 1)), self.lattice)
+        return _tables(rows, max(1, min(dims, rows - 1)), self.lattice, self.thorough)
+
+    def _table_of_each_run(self, swarm: Swarm) -> ndarray:
+        tables = self._tables(swarm.particles, swarm.dims)
+        count, rows, columns = tables.shape
+        if not self.shuffle:
+            return np.broadcast_to(tables[0], (swarm.runs, rows, columns))
+        picked = tables[(swarm.random("table") * count).astype(int)]
+        order = swarm.random("columns", 1, columns).argsort(axis=2)
+        unit = np.take_along_axis(picked, order, axis=2)
+        return np.where(swarm.random("mirror", 1, columns) < 0.5, 1 - unit, unit)
 
     def layout(self, swarm: Swarm) -> ndarray:
-        table, dims = self._table(swarm.particles, swarm.dims), swarm.dims
-        rows, columns = table.shape
-        unit = np.broadcast_to(table, (swarm.runs, rows, columns))
-        if self.shuffle:
-            unit = table.T[swarm.random("columns", columns).argsort(axis=1)].transpose(0, 2, 1)
-            unit = np.where(swarm.random("mirror", 1, columns) < 0.5, 1 - unit, unit)
+        unit = self._table_of_each_run(swarm)  # at the levels (2u − 1)/2n
+        _, rows, columns = unit.shape
+        dims = swarm.dims
+        if self.scaling == "end":
+            unit = np.ceil(unit * rows) / rows
+        elif self.scaling == "twice":
+            unit = unit / rows
         if self.scheme == 2:
             source = (swarm.random("copy", 1, dims - columns) * columns).astype(int)
             extra = np.take_along_axis(unit, source, axis=2)

@@ -47,7 +47,7 @@ def uniform_design(n: int, s: int, *, rng: Any = None, effort: float = 1.0) -> n
     levels = (np.arange(n) + 0.5) / n
     if n == 1 or s == 1:
         return np.tile(levels[:, None], s)
-    steps = effort * min(4e8 / (n + 40), 3000 * (n * s) ** 2)
+    steps = effort * min(4e8 / swap_cost(n), 3000 * (n * s) ** 2)
     chains = math.ceil(steps / min(3e7, 200 * (n * s) ** 2))  # small designs gain from restarts
     wide = min(1, 10 / s)  # wide designs freeze at lower temperatures
     found = (
@@ -62,6 +62,11 @@ def uniform_design(n: int, s: int, *, rng: Any = None, effort: float = 1.0) -> n
     )
     best = min(found, key=discrepancy)
     return best[best[:, 0].argsort()]
+
+
+def swap_cost(n: int) -> int:
+    """The time that one swap takes among n points, in units of the time for one point."""
+    return n + 40
 
 
 def check_size(n: int, s: int) -> tuple[int, int]:
