@@ -1,33 +1,38 @@
 """Figures of the swarms, and the claims about a rival that the paper does not define."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import replace
 
 from matplotlib.figure import Figure
 
 from ...report import claims, plots
 from ...report.readings import Reading, Study
+from ...report.readings.bench import Bench, Trial
 from .paper import EVERY, ONE, RANDOM
 
 
-def curves(
-    study: Study, arms: Sequence[str], readings: Mapping[str, Reading], sphere: Sequence[str] = ()
-) -> Figure:
-    """Rosenbrock's function under each reading, and then the sphere under the primary one."""
-    figure, axes = plots.grid(len(readings) + bool(sphere), height=3.3)
-    for ax, (name, reading) in zip(axes, readings.items(), strict=False):
+def aside(study: Study, reading: Reading, moved: bool = False) -> Trial:
+    """The arms at a tenth of the page's runs, for an experiment that decides no verdict."""
+    arms = {name: replace(arm, share=0.1) for name, arm in study.paper.arms.items()}
+    bench = Bench(study.page, replace(study.paper, arms=arms))
+    return Trial(bench, reading, "aside", {"moved": moved})
+
+
+def curves(study: Study, arms: Sequence[str], sphere: Sequence[str]) -> Figure:
+    """Rosenbrock's function under each program, and then the sphere under the primary one."""
+    figure, axes = plots.grid(len(study.programs) + 1, height=3.3)
+    for ax, (reading, name) in zip(axes, study.programs.items(), strict=False):
         found = {arm: study.trial(reading)[arm]["curves"] for arm in arms}
         plots.bands(ax, found, EVERY, title=f"Rosenbrock, {name}")
-    if sphere:
-        found = {arm: study.trial()[f"{arm} on the sphere"]["curves"] for arm in sphere}
-        plots.bands(axes[-1], found, EVERY, title="sphere, primary reading")
+    found = {arm: study.trial()[f"{arm} on the sphere"]["curves"] for arm in sphere}
+    plots.bands(axes[-1], found, EVERY, title="sphere, primary program")
     plots.legend(figure)
     return figure
 
 
-def successes(trials: Mapping[str, Any]) -> Figure:
-    figure, ax = plots.grid(height=2.6)
-    groups = {arm: {name: t[arm]["below"] for name, t in trials.items()} for arm in (RANDOM, ONE)}
+def successes(trials: Mapping[str, Trial], arms: Sequence[str]) -> Figure:
+    figure, ax = plots.grid(height=3)
+    groups = {arm: {name: t[arm]["below"] for name, t in trials.items()} for arm in arms}
     plots.rates(ax, groups, "runs that end below 1,000 (%)")
     plots.legend(figure)
     return figure
@@ -44,7 +49,7 @@ def claim_gldw(study: Study) -> None:
         evidence = claims.untestable(
             "GLDW is not defined", ours=claims.lower(first, second, pair).shown
         )
-        finding = "gldw-gains" * (id != "gldw-gains")
+        finding = "" if id == "gldw-gains" else "gldw-gains"
         study.page.claim(
             id, "section 4.2, first list, 5", statement, evidence, evidence_for=finding
         )

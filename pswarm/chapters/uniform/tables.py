@@ -12,6 +12,7 @@ from ... import designs, functions, repeat
 from ...report import claims, plots
 from ...report.page import Page
 from ...report.text import number, percent
+from ...report.verdicts import Search
 
 # Squared centred L2 discrepancies of the designs shipped with the pyunidoe package (BSD-3), for
 # (points, factors) with as many levels as points.
@@ -108,25 +109,30 @@ def in_many_dimensions(page: Page, shares: Mapping[str, ndarray]) -> Figure:
     return figure
 
 
+def start(page: Page, particles: int, **settings: Any) -> ndarray:
+    """Where the method puts a swarm in the unit square."""
+    found = repeat(
+        functions.sphere,
+        [(0, 1)] * 2,
+        method="uniform",
+        runs=1,
+        particles=particles,
+        maxiter=0,
+        rng=page.rng("start"),
+        watch=lambda swarm: swarm.x,
+        **settings,
+    )
+    return found.watched[0, 0]
+
+
 def large_schemes(page: Page) -> Figure:
-    layouts: dict[str, dict[str, Any]] = {
-        "scheme 3": {"scheme": 3},
-        "scheme 4,\nevery coordinate halved": {"scheme": 4},
-        "scheme 4,\none coordinate halved": {"scheme": 4, "split_all": False},
+    layouts = {
+        "scheme 3": start(page, 60, scheme=3),
+        "scheme 4,\nevery coordinate halved": start(page, 60, scheme=4),
+        "scheme 4,\none coordinate halved": start(page, 60, scheme=4, split_all=False),
     }
     figure, axes = plots.grid(3, height=3, sharey=True)
-    for ax, (name, how) in zip(axes, layouts.items(), strict=True):
-        points = repeat(
-            functions.sphere,
-            [(0, 1)] * 2,
-            method="uniform",
-            runs=1,
-            particles=60,
-            maxiter=0,
-            rng=page.rng("start"),
-            watch=lambda swarm: swarm.x,
-            **how,
-        ).watched[0, 0]
+    for ax, (name, points) in zip(axes, layouts.items(), strict=True):
         ax.plot(*points[:30].T, "o", markersize=4, label="first table")
         ax.plot(*points[30:].T, "x", markersize=5, label="second table")
         _square(ax, name)
@@ -170,12 +176,16 @@ def claim(page: Page, design: ndarray) -> None:
         "From a table to a swarm",
     )
 
-    span = np.ptp(30 * design + 0.5) / 30
-    shown = f"with step 3 skipped, as for the paper's own table, they span {percent(span)} of it"
-    step(
+    def spans(scaling: str) -> claims.Evidence:
+        span = np.ptp(start(page, 30, scaling=scaling))
+        return claims.proof(span > 0.9, f"they span {percent(span)} of it")
+
+    page.claim(
         "step5",
         "section 3.1",
-        "Step 5 spreads the particles over the range",
-        claims.proof(span > 0.9, shown),
-        "From a table to a swarm",
+        "Step 5 spreads the particles over the range (a ready-made table skips step 3)",
+        spans("end"),
+        evidence_for="figure1",
+        at="From a table to a swarm",
+        search=Search(departures={"step 3 as well, which divides by n twice": spans("twice")}),
     )
