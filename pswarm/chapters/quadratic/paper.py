@@ -13,12 +13,12 @@ from ...report.readings import (
     All,
     Arm,
     Compare,
-    Contrast,
     Mean,
     Observe,
     Outcome,
     Paper,
     Question,
+    Reading,
     Setting,
     Space,
     Study,
@@ -31,38 +31,44 @@ from .. import settings
 from .stand_ins import GA_PSO
 from .tables import FRAME_TABLE_3, VARIABLES, WEIGHTS, misprinted, paper_frame, weighted_error
 
-NEW, OLD, STABLE, RANDOM = "SAQPSO", "PSO", "PSO with stable parameters", "random search"
+NEW, OLD, RANDOM = "SAQPSO", "PSO", "random search"
 EQ_3, CONSTANT, GA = "equation 3", "a constant ω", "GA-PSO stand-in"
-DAMAGE = (0.2, -0.3, 0.35, -0.15)  # the changes to find in the stress
+DAMAGE = (0.2, -0.3, 0.35, -0.15)  # the changes to find in the fair test
 
 SPACE = Space(
     Setting(
         "aim of the fit",
-        "Equation 5 aims at the measurements, but the text and Table 3 at the original frame.",
+        "Equation 5 aims at the measurements, in which −2.2222 may or may not be a misprint. But "
+        "the results are reported as an approach to the original frame.",
         (
             value("the original frame", aim="original"),
             value("the measurements", aim="measured"),
             value("those, with −2.2222", aim="misprinted"),
         ),
         shared=True,
+        where="equation 5 and Table 2; section 3.3 and Table 3",
     ),
     Setting(
         "PSO's ω and c",
-        "Not given. The text names 2.5 and 1 for ω, and 0 to 2 for c.",
+        "Its ω is only called a constant, and c lies between 0 and 2. We try the two values of ω "
+        "that the paper names for its own method, and a common stable pair.",
         tuple(value(f"{w} and {c}", rates=(w, c)) for w, c in [(2.5, 2), (1, 2), (0.729, 1.49445)]),
         shared=True,
+        where="equations 1 and 2",
     ),
-    settings.speed_limit(None, 0.515),
-    settings.walls("stop", "clip", "reflect", "redraw"),
-    settings.START_SPEED,
-    settings.draws(),
+    settings.speed_limit(None, 0.515, where="equation 1"),
+    settings.walls("stop", "clip", "reflect", "redraw", where="equation 5; section 3.3"),
+    settings.start_speed(where="section 1"),
+    settings.draws(where="equations 1 and 4"),
     Setting(
         "constant ω to beat",
-        "The paper says that a falling ω beats a constant one, without saying which.",
+        "The paper says that a falling ω beats a constant one, without saying which. We try the "
+        "middle of its fall, and both ends.",
         tuple(value(str(w), constant=w) for w in (1.75, 2.5, 1)),
+        where="section 2, after equation 2",
     ),
 )
-NO_VELOCITY = ("rates", "vmax", "start_speed")
+NO_VELOCITY = ("rates", "vmax", "start_speed")  # what only PSO needs
 
 
 @cache
@@ -86,7 +92,7 @@ def run(method: Method, aim: str, rates: Any = None, constant: Any = None, **opt
             method=method,
             maxiter=100,
             vectorized=True,
-            curves=True,
+            every=99,  # to watch the last step
             watch=lambda swarm: swarm.x,
             **options,
         )
@@ -95,8 +101,6 @@ def run(method: Method, aim: str, rates: Any = None, constant: Any = None, **opt
     last_step = np.abs(found.watched[:, -1] - found.watched[:, -2]).max(axis=2)
     return measures(
         found,
-        x=found.x,
-        curves=found.curves,
         error=weighted_error(squares, original),
         errors=np.abs(np.sqrt(squares / original) - 1),
         resting=(last_step < 0.01).mean(axis=1),
@@ -104,62 +108,68 @@ def run(method: Method, aim: str, rates: Any = None, constant: Any = None, **opt
     )
 
 
-def _arm(method: Method, takes: str = "", **how: Any) -> Arm:
-    ignores = {"rates", "constant", *NO_VELOCITY * (not isinstance(method, Standard))} - {takes}
-    return Arm(partial(run, method), not isinstance(method, Quadratic), tuple(ignores), **how)
+def entrants(reading: Reading) -> dict[str, Method]:
+    """The paper's two swarms under one reading, for `compare`."""
+    given = reading.options()
+    shared = {name: given[name] for name in settings.SHARED}
+    w, c = given["rates"]
+    return {NEW: Quadratic(**shared), OLD: Standard(w=w, c1=c, c2=c, **shared)}
 
 
-def _cells(name: str) -> dict[str, Mean]:
-    measured = [*(f"mode {k}" for k in range(1, 6)), "error"]
-    return {
-        m: Mean(printed, name, m) for m, printed in zip(measured, FRAME_TABLE_3[name], strict=True)
-    }
+def _column(name: str) -> All:
+    """One run's five frequencies and its error, each with what is printed for the other two."""
+    rivals = [each for each in (OLD, "GA-PSO", NEW) if each != name]
+    cells = {}
+    for k, measure in enumerate([*(f"mode {k}" for k in range(1, 6)), "error"]):
+        printed = {rival: FRAME_TABLE_3[rival][k] for rival in rivals}
+        cells[measure] = Mean(FRAME_TABLE_3[name][k], name, measure, rivals=printed)
+    return All(cells)
+
+
+def fifth_gap() -> float:
+    """How far the measured fifth frequency is from the original frame's, as a share."""
+    frame, measured = paper_frame()
+    return abs(measured.frequencies[4] / frame.modes().frequencies[4] - 1)
 
 
 def _fifth_nearer(found: Any) -> claims.Evidence:
-    frame, measured = paper_frame()
-    before = abs(measured.frequencies[4] / frame.modes().frequencies[4] - 1)
-    shown = f"it is {percent(before)} from the original frame's as measured, and typically "
-    shown += f"{percent(np.median(found['errors'][:, 4]))} after updating"
-    return claims.observed((found["errors"][:, 4] < before).mean() > 0.5, shown)
+    what = f"it ends nearer than the measured one, which is {percent(fifth_gap())} away,"
+    return claims.mostly(found["errors"][:, 4] < fifth_gap(), what)
 
 
 def _fifth_less_exact(found: Any) -> claims.Evidence:
-    share = (found["errors"][:, 4] > found["errors"][:, :4].mean(axis=1)).mean()
-    return claims.observed(
-        share > 0.5, f"it is less exact than their mean in {percent(share)} of runs"
-    )
+    worse = found["errors"][:, 4] > found["errors"][:, :4].mean(axis=1)
+    return claims.mostly(worse, "it is less exact than their mean")
 
 
 def _at_rest(found: Any) -> claims.Evidence:
-    share = found["resting"].mean()
-    shown = (
-        f"in the last generation {percent(share)} of particles move by less than 1% of the range"
-    )
-    return claims.observed(share > 0.5, shown)
+    what = "most particles' last step is under 1% of the range"
+    return claims.mostly(found["resting"] > 0.5, what)
 
 
-COLUMNS = {name: All(_cells(name)) for name in (OLD, NEW)}
-ROW, TABLE = ("PSO's column",), "table3-column"
+COLUMNS, TABLE = {name: _column(name) for name in (OLD, NEW)}, "table3-column"
 PAPER = Paper(
     space=SPACE,
     arms={
-        NEW: _arm(Quadratic()),
-        OLD: _arm(Standard(), "rates"),
-        EQ_3: _arm(Quadratic(signed=False), share=0.5),
-        CONSTANT: _arm(Quadratic(), "constant", share=0.5),
-        STABLE: _arm(Standard(), share=0.5),
-        RANDOM: _arm(RandomSearch(), share=0.5),
-        GA: _arm(GA_PSO, share=0.1),
+        NEW: Arm(
+            partial(run, Quadratic()),
+            ignores=(*NO_VELOCITY, "constant"),
+            placebos={RANDOM: RANDOM, OLD: OLD},
+        ),
+        OLD: Arm(partial(run, Standard()), baseline=True),
+        RANDOM: Arm(
+            partial(run, RandomSearch()), baseline=True, ignores=("rates", *settings.SHARED)
+        ),
+        EQ_3: Arm(
+            partial(run, Quadratic(signed=False)), ignores=(*NO_VELOCITY, "constant"), share=0.5
+        ),
+        CONSTANT: Arm(partial(run, Quadratic()), ignores=NO_VELOCITY, share=0.5),
+        GA: Arm(partial(run, GA_PSO), baseline=True, ignores=("rates",), share=0.1),
     },
-    baselines={ROW[0]: COLUMNS[OLD]},
+    baselines={"PSO's column": COLUMNS[OLD]},
     questions=[
         Question(
-            TABLE,
-            "Table 3",
-            "A run of SAQPSO ends 0.67% from the original frame",
-            COLUMNS[NEW],
-            ROW,
+            TABLE, "Table 3", "A run of SAQPSO ends 0.67% from the original frame", COLUMNS[NEW]
         ),
         *(
             Question(
@@ -169,9 +179,8 @@ PAPER = Paper(
                 "Table 3",
                 f"The {key} of {name}" if key == "error" else f"The value for {key} of {name}",
                 cell,
-                ROW * (name == NEW),
-                TABLE,
-                whole,
+                evidence_for=TABLE,
+                row=whole,
             )
             for name, whole in COLUMNS.items()
             for key, cell in whole.parts.items()
@@ -181,36 +190,40 @@ PAPER = Paper(
             "section 3.3",
             "SAQPSO fits better than standard PSO",
             Compare(claims.lower, NEW, OLD),
-            ROW,
         ),
         Question(
             "predicts-fifth",
             "section 3.3",
             "The fifth frequency, though not fitted, also comes nearer to the original frame's",
             Observe(NEW, _fifth_nearer),
-            ROW,
         ),
         Question(
             "fifth-less-exact",
             "section 3.3",
             "The fifth frequency is less exact than the first four",
             Observe(NEW, _fifth_less_exact),
-            ROW,
-            "predicts-fifth",
+            evidence_for="predicts-fifth",
+            credits=False,
         ),
         Question(
             "eq4-beats-eq3",
             "section 2",
-            "Equation 4, with signed factors, fits better than equation 3",
+            "Equation 4, with signed factors, improves on equation 3",
             Compare(claims.lower, NEW, EQ_3),
-            ROW,
+            own=False,
         ),
         Question(
             "falling-weight",
             "section 2",
-            "A falling ω fits better than a constant one (we take its mean, 1.75)",
+            "A falling ω fits better than a constant one",
             Compare(claims.lower, NEW, CONSTANT),
-            ROW,
+        ),
+        Question(
+            "converges",
+            "section 2, point 3",
+            "Ending on ω = 1 brings the particles to rest",
+            Observe(NEW, _at_rest),
+            own=False,
         ),
     ],
     outcome=Outcome(
@@ -221,9 +234,7 @@ PAPER = Paper(
         0.67 / 3.35,
         log=True,
     ),
-    contrasts=[Contrast(NEW, rival, "fun", rival) for rival in (STABLE, RANDOM)],
-    stresses={"As in the paper": {}, "Known damage to find": {"aim": "moved"}},
-    leads=[{"rule at a wall": "reflect"}],
+    nearest={"rule at a wall": "reflect"},
     few=3,
     more=12,
     calibrations=0.1,
@@ -246,10 +257,3 @@ def claim_the_rest(study: Study) -> None:
         "Fewer parameters make SAQPSO quicker to compute than PSO",
         claims.untestable(missing),
     )
-    steady = study.trial(study.primary.but({"constant ω to beat": "1"}))
-    readings = {
-        "as run": _at_rest(study.trial()[NEW]),
-        "if ω is 1 all along, not only in the last step": _at_rest(steady[CONSTANT]),
-    }
-    statement = "Reaching ω = 1 brings most particles to rest"
-    study.page.claim_across("converges", "section 2, point 3", statement, readings, at="The idea")

@@ -2,6 +2,8 @@
 
 import itertools
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -10,6 +12,7 @@ from numpy import ndarray
 from ...report import claims, plots
 from ...report.page import Page
 from ...report.text import listed, number
+from ...report.verdicts import Search
 from ...structures import Updating
 from .tables import FRAME_TABLE_3, VARIABLES, WEIGHTS, column, paper_frame, weighted_error
 
@@ -27,6 +30,23 @@ def from_original(name: str) -> float:
 
 def from_measured(name: str) -> float:
     return float(weighted_error(in_rad_s(name), column("measured")))
+
+
+def approach() -> claims.Evidence:
+    """Whether the updated columns are nearer than the measured one to the original, in rad/s."""
+
+    def gaps(name: str) -> ndarray:
+        return np.abs(in_rad_s(name) / in_rad_s("original") - 1)[:4]
+
+    def nearer(*names: str) -> claims.Evidence:
+        after, before = np.array([gaps(name) for name in names]), gaps("measured")
+        shown = f"they end at most {after.max():.1%} away, and the measured ones are "
+        shown += f"{before.min():.1%} to {before.max():.1%} away"
+        return claims.observed((after < before).all(), shown)
+
+    if nearer("original").passes:
+        return replace(nearer(*METHODS), spoiled="a model that is not updated at all passes too")
+    return nearer(*METHODS)
 
 
 def like_for_like() -> Figure:
@@ -78,9 +98,9 @@ def best_fits(page: Page) -> dict[tuple[str, ...], float]:
             " ".join(four),
             misfit,
             misfit.bounds(),
-            method="auto",
-            maxfun=200,
-            descent=1,
+            method="standard",
+            particles=20,
+            maxiter=50,
             vectorized=True,
         )
         fits[four] = found.fun.min()
@@ -91,73 +111,48 @@ def claim(page: Page, fits: Mapping[tuple[str, ...], float]) -> None:
     (frame, measured), at = paper_frame(), "Table 3, taken apart"
     model = frame.modes().frequencies
 
-    def step(id: str, statement: str, evidence: claims.Evidence) -> None:
-        page.claim(id, "Tables 2, 3", statement, evidence, evidence_for="starting-error", at=at)
+    step = partial(page.claim, evidence_for="starting-error", at=at)
 
-    start = claims.exact("77.89%", float(weighted_error(model, measured.frequencies)), refutes=True)
-    page.claim(
-        "starting-error",
-        "Table 3",
-        "Before updating, the frame and its model differ by",
-        start,
-        at=at,
-    )
-    step(
-        "original-in-hz",
-        "The original frame's first frequency, in Hz",
-        claims.exact("21.800", model[0] / (2 * np.pi), refutes=True),
-    )
-    squares, printed = model**2 / (2 * np.pi), ", ".join(FRAME_TABLE_3["original"][:5])
-    found = claims.observed(
-        np.abs(squares - column("original")).max() < 0.06,
-        ", ".join(number(x, 5) for x in squares),
-        printed,
-    )
+    found = claims.exact("77.89%", float(weighted_error(model, measured.frequencies)), refutes=True)
+    statement = "The measured frequencies differ from the original frame's by"
+    page.claim("starting-error", "Table 3", statement, found, at=at)
+
+    found = claims.exact("21.800", model[0] / (2 * np.pi), refutes=True)
+    step("original-in-hz", "Table 3", "The original frame's first frequency, in Hz", found)
+
+    def is_original_column(values: ndarray) -> claims.Evidence:
+        """It seems to be rounded to one decimal, whatever zeros follow."""
+        holds = np.abs(values - column("original")).max() < 0.06
+        printed = ", ".join(FRAME_TABLE_3["original"][:5])
+        return claims.proof(holds, ", ".join(number(x, 5) for x in values), printed)
+
     step(
         "original-column",
-        "The original column follows from Table 2 (as ω²/2π, to one decimal)",
-        found,
+        "section 3.3, Table 3",
+        "Table 2's masses and stiffnesses give these frequencies, in Hz",
+        is_original_column(model / (2 * np.pi)),
+        search=Search(departures={"ω² in place of ω": is_original_column(model**2 / (2 * np.pi))}),
     )
-    found = claims.proof(
-        not np.array_equal(column("measured"), measured.frequencies),
-        "the same five numbers appear under both units",
-    )
-    step("measured-in-hz", "The measurements are in rad/s (Table 2) and in Hz (Table 3)", found)
+
+    differ = not np.array_equal(column("measured"), measured.frequencies)
+    found = claims.proof(differ, "the same five numbers appear under both units")
+    statement = "The measurements are in rad/s (Table 2) and in Hz (Table 3)"
+    step("measured-in-hz", "Tables 2, 3", statement, found)
+
     for name in ("measured", *METHODS):
         found = claims.exact(FRAME_TABLE_3[name][5], from_original(name), refutes=True)
-        step(
-            f"arithmetic.{name.lower()}",
-            f"The weighted error of the {name} column follows from the table",
-            found,
-        )
+        statement = f"The weighted error of the {name} column, from the table's own numbers"
+        step(f"arithmetic.{name.lower()}", "Table 3", statement, found)
 
-    before, after = from_measured("original"), [from_measured(name) for name in METHODS]
-    shown = f"the model is {number(before)}% from the measurements before updating, and "
-    shown += f"{listed([f'{number(x)}%' for x in after])} after"
-    statement = (
-        "Table 3's updated models fit the measurements better, which is the aim of equation 5"
-    )
-    page.claim(
-        "table3-fits",
-        "section 3.3, eq 5",
-        statement,
-        claims.proof(max(after) < before, shown),
-        at=at,
-    )
+    statement = "Updating brings the first four frequencies clearly nearer to the original frame's"
+    page.claim("table3-fits", "section 3.3", statement, approach(), at=at)
 
     rankings = top_four() | {"best fit": list(next(iter(fits)))}
-    readings = {
-        f"by {name}": claims.observed(
-            set(four) == set(VARIABLES),
-            f"by {name}, the first four are {listed(four)}",
-            listed(VARIABLES),
-        )
-        for name, four in rankings.items()
-    }
-    page.claim_across(
+    ours = "; ".join(f"by {name} we get {', '.join(four)}" for name, four in rankings.items())
+    page.claim(
         "sensitivity",
         "section 3.3",
         "A sensitivity analysis selects",
-        readings,
+        claims.untestable("the analysis is not described", listed(VARIABLES), ours),
         at="Why these four variables?",
     )
