@@ -1,16 +1,17 @@
 """Tables 1 to 3: their claims."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from ...methods import LDW, MineClearing, Stochastic
+from ...methods import LDW, Stochastic
 from ...report import claims
 from ...report.readings import (
     All,
+    Arm,
     Best,
     Compare,
-    Contrast,
+    Cost,
     Count,
     Mean,
     Observe,
@@ -20,129 +21,138 @@ from ...report.readings import (
     Rate,
     Study,
 )
+from ...report.readings.paper import Measures
 from ...report.text import listed, number, percent
 from . import short_runs, stand_ins
-from .paper import ROUND_LIMIT, SMALL_STEP, SPACE, long_arm
-from .tables import CONVERGED, MINE, PAPER_RUNS, TABLES_1_TO_3
+from .paper import LONG, NEAREST, SPACE, method_arms, swarm_arm
+from .tables import CONVERGED, MINE, PAPER_RUNS, TABLES_1_TO_3, ZERO
 
-METHODS = {"PSO": LDW(), "stochastic": Stochastic(), MINE: MineClearing()}
+BASELINES = {"PSO": LDW(), "stochastic": Stochastic()}
 STAND_INS = {"MPSO": stand_ins.MPSO, "DE-PSO": stand_ins.DE_PSO}
-BASELINES = ("PSO", "stochastic")
+METHODS = (*BASELINES, MINE)
 NUMBERS = {name: k for k, name in enumerate(TABLES_1_TO_3, 1)}
 WORDS = {"mean": "mean", "best": "best value", "rate": "convergence rate"}
-EQUAL = 100_000  # evaluations in the stress
 
 
 def arm(name: str, method: str) -> str:
     return f"{method} on {name.title()}"
 
 
-def _cells(name: str, method: str) -> dict[str, Any]:
-    _, mean, best, rate, _ = TABLES_1_TO_3[name][method]
-    return {
-        "mean": Mean(mean, arm(name, method), "fun", PAPER_RUNS, CONVERGED),
-        "best": Best(best, arm(name, method), "fun", PAPER_RUNS, CONVERGED),
-        "rate": Rate(rate, arm(name, method), "solved", PAPER_RUNS),
+def _row(name: str, method: str) -> All:
+    """A row of a table. The method's own also has its cost, and its rivals' numbers."""
+    table, own = TABLES_1_TO_3[name], arm(name, method)
+    _, mean, best, rate, cost = table[method]
+    rivals = {each: row for each, row in table.items() if method == MINE and each != MINE}
+    means, bests, rates = ({each: str(row[k]) for each, row in rivals.items()} for k in (1, 2, 3))
+    agree_below = ZERO if (name, method) == ("schaffer", MINE) else CONVERGED
+    cells = {
+        "mean": Mean(mean, own, "fun", PAPER_RUNS, agree_below, means),
+        "best": Best(best, own, "fun", PAPER_RUNS, agree_below, bests),
+        "rate": Rate(rate, own, "solved", PAPER_RUNS, rivals=rates),
     }
+    if method == MINE:
+        return All({**cells, "cost": Cost(cost, own, "cost")})
+    return All(cells)
 
 
-ROWS = {(name, method): All(_cells(name, method)) for name in NUMBERS for method in METHODS}
+ROWS = {(name, method): _row(name, method) for name in NUMBERS for method in METHODS}
 
 
-def _slightly_more(found: Any) -> claims.Evidence:
-    ratio = found["cost"].mean() / (30 * found["nit"].mean())
-    return claims.observed(ratio < 1.1, f"mine-clearing uses {number(ratio)} times as many as PSO")
+def _against_both(name: str, test: Callable[..., claims.Evidence], measure: str) -> All:
+    new = arm(name, MINE)
+    return All({each: Compare(test, new, arm(name, each), measure) for each in BASELINES})
 
 
-def _questions(name: str) -> Iterator[Question]:
-    table, title, new = f"Table {NUMBERS[name]}", f"On {name.title()}'s function", arm(name, MINE)
-    solved, more, cost = (f"{name}.{end}" for end in ("solved", "converges-more", "cost"))
-    beside = tuple(arm(name, method) for method in BASELINES)
+def _slightly_more(found: Measures) -> claims.Evidence:
+    ratios = found["cost"] / (30 * found["nit"])
+    what = f"it uses {number(ratios.mean())} times as many on average, and under 1.1 times"
+    return claims.mostly(ratios < 1.1, what)
 
-    def against_both(test: Any, measure: str) -> All:
-        return All({each: Compare(test, new, arm(name, each), measure) for each in BASELINES})
 
-    yield Question(
-        solved, table, f"{title} the method converges in every run", ROWS[name, MINE], beside
-    )
-    if name == "schaffer":  # the paper's own rates are all 100% here
-        statement = f"{title} it converges as often as PSO and the stochastic swarm, and sooner"
-        yield Question(
-            more, "section 2", statement, against_both(claims.as_often, "solved"), beside
-        )
-    else:
-        statement = f"{title} it converges more often than PSO and the stochastic swarm"
-        yield Question(
-            more, "section 2", statement, against_both(claims.more_often, "solved"), beside
-        )
-    if name == "rastrigin":
+def _comparisons(name: str) -> Iterator[Question]:
+    """These set the method against rows that may come from another program."""
+    title, more = f"On {name.title()}'s function", f"{name}.converges-more"
+    statement = f"{title} it converges more often than PSO and the stochastic swarm"
+    often = _against_both(name, claims.more_often, "solved")
+    yield Question(more, "section 2", statement, often, own=False)
+
+    statement = f"{title} it uses fewer evaluations than PSO and the stochastic swarm"
+    fewer = _against_both(name, claims.lower, "cost")
+    cost = Question(f"{name}.cost", "section 2", statement, fewer, evidence_for=more, own=False)
+    if name == "rastrigin":  # here the paper admits a cost
         statement = f"{title} it uses only slightly more evaluations than PSO (we allow 10%)"
-        yield Question(cost, "section 2", statement, Observe(new, _slightly_more), (), more)
-    else:
-        statement = f"{title} it uses fewer evaluations than PSO and the stochastic swarm"
-        yield Question(cost, "section 2", statement, against_both(claims.lower, "cost"), (), more)
+        slightly = Observe(arm(name, MINE), _slightly_more)
+        cost = replace(cost, statement=statement, target=slightly, credits=False)
+    yield cost
 
+
+def _numbers(name: str) -> Iterator[Question]:
+    table, solved = f"Table {NUMBERS[name]}", f"{name}.solved"
+    new, spent = arm(name, MINE), TABLES_1_TO_3[name][MINE][4]
+    statement = f"On {name.title()}'s function every run converges, in about {spent} evaluations"
+    yield Question(solved, table, statement, ROWS[name, MINE])
     for method in METHODS:
         id, row, own = f"table{NUMBERS[name]}.{method.lower()}", ROWS[name, method], method == MINE
-        for key, cell in row.parts.items():
-            statement = f"The {WORDS[key]} of {arm(name, method)}"
+        finding = solved if own else f"{name}.converges-more"
+        for key, words in WORDS.items():
             yield Question(
-                f"{id}.{key}", table, statement, cell, beside * own, solved if own else more, row
-            )
-    count = Count(TABLES_1_TO_3[name][MINE][4], new, "cost")
-    whole = All({**row.parts, "evaluations": count})
+                f"{id}.{key}", table, f"The {words} of {arm(name, method)}", row.parts[key],
+                evidence_for=finding, row=row, own=own,
+            )  # fmt: skip
     yield Question(
-        f"{id}.evaluations", table, f"The evaluations of {new}", count, beside, solved, whole
-    )
+        f"table{NUMBERS[name]}.{MINE}.evaluations", table, f"The evaluations of {new}",
+        Count(spent, new, "cost"), evidence_for=solved, row=ROWS[name, MINE], credits=False,
+    )  # fmt: skip
 
 
-def _arms() -> Iterator[tuple[str, Any]]:
-    """The long rows keep to the paper's 50 runs, and the stand-ins get fewer."""
+SOONER = Question(
+    "sooner",
+    "abstract, sections 2 and 3",
+    "On Schaffer's and Griewank's functions it converges in fewer generations than PSO and the "
+    "stochastic swarm",
+    All(
+        {x.title(): _against_both(x, claims.lower, "generations") for x in ("schaffer", "griewank")}
+    ),
+    own=False,
+)
+
+
+def _arms() -> dict[str, Arm]:
+    """The long rows get half the page's runs, and the stand-ins a tenth."""
+    arms: dict[str, Arm] = {}
     for name, rows in TABLES_1_TO_3.items():
-        for label, method in (METHODS | STAND_INS).items():
-            generations = rows[label][0]
-            share = 0.1 if label in STAND_INS else 2 if generations <= 3000 else 0.5
-            yield (
-                arm(name, label),
-                long_arm(name, method, generations, share=share, slow=generations > 1000),
-            )
+        for label, (generations, *_) in rows.items():
+            share = 2 if generations <= 3000 else 0.5
+            if label in STAND_INS:
+                share = 0.1
+            how: dict[str, Any] = {"ignores": ("wide",), "share": share, "slow": generations > 1000}
+            if label == MINE:
+                arms |= method_arms(arm(name, MINE), name, 30, generations, LONG, **how)
+            else:
+                method = replace((BASELINES | STAND_INS)[label], **LONG)
+                arms[arm(name, label)] = swarm_arm(method, name, 30, generations, **how)
+    return arms
 
 
 PAPER = Paper(
     space=SPACE,
-    arms=dict(_arms()) | {k: replace(v, slow=True) for k, v in short_runs.OWN_ARMS.items()},
-    baselines={arm(name, method): ROWS[name, method] for name in NUMBERS for method in BASELINES},
-    questions=[question for name in NUMBERS for question in _questions(name)],
+    nearest=NEAREST,
+    arms=_arms() | short_runs.own_arms(slow=True),
+    questions=[*(q for name in NUMBERS for q in (*_numbers(name), *_comparisons(name))), SOONER],
     elsewhere=[short_runs.cell(*case) for case in short_runs.CASES],
     outcome=Outcome(
         "converged on Griewank (%)",
         lambda trial: 100 * trial[arm("griewank", MINE)]["solved"].mean(),
         100,
     ),
-    contrasts=[
-        Contrast(
-            arm(name, MINE),
-            arm(name, "stochastic"),
-            "fun",
-            f"the stochastic swarm on {name.title()}",
-        )
-        for name in ("griewank", "rastrigin")
-    ],
-    stresses={
-        "Equal evaluations": {"equal": EQUAL},
-        "Minimum moved too": {"equal": EQUAL, "moved": True},
-    },
-    stressed={"small-step reading": SMALL_STEP},
-    leads=[ROUND_LIMIT],
     few=6,
-    more=12,
-    calibrations=0.03,
+    more=8,
 )
 
 
 def claim_the_rest(study: Study) -> None:
     """The claims that no reading touches: arithmetic, undefined rivals and times."""
-    page, at = study.page, "What the tables say about themselves"
+    page, at = study.page, "The nearest program"
     undefined = claims.untestable("both are cited, not defined")
     page.claim("beats-undefined", "section 2", "The method also beats MPSO and DE-PSO", undefined)
     statement = "A generation takes longer than PSO's, more so in more dimensions"

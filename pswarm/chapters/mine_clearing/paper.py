@@ -1,159 +1,200 @@
-"""The settings that the paper leaves open, and how its two experiments are run."""
+"""The settings that the paper leaves open, its two programs, and how its experiments are run."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+from numpy import ndarray
+
 from ... import functions
 from ..._repeat import repeat
-from ...methods import LDW, METHODS, Dissipative, Method, MineClearing, Stochastic
-from ...report.readings import Arm, Setting, Space, measures, value
+from ...engine.swarm import Swarm
+from ...methods import LDW, Dissipative, Method, MineClearing, RandomSearch, Stochastic
+from ...report.readings import Arm, Setting, Space, departure, measures, value
+from ...report.readings.paper import Measures
 from .. import settings
 from .tables import CONVERGED, MINE
 
 SPACE = Space(
     settings.speed_limit(
-        0.32,
-        0.103,
-        0.1,
-        0.515,
-        0.5,
-        why="Step d mentions only “necessary handling” of the velocity.",
+        *(0.32, 0.097, 0.103, 0.1, 0.515, 0.5),
+        why="Positions and velocities get only “necessary handling”. The customary limits are 0.5 "
+        "(Vmax = Xmax) and 0.1. The others are just off those, or fit the baselines.",
+        where="section 1.4, step d",
     ),
-    settings.walls("stop", "clip", "reflect", "redraw", why="The same goes for the position."),
-    settings.START_SPEED,
-    settings.draws("particle", "coordinate"),
+    settings.walls(
+        *("stop", "clip", "reflect", "redraw"),
+        why="Any rule that keeps a particle in the box would be “necessary handling”.",
+        where="section 1.4, step d",
+    ),
+    settings.start_speed(
+        why="The introduction gives PSO random ones. The method's own steps mention none.",
+        where="section 1.4, steps a and b",
+    ),
+    settings.draws("particle", "coordinate", where="equation 1"),
     Setting(
         "step c's new particle",
         "The text replaces a particle, and does not say what becomes of its best point.",
         (value("has no memory", keep_memory=False), value("keeps the memory", keep_memory=True)),
         shared=True,
+        where="section 1.4, step c",
     ),
     Setting(
         "timing of step f",
-        "Its condition stays true throughout a stall, but the paper counts few evaluations.",
+        "It comes after 20 generations without gain. Whether the count then starts again is not "
+        "said, and Table 3 leaves room for few searches.",
         (value("every 20 generations", rearm=True), value("once in a stall", rearm=False)),
+        where="section 1.3",
     ),
     Setting(
         "first step",
-        "Nothing is said of the local search's steps.",
+        "The local search takes “discrete steps”, of no stated length or unit.",
         (
             value("0.1 of the range", search_step=0.1, search_absolute=False),
             value("0.01 of the range", search_step=0.01, search_absolute=False),
             value("0.1 units", search_step=0.1, search_absolute=True),
             value("1 unit", search_step=1, search_absolute=True),
         ),
+        where="section 1.3",
     ),
     Setting(
         "cue to rotate",
-        "The method is known in both forms.",
+        "The search rotates after its probing moves. The text does not say when those end.",
         (
             value("a pass without gain", search_eager=False),
             value("a gain and a failure", search_eager=True),
         ),
+        where="section 1.3",
     ),
     Setting(
         "steps after rotating",
-        "Not given.",
+        "New directions come “by some rule”, with no word on their steps.",
         (value("restored", search_reset=True), value("kept", search_reset=False)),
+        where="section 1.3",
     ),
     Setting(
         "length of a search",
-        "Not given. The evaluation counts suggest a short search.",
-        tuple(value(f"{n} trials a variable", search_budget=n) for n in (100, 20)),
+        "The outline of the search mentions no cap, but the tables leave few evaluations for it.",
+        tuple(value(f"{n} trials a variable", search_budget=n) for n in (100, 20, 1000)),
+        where="section 1.3; Tables 1 to 3",
     ),
     Setting(
         "tolerance of a search",
-        "The paper names this tolerance, but gives no value.",
+        "The search stops at a move shorter than ε, which is given no value.",
         (value("10⁻¹²", search_tolerance=1e-12), value("10⁻⁶", search_tolerance=1e-6)),
+        where="section 1.3",
     ),
     Setting(
         "what step g copies",
-        "Section 1.2 replaces a particle in each generation; step g, a position after step f.",
+        "Step g replaces a position, and section 1.2 a particle. That section and the conclusion "
+        "both say that it happens in every generation.",
         (
             value("a position, always", clearing="always", copy_velocity=False),
             value("the velocity too", clearing="always", copy_velocity=True),
-            value("only after a jump", clearing="after-jump", copy_velocity=False),
+            departure("only after a jump", clearing="after-jump", copy_velocity=False),
         ),
+        where="sections 1.2, 1.4 and 3",
     ),
     Setting(
         "ranges in Tables 5, 6",
-        "The paper states its ranges once, but quotes baselines that fit wider ones.",
-        (value("the stated ranges", wide=False), value("the baselines' ranges", wide=True)),
+        "Each function has one stated range, but the quoted baselines fit wider ones.",
+        (value("the stated ranges", wide=False), departure("the baselines' ranges", wide=True)),
+        shared=True,
+        where="section 2",
     ),
 )
-SMALL_STEP = {"first step": "0.1 units"}
-ROUND_LIMIT = SMALL_STEP | {
-    "speed limit": "0.1 of the range",
-    "random factors": "per coordinate",
+NEAREST = {  # as a survey of 200 readings chose it
+    "speed limit": "0.5 of the range",
     "step c's new particle": "keeps the memory",
+    "first step": "0.01 of the range",
+    "cue to rotate": "a gain and a failure",
+    "steps after rotating": "kept",
+    "length of a search": "20 trials a variable",
+    "what step g copies": "the velocity too",
 }
-LEADS = [SMALL_STEP, ROUND_LIMIT]
 REACH = {"schaffer": 10, "griewank": 300, "rastrigin": 5.12}
 WIDE = {"rastrigin": (10, (2.56, 5.12)), "griewank": (600, (300, 600))}  # and SF0's corner
+MECHANISMS = {
+    "the restart (step c)": "restarts",
+    "the jump and local search (step f)": "escapes",
+    "the distance rule (step g)": "copies",
+}
+EVERY = 10  # generations between looks at a run
+LONG: dict[str, Any] = {"w_start": 1.0, "w_end": 0.5}  # the inertia of the first experiment
+SHORT: dict[str, Any] = {"w_start": 0.9, "w_end": 0.4}  # and of the second
 
 
-def _run(method: Method, name: str, reach: float, moved: bool = False, **options: Any) -> Any:
-    func, dims = getattr(functions, name), 2 if name == "schaffer" else 10
-    func = func.off_centre(dims, reach) if moved else func
-    found = repeat(func, [(-reach, reach)] * dims, method=method, **options)
-    start = options.get("particles", 30)  # the paper does not count the starting swarm
-    return measures(found, solved=found.fun < CONVERGED, cost=found.nfev - start)
+def problem(name: str, wide: bool = False) -> tuple[functions.Function, list[tuple[float, float]]]:
+    """One of the paper's functions, and its bounds."""
+    reach = WIDE[name][0] if wide else REACH[name]
+    dims = 2 if name == "schaffer" else 10
+    return getattr(functions, name), [(-reach, reach)] * dims
 
 
-def long_arm(name: str, method: Method, generations: int, **how: Any) -> Arm:
-    """One row of Tables 1 to 3. The option `equal` replaces its generations by evaluations."""
-
-    def run(equal: int = 0, **options: Any) -> Any:
-        budget: dict[str, Any] = {"maxfun": equal} if equal else {"maxiter": generations}
-        return _run(method, name, REACH[name], w_start=1, w_end=0.5, **budget, **options)
-
-    return _arm(run, method, ("wide",), **how)
+def _firings(swarm: Swarm) -> ndarray:
+    never = np.zeros(swarm.runs)
+    return np.transpose([getattr(swarm.memory, name, never) for name in MECHANISMS.values()])
 
 
-def short_arm(
+def _run(method: Method, name: str, particles: int, wide: bool = False, **options: Any) -> Measures:
+    found = repeat(
+        *problem(name, wide), method=method, particles=particles,
+        curves=True, watch=_firings, every=EVERY, **options,
+    )  # fmt: skip
+    solved = found.fun < CONVERGED
+    return measures(
+        found,
+        solved=solved,
+        error=found.fun.clip(min=CONVERGED),  # so that runs which converge count as tied
+        generations=np.where(solved, EVERY * (found.curves < CONVERGED).argmax(axis=1), np.inf),
+        cost=found.nfev - particles,  # the paper does not count the starting swarm
+        **dict(zip(MECHANISMS.values(), found.watched[:, -1].T, strict=True)),
+    )
+
+
+def swarm_arm(
+    method: Method,
     name: str,
     particles: int,
-    method: Method = METHODS[MINE],
-    off: dict[str, Any] | None = None,
+    generations: int,
+    ignores: tuple[str, ...] = (),
     **how: Any,
 ) -> Arm:
-    """One cell of Tables 5 and 6, with the settings in `off` overriding the reading's."""
-
-    def run(wide: bool = False, equal: int = 0, **options: Any) -> Any:
-        options |= {"maxfun": equal} if equal else {"maxiter": 1000}
-        reach = WIDE[name][0] if wide else REACH[name]
-        return _run(
-            method,
-            name,
-            reach,
-            particles=particles,
-            w_start=0.9,
-            w_end=0.4,
-            **options | (off or {}),
-        )
-
-    return _arm(run, method, tuple(off or ()), share=1.5, **how)
-
-
-def _arm(run: Any, method: Method, ignores: tuple[str, ...], **how: Any) -> Arm:
-    ignores += () if isinstance(method, Stochastic) else ("keep_memory",)
+    """A swarm on one function. It takes a reading's options, but for those that it `ignores`."""
+    if not isinstance(method, Stochastic):
+        ignores += ("keep_memory",)
+    run = partial(_run, method, name, particles, maxiter=generations)
     return Arm(run, baseline=not isinstance(method, MineClearing), ignores=ignores, **how)
 
 
+def method_arms(
+    label: str, name: str, particles: int, generations: int, inertia: dict[str, Any], **how: Any
+) -> dict[str, Arm]:
+    """The method, under this `label`, and its two placebos."""
+    placebos = {x: label.replace(MINE, f"{x} as a placebo") for x in ("random search", "plain PSO")}
+    method = swarm_arm(MineClearing(**inertia), name, particles, generations, **how)
+    return {
+        label: replace(method, placebos=placebos, mechanisms=MECHANISMS),
+        placebos["plain PSO"]: swarm_arm(LDW(**inertia), name, particles, generations, **how),
+        placebos["random search"]: Arm(
+            partial(_run, RandomSearch(), name, particles),
+            baseline=True,
+            ignores=(*settings.SHARED, "keep_memory", *method.ignores),
+            share=0.3,
+            cost_of=label,
+        ),
+    }
+
+
 def quoted(name: str) -> dict[str, Method]:
-    """The four baselines of Table 4, which the paper quotes from Xie, Zhang and Yang."""
+    """The four baselines of Table 4, as in Xie, Zhang and Yang's own program."""
     return {
         "SF0": LDW(boundary="none", start_range=WIDE[name][1]),
         "SF1": LDW(boundary="none"),
         "DF2": Dissipative(boundary="none"),
         "DF3": Dissipative(boundary="none", w_start=0.4),
     }
-
-
-def quoted_arm(name: str, particles: int, method: Method) -> Arm:
-    """They come from another program, so none of this paper's open settings applies."""
-    run = partial(_run, method, name, WIDE[name][0], particles=particles, maxiter=1000)
-    return Arm(run, baseline=True, ignores=(*settings.SHARED, "keep_memory"), share=2)
 
 
 def short_name(name: str, particles: int, method: str = MINE) -> str:

@@ -1,45 +1,75 @@
 """Tables 5 and 6: their claims."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import product
 
-from ...report.readings import All, Below, Mean, Outcome, Paper, Question
-from .paper import LEADS, SPACE, quoted, quoted_arm, short_arm, short_name
+from ...report import claims
+from ...report.readings import All, Arm, Compare, Mean, Outcome, Paper, Question
+from .. import settings
+from .paper import NEAREST, REACH, SHORT, SPACE, method_arms, quoted, short_name, swarm_arm
 from .tables import CONVERGED, MINE, PAPER_RUNS, TABLES_5_AND_6
 
 NUMBERS = {"rastrigin": 5, "griewank": 6}
-CASES = list(product(NUMBERS, (20, 40)))
-OWN_ARMS = {short_name(name, n): short_arm(name, n, slow=n == 40) for name, n in CASES}
+SIZES = (20, 40)
+CASES = list(product(NUMBERS, SIZES))
+
+
+def own_arms(**how: bool) -> dict[str, Arm]:
+    """The method's four cells, and their placebos."""
+    arms: dict[str, Arm] = {}
+    for name, n in CASES:
+        arms |= method_arms(short_name(name, n), name, n, 1000, SHORT, **{"slow": n == 40} | how)
+    return arms
+
+
+def alike(name: str, n: int, rival: str) -> str:
+    """The arm in which a quoted baseline runs under this paper's program."""
+    return short_name(name, n, f"our {rival}")
+
+
+def _rival_arms() -> Iterator[tuple[str, Arm]]:
+    """Each quoted baseline twice: in the program that it came from, and in this paper's."""
+    for name, n in CASES:
+        for rival, method in quoted(name).items():
+            theirs = swarm_arm(method, name, n, 1000, (*settings.SHARED, "wide"), slow=True)
+            yield short_name(name, n, rival), replace(theirs, run=partial(theirs.run, wide=True))
+            corner = (REACH[name] / 2, REACH[name]) if method.start_range else None
+            ours = replace(method, start_range=corner)
+            yield alike(name, n, rival), swarm_arm(ours, name, n, 1000, slow=True)
 
 
 def cell(name: str, n: int, method: str = MINE) -> Question:
-    printed, arm = TABLES_5_AND_6[name][method][n == 40], short_name(name, n, method)
+    printed = {each: row[SIZES.index(n)] for each, row in TABLES_5_AND_6[name].items()}
+    mean, arm, own = printed.pop(method), short_name(name, n, method), method == MINE
     return Question(
         f"table{NUMBERS[name]}.{method.lower()}.{n}",
         f"Table {NUMBERS[name]}",
         f"The mean of {arm}",
-        Mean(printed, arm, "fun", PAPER_RUNS, CONVERGED),
+        Mean(mean, arm, "fun", PAPER_RUNS, CONVERGED, rivals=printed if own else {}),
         evidence_for=f"{name}.beats-baselines",
+        own=own,
     )
 
 
 def _beats(name: str) -> Question:
-    """DF3 has the lowest of the quoted means in every column."""
     pairs = {
-        f"{n} particles": Below(TABLES_5_AND_6[name]["DF3"][n == 40], short_name(name, n), "DF3")
-        for n in (20, 40)
+        f"{rival}, {n} particles": Compare(
+            claims.lower, short_name(name, n), alike(name, n, rival), "error"
+        )
+        for rival, n in product(quoted(name), SIZES)
     }
-    statement = f"On {name.title()}'s function its mean beats those of all four quoted baselines"
-    return Question(f"{name}.beats-baselines", "section 2", statement, All(pairs))
+    statement = (
+        f"On {name.title()}'s function it beats all four quoted baselines, at equal settings"
+    )
+    return Question(f"{name}.beats-baselines", "section 2", statement, All(pairs), own=False)
 
 
 PAPER = Paper(
     space=SPACE,
-    arms=OWN_ARMS
-    | {
-        short_name(name, n, label): quoted_arm(name, n, method)
-        for name, n in CASES
-        for label, method in quoted(name).items()
-    },
+    nearest=NEAREST,
+    arms=own_arms() | dict(_rival_arms()),
     questions=[
         *map(_beats, NUMBERS),
         *(cell(name, n, method) for name, n in CASES for method in TABLES_5_AND_6[name]),
@@ -50,7 +80,6 @@ PAPER = Paper(
         float(TABLES_5_AND_6["rastrigin"][MINE][0]),
         log=True,
     ),
-    leads=[*LEADS, {"speed limit": "0.5 of the range"}],
     few=6,
-    more=16,
+    more=12,
 )

@@ -2,6 +2,7 @@
 
 MINE = "mine-clearing"
 PAPER_RUNS, CONVERGED = 50, 1e-4
+ZERO = 1e-20  # a “0” in Table 1 means a value below this
 
 TABLES_1_TO_3 = {  # generations, mean, best, convergence rate, evaluations
     "schaffer": {
