@@ -101,7 +101,7 @@ def _side_checks(claim: Record) -> str:
     checks = {}
     for program, found in _programs(claim).items():
         for name, placebo in found.get("placebos", {}).items():
-            checks[f"{program}, with {name} in the method's place"] = placebo
+            checks[f"{program or 'The same test'}, with {name} in the method's place"] = placebo
     for name, found in claim.get("departures", {}).items():
         checks[f"Against the text, with {name}"] = found
     items = "".join(

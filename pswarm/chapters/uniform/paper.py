@@ -386,6 +386,7 @@ SMALL = Paper(
         67 - 10,
     ),
     nearest=NEAREST,
+    explanation=LATTICE,
     leads=[LATTICE],
     few=16,
     more=20,
@@ -402,6 +403,7 @@ LARGE = replace(
         50,
         paper_label="level with a random start",
     ),
+    explanation={},
     leads=(),
     few=8,
 )

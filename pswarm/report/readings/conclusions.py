@@ -157,7 +157,7 @@ def _under(study: Study) -> str:
     elif study.numbers:
         answer += " It misses none of the authors' numbers."
     if study.explanation:
-        answer += f" The best departure changes: {study.name(study.explanation)}."
+        answer += f" The departure changes: {study.name(study.explanation)}."
     return answer
 
 

@@ -125,6 +125,9 @@ class Paper:
         The nearest program as a survey chose it, in changes to the first values. Recording it
         gives every page and every seed the same two programs: the first values, and this. The
         calibration and the survey then only check them.
+    explanation
+        Likewise the departure to show beside them, or {} for none. By default the survey looks for
+        one that gives more results than the nearest program.
     contrasts, stresses
         Comparisons for `Study.stress`, and by name the further options that stress them.
     stressed, leads
@@ -143,6 +146,7 @@ class Paper:
     elsewhere: Sequence[Question] = ()
     baselines: Mapping[str, Target] = field(default_factory=dict)
     nearest: Mapping[str, str] | None = None
+    explanation: Mapping[str, str] | None = None
     contrasts: Sequence[Contrast] = ()
     stresses: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     stressed: Mapping[str, Mapping[str, str]] = field(default_factory=dict)

@@ -21,7 +21,7 @@ from .paper import Contrast, Paper, Question
 from .space import Reading
 from .targets import LIMIT, Cost, Number, Target, numbers_in
 
-PRIMARY, NEAREST, DEPARTURE = "primary program", "nearest program", "best departure"
+PRIMARY, NEAREST, DEPARTURE = "primary program", "nearest program", "departure"
 
 
 @dataclass(frozen=True)
@@ -156,8 +156,11 @@ class Study:
 
     @cached_property
     def explanation(self) -> Reading | None:
-        """The best departure, if it gives more of those results than the nearest program."""
-        best = self._best(self.nearest, departs=True)
+        """The recorded departure, or else one that gives more results than the nearest program."""
+        if self.paper.explanation is None:
+            best = self._best(self.nearest, departs=True)
+        else:
+            best = self.primary.but(self.paper.explanation)
         return best if best.departs else None
 
     @cached_property
