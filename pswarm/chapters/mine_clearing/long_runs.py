@@ -118,13 +118,15 @@ SOONER = Question(
 
 
 def _arms() -> dict[str, Arm]:
-    """The long rows get half the page's runs, and the stand-ins a tenth."""
+    """The baselines' long rows keep to the paper's 50 runs. The costliest rows get fewer."""
     arms: dict[str, Arm] = {}
     for name, rows in TABLES_1_TO_3.items():
         for label, (generations, *_) in rows.items():
             share = 2 if generations <= 3000 else 0.5
             if label in STAND_INS:
-                share = 0.1
+                share = 0.04
+            elif (name, label) == ("rastrigin", MINE):
+                share = 0.25
             how: dict[str, Any] = {"ignores": ("wide",), "share": share, "slow": generations > 1000}
             if label == MINE:
                 arms |= method_arms(arm(name, MINE), name, 30, generations, LONG, **how)
@@ -137,7 +139,7 @@ def _arms() -> dict[str, Arm]:
 PAPER = Paper(
     space=SPACE,
     nearest=NEAREST,
-    arms=_arms() | short_runs.own_arms(slow=True),
+    arms=_arms() | short_runs.own_arms(slow=True, share=0.6),
     questions=[*(q for name in NUMBERS for q in (*_numbers(name), *_comparisons(name))), SOONER],
     elsewhere=[short_runs.cell(*case) for case in short_runs.CASES],
     outcome=Outcome(

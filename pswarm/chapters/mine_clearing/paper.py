@@ -181,7 +181,7 @@ def method_arms(
             partial(_run, RandomSearch(), name, particles),
             baseline=True,
             ignores=(*settings.SHARED, "keep_memory", *method.ignores),
-            share=0.3,
+            share=0.15,
             cost_of=label,
         ),
     }

@@ -16,7 +16,7 @@ SIZES = (20, 40)
 CASES = list(product(NUMBERS, SIZES))
 
 
-def own_arms(**how: bool) -> dict[str, Arm]:
+def own_arms(**how: float) -> dict[str, Arm]:
     """The method's four cells, and their placebos."""
     arms: dict[str, Arm] = {}
     for name, n in CASES:
