@@ -22,6 +22,7 @@ parts:
       - file: book/mine_clearing/index
         sections:
           - file: book/mine_clearing/mechanisms
+          - file: book/mine_clearing/calibration
           - file: book/mine_clearing/long_runs
           - file: book/mine_clearing/short_runs
           - file: book/mine_clearing/ablation
@@ -51,6 +52,7 @@ parts:
       - file: book/guide/install
       - file: book/guide/start
       - file: book/guide/tutorial
+      - file: book/guide/compare
       - file: book/guide/from_scipy
       - file: book/guide/batch
       - file: book/guide/results
