@@ -9,6 +9,8 @@ from .._ranks import BETTER, WORSE
 from .problems import AS_GIVEN
 from .scores import Scores
 
+PARAGRAPH = '<p style="margin:1em 0 0.3em">'
+
 
 class Table(NamedTuple):
     title: str
@@ -127,7 +129,7 @@ def as_html(scores: Scores) -> str:
     parts = []
     for title, (header, *rows), labels in _tables(scores):
         head, body = line(header, "th", labels), "".join(line(row, "td", labels) for row in rows)
-        parts.append(f"<p>{escape(title)}</p>")
+        parts.append(f"{PARAGRAPH}{escape(title)}</p>")
         parts.append(f"<table><thead>{head}</thead><tbody>{body}</tbody></table>")
-    parts += [f"<p><b>{escape(note)}</b></p>" for note in _notes(scores)]
+    parts += [f"{PARAGRAPH}<b>{escape(note)}</b></p>" for note in _notes(scores)]
     return f'<div class="pswarm-table tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -57,9 +57,7 @@ def against(errors: Errors, rival: str) -> dict[str, tuple[int, int, int]]:
             (gap > 0).sum(),
             -int(np.sign(np.median(gap[gap != 0]))) if clear else 0,
         )
-        for (name, gap), clear in zip(
-            gaps.items(), holm(p) < ALPHA, strict=True
-        )
+        for (name, gap), clear in zip(gaps.items(), holm(p) < ALPHA, strict=True)
     }
 
 

@@ -46,7 +46,8 @@ def fair_test(page: Page, found: Mapping[str, Comparison], caption: str) -> None
             remark = exceptions(each, each.entrants[0], rival)
             rows.setdefault(rival, []).append(_cell(outcome, remark))
     page.table(
-        f"{caption} Brackets hold 99% intervals, and the words come from rank tests at 1%.",
+        f"{caption} Brackets hold 99% intervals, and the words come from rank tests at 1%, "
+        "corrected together.",
         ["Against", *(name.capitalize() for name in found)],
         ([rival, *cells] for rival, cells in rows.items()),
     )
@@ -127,10 +128,13 @@ def _can(study: Study) -> str:
     for name, each in doubts.items():
         answer += f" The {name} gives {_so_many(len(each), total)}."
         if reasons := [reason for reason in each if reason]:
-            commonest = max(reasons, key=reasons.count)
-            count = reasons.count(commonest)
-            answer += " But " if count == len(each) else f" But for {count} of those, "
-            answer += f"{commonest}."
+            answer += (
+                " But " if len(reasons) == len(each) else f" But for {len(reasons)} of those, "
+            )
+            if len(set(reasons)) > 1:
+                answer += "a placebo or a rival's number passes too."
+            else:
+                answer += f"{reasons[0]}."
     if reading := study.explanation:
         given = sum(study.evidence(each, reading).passes for each in _own_numbers(study))
         answer += f" A departure from the text gives {_so_many(given, total)}."
