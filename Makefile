@@ -1,8 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+SEEDS ?= 36
+# The tests that only run notebooks, or run no search, gain nothing from other seeds.
+UNSEEDED := add_a_paper batch book builds kernels page plan
 
-.PHONY: help book draft pdf test lab reproduce lint browser bench clean
+.PHONY: help book draft pdf test seeds lab reproduce lint browser bench clean
 
 help: ## list these commands
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
@@ -18,6 +21,12 @@ pdf: draft .venv/.extra-browser ## print the book to _build/pswarm.pdf, with Chr
 
 test: $(READY) ## run the tests, and every notebook at a tiny size
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
+
+seeds: $(READY) ## repeat the searching tests under other seeds, as in SEEDS=5 ARGS=tests/test_auto.py
+	@failed=; for shift in $$(seq $(SEEDS)); do \
+		$(BIN)/pytest -q --shift-seeds $$shift $(UNSEEDED:%=--ignore=tests/test_%.py) $(ARGS) \
+			|| failed="$$failed $$shift"; \
+	done; test -z "$$failed" || { echo "Failed with --shift-seeds:$$failed"; exit 1; }
 
 lab: .venv/.extra-lab ## open the notebooks in JupyterLab
 	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter lab book --LabApp.default_url=/lab/tree/guide/start.ipynb $(ARGS)

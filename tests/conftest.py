@@ -8,7 +8,28 @@ import pytest
 from toy import Toy
 
 from pswarm._arguments import make_keys, make_problem
+from pswarm.engine.kernels import random
 from pswarm.engine.swarm import Budget, Swarm
+
+RUN_KEYS = random.run_keys  # every search's seed passes through this
+
+
+def pytest_addoption(parser):
+    meaning = "give every search another seed, a different one for each N (see `make seeds`)"
+    parser.addoption("--shift-seeds", type=int, default=0, metavar="N", help=meaning)
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "keeps_seed: --shift-seeds leaves this test alone")
+    if shift := config.getoption("--shift-seeds"):
+        random.run_keys = lambda seed, runs: RUN_KEYS(seed ^ np.uint64(shift), runs)
+
+
+@pytest.fixture(autouse=True)
+def kept_seed(request, monkeypatch):
+    """A test that replays a stored search needs the seed with which that was made."""
+    if request.node.get_closest_marker("keeps_seed"):
+        monkeypatch.setattr(random, "run_keys", RUN_KEYS)
 
 
 class Spy:
