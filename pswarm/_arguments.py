@@ -1,7 +1,8 @@
 """The arguments that `minimize`, `repeat` and `AskTell` share, checked and made ready."""
 
+import copy
 import os
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,13 @@ from numpy import ndarray
 from ._stability import warn_if_unstable
 from .engine import checks
 from .engine.box import Box
+from .engine.checked_swarm import CheckedSwarm
 from .engine.constraints import Constraints
 from .engine.kernels import random
 from .engine.ledger import Problem
 from .engine.objective import Objective
-from .engine.swarm import Budget
+from .engine.subclasses import check_subclass, is_ours
+from .engine.swarm import Budget, Swarm
 from .methods import METHODS, Method
 
 ARRAYS_PER_SWARM = 16  # arrays of particles × dims alive at once, temporary ones included
@@ -36,7 +39,11 @@ def resolve(method: str | Method, settings: dict[str, Any]) -> Method:
             checks.choice(f"setting of {type(method).__name__}:", name, known)
         except ValueError as error:
             raise TypeError(str(error)) from None
-    method = replace(method, **settings)
+    check_subclass(method)
+    method = copy.copy(method)  # dataclasses.replace would lose what is not a field
+    for name, value in settings.items():
+        object.__setattr__(method, name, value)
+    method.__post_init__()
     if coefficients := method.fixed_coefficients():
         warn_if_unstable(*coefficients)
     return method
@@ -81,6 +88,11 @@ def make_budget(
     checks.fits_memory(size, ARRAYS_PER_SWARM * budget.particles * dims)
     method.check(problem, budget)
     return budget
+
+
+def make_swarm(method: Method, problem: Problem, budget: Budget, keys: ndarray) -> Swarm:
+    kind = Swarm if is_ours(type(method)) else CheckedSwarm
+    return kind(method, problem, budget, keys)
 
 
 def make_keys(rng: Any, runs: int) -> ndarray:

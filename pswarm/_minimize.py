@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from ._arguments import count_workers, make_budget, make_keys, make_problem, resolve
+from ._arguments import count_workers, make_budget, make_keys, make_problem, make_swarm, resolve
 from ._result import STOPS, attach, result
 from ._run import drive, make_plan
 from .engine import checks
@@ -144,7 +144,7 @@ def minimize(
         particles = max(5, checks.whole("popsize", popsize) * int((problem.box.width > 0).sum()))
     budget = make_budget(method, problem, particles, maxiter, maxfun, target)
     plan = make_plan(method, problem, budget, polish, cap=popsize is not None)
-    swarm: Swarm = Swarm(method, problem, plan.budget, make_keys(seed if rng is None else rng, 1))
+    swarm = make_swarm(method, problem, plan.budget, make_keys(seed if rng is None else rng, 1))
     tolerance = None
     if tol is not None or atol is not None:
         tolerance = checks.number("tol", tol or 0, 0), checks.number("atol", atol or 0, 0)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy import ndarray
 
-from ._arguments import count_workers, make_budget, make_keys, make_problem, resolve
+from ._arguments import count_workers, make_budget, make_keys, make_problem, make_swarm, resolve
 from ._result import attach
 from ._run import Plan, drive, make_plan
 from .engine import checks
@@ -175,7 +175,7 @@ def _run_chunk(
     keep: Callable[[Runs], None],
 ) -> None:
     """Hand the chunk's runs to `keep`, even if an error cuts them short."""
-    swarm: Swarm = Swarm(method, problem, plan.budget, keys)
+    swarm = make_swarm(method, problem, plan.budget, keys)
     ledger = swarm.ledger
     probes: dict[str, Callable[[], ndarray]] = {}
     if curves:

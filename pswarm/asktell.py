@@ -19,14 +19,13 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from . import methods
-from ._arguments import make_budget, make_keys, make_problem, resolve
+from ._arguments import make_budget, make_keys, make_problem, make_swarm, resolve
 from ._relay import Relay
 from ._result import result
 from ._run import Plan, drive, make_plan
 from .engine import checks, files
 from .engine.constraints import Barrier
 from .engine.objective import Objective
-from .engine.swarm import Swarm
 from .engine.values import as_floats
 
 FORMAT = 1
@@ -88,7 +87,7 @@ class AskTell:
         objective = Objective(
             lambda columns: relay.ask(columns.T), self._problem.box.dims, (), True
         )
-        swarm: Swarm = Swarm(method, replace(self._problem, objective=objective), plan.budget, keys)
+        swarm = make_swarm(method, replace(self._problem, objective=objective), plan.budget, keys)
         ledger = swarm.ledger
 
         def work() -> None:

@@ -91,6 +91,10 @@ class Method:
         """ω, c₁ and c₂, if the method holds them constant."""
         return None
 
+    def first_coefficients(self) -> tuple[float, float, float]:
+        """ω, c₁ and c₂ until a hook changes them."""
+        return 0.0, 0.0, 0.0
+
     def speed_limit(self, box: Box) -> ndarray:
         if self.vmax is None:
             return np.full(box.dims, np.finfo(float).max)

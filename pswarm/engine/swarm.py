@@ -29,6 +29,7 @@ class Settings(Protocol):
     @property
     def barrier(self) -> Barrier | None: ...
     def speed_limit(self, box: Box) -> ndarray: ...
+    def first_coefficients(self) -> tuple[float, float, float]: ...
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Swarm(Generic[M]):
     p, p_score, g, g_score
         The best of each particle, and of each run.
     w, c1, c2
-        The coefficients, runs × particles. Change them in place.
+        The coefficients, runs × particles. Change them in place, or assign a number or an array.
     t, stall
         The generation being made (the start is 0), and each run's generations since `g` improved.
     runs, particles, dims, box
@@ -83,7 +84,8 @@ class Swarm(Generic[M]):
         self.g, self.g_score = self.p[:, 0].copy(), self.score[:, :, 0].copy()
         self.stall = np.zeros(self.runs, np.int64)
         self.coefficients = np.zeros((3, *shape[:2]))
-        self.w, self.c1, self.c2 = self.coefficients
+        self.coefficients.T[:] = method.first_coefficients()
+        self.w, self.c1, self.c2 = self._rows = tuple(self.coefficients)
         self.memory = cast(M, SimpleNamespace())
         self._room = np.empty(self.particles, np.uint64)
         self.barrier = method.barrier
@@ -113,11 +115,29 @@ class Swarm(Generic[M]):
 
     def fly(self) -> None:
         """The usual update of velocities and positions, with the coefficients as they stand."""
+        w, c1, c2 = self._rows
+        coefficients = self.coefficients
+        if self.w is not w or self.c1 is not c1 or self.c2 is not c2:
+            coefficients = self._assigned_coefficients()
         leaders = self.leaders() if self._ring else self.g
         motion.fly(
-            self.x, self.v, self.p, leaders, self.coefficients,
+            self.x, self.v, self.p, leaders, coefficients,
             self._limits, self._rule, self._whole, self.keys, self.t,
         )  # fmt: skip
+
+    def _assigned_coefficients(self) -> ndarray:
+        """The coefficients, after a hook has put something in the place of a row."""
+        coefficients = np.empty_like(self.coefficients)
+        for row, name in zip(coefficients, ("w", "c1", "c2"), strict=True):
+            value = np.asarray(getattr(self, name), float)
+            try:
+                row[:] = value
+            except ValueError:
+                raise ValueError(
+                    f"swarm.{name} must be a number or fit runs × particles, {row.shape}, "
+                    f"but has shape {value.shape}"
+                ) from None
+        return coefficients
 
     def confine(self) -> None:
         """Apply the rule at the bounds, after a move other than `fly`."""
@@ -142,6 +162,9 @@ class Swarm(Generic[M]):
         self.p_score[:] = self.g_score[:] = np.inf
         self.score = self.evaluate(self.x)
         self.remember()
+
+    def end(self) -> None:
+        """Called when the budget is spent."""
 
 
 def better(score: ndarray, other: ndarray) -> ndarray:

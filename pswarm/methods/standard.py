@@ -22,6 +22,9 @@ class Standard(Method):
     def fixed_coefficients(self) -> tuple[float, float, float] | None:
         return self.w, self.c1, self.c2
 
+    def first_coefficients(self) -> tuple[float, float, float]:
+        return self.w, self.c1, self.c2
+
     def prepare(self, swarm: Swarm) -> None:
         swarm.w[:], swarm.c1[:], swarm.c2[:] = self.w, self.c1, self.c2
 
@@ -41,6 +44,9 @@ class LDW(Method):
 
     def fixed_coefficients(self) -> tuple[float, float, float] | None:
         return (self.w_end, self.c1, self.c2) if self.w_start == self.w_end else None
+
+    def first_coefficients(self) -> tuple[float, float, float]:
+        return 0.0, self.c1, self.c2
 
     def prepare(self, swarm: Swarm) -> None:
         swarm.c1[:], swarm.c2[:] = self.c1, self.c2
