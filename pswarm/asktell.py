@@ -9,7 +9,6 @@ import warnings
 import weakref
 from contextlib import suppress
 from dataclasses import asdict, replace
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -23,10 +22,12 @@ from ._arguments import make_budget, make_keys, make_problem, make_swarm, resolv
 from ._relay import Relay
 from ._result import result
 from ._run import Plan, drive, make_plan
+from ._saved import Batch, read_batches
 from .engine import checks, files
+from .engine.box import Box
 from .engine.constraints import Barrier
 from .engine.objective import Objective
-from .engine.values import as_floats
+from .engine.values import as_floats, shuffled_index
 
 FORMAT = 1
 # What a search that was saved without these settings did, where that is not their default.
@@ -36,9 +37,6 @@ UNSTATED: dict[str, dict[str, Any]] = {
     "Quadratic": {"first_step": 0},
     "Uniform": {"thorough": True},
 }
-
-
-Batch = tuple[ndarray, ndarray | None]  # points, and their values once they are told
 
 
 class AskTell:
@@ -138,10 +136,22 @@ class AskTell:
         return pending.copy()
 
     def tell(self, values: ArrayLike) -> None:
-        """Give a value for each point asked, in order. Use NaN for a measurement that failed."""
+        """Give a value for each point asked, in order. Use NaN for a measurement that failed.
+
+        A pandas Series whose index holds the batch's positions (0, 1, 2, …) may be in any order.
+        """
         points, numbers = self.ask(), as_floats(values, "each measurement").ravel()
         if len(numbers) != len(points):
             raise ValueError(f"{len(points)} points were asked, but {len(numbers)} values told")
+        if (index := shuffled_index(values, len(points))) is not None:
+            if np.array_equal(np.sort(index), np.arange(len(points))):
+                numbers = numbers[index.argsort()]
+            else:
+                message = (
+                    f"the values' index is out of order, and is not 0 to {len(points) - 1}, "
+                    "so they are taken in the order given. Pass .to_numpy() if that is meant"
+                )
+                warnings.warn(message, UserWarning, stacklevel=2)
         self._relay.answers.append(numbers)
         self._relay.pending()
 
@@ -151,7 +161,7 @@ class AskTell:
         pending = self._relay.pending()
         if not isinstance(pending, str):
             raise RuntimeError("the search still has budget; extend it once it is done")
-        if pending not in ("maxiter", "maxfun"):
+        if not self._can_extend():
             raise RuntimeError(
                 f"the search is over ({pending}), and more budget would not change it"
             )
@@ -202,7 +212,8 @@ class AskTell:
         """Resume a saved search. Constraints are code, so they must be given again.
 
         If this machine or release would have asked for other points, every measurement is kept,
-        and the search starts afresh from the best of them, with a warning.
+        and the search starts afresh from the best of them, with a warning. A file that disagrees
+        with itself is refused.
         """
         try:
             state = json.loads(files.read_text(path, 2**30))
@@ -213,13 +224,16 @@ class AskTell:
             }
             settings["barrier"] = settings["barrier"] and Barrier(**settings["barrier"])
             method = getattr(methods, state["method"])(**settings)
-            points = [np.array(batch["points"], dtype=float) for batch in state["batches"]]
-            values = [np.array(b["values"], dtype=float) for b in state["batches"] if "values" in b]
-            keys, earlier = np.array([int(state["key"])], np.uint64), state["earlier"]
+            keys = np.array([int(state["key"])], np.uint64)
+            earlier = checks.whole("earlier", state["earlier"], 0)
             arguments, constrained = state["arguments"], state["constrained"]
             extensions = [checks.whole("an extension", n) for n in state.get("extensions", ())]
-        except (KeyError, TypeError, AttributeError, json.JSONDecodeError) as error:
+            box = Box(arguments["bounds"], arguments["integrality"])
+            batches = read_batches(state["batches"], box, confined=method.boundary != "none")
+        except (KeyError, TypeError, AttributeError, OverflowError, json.JSONDecodeError) as error:
             raise ValueError(f"{path}: not a saved search ({error!r})") from None
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
         if constrained != bool(constraints):
             raise ValueError(f"{path} was saved with{'' if constrained else 'out'} constraints")
         search = cls(method=method, constraints=constraints, **arguments)
@@ -228,7 +242,6 @@ class AskTell:
             del search._options["polish"]
             if search._problem.constraints:
                 search._problem.constraints.guards = False
-        batches: list[Batch] = list(zip_longest(points, values))
         if not search._replay(keys, batches, earlier, extensions):
             message = "the saved search does not replay exactly; it continues from its best point"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
@@ -252,10 +265,16 @@ class AskTell:
         self._launch(keys, batches[:earlier])
         more = list(extensions)
         for points, values in batches[earlier:]:
-            while self.done and more:
+            while more and self._can_extend():
                 self.extend(more.pop(0))
             if self.done or not np.array_equal(self.ask(), points):
                 return False
             if values is not None:
                 self.tell(values)
-        return True
+        while more and self._can_extend():
+            self.extend(more.pop(0))
+        return not more
+
+    def _can_extend(self) -> bool:
+        pending = self._relay.pending()
+        return isinstance(pending, str) and pending in ("maxiter", "maxfun")

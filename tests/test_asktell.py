@@ -7,6 +7,7 @@ import threading
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
@@ -132,3 +133,88 @@ def test_a_failed_constraint_is_raised_each_time_and_the_measurements_can_be_sav
     search.save(tmp_path / "s.json")
     mended = NonlinearConstraint(lambda x: x[0], 0, 1)
     assert AskTell.load(tmp_path / "s.json", constraints=mended).result.nfev == 30
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "arrange",
+    [
+        lambda told: told.sample(frac=1, random_state=0),
+        lambda told: told.sort_values().to_frame(),
+        lambda told: told.set_axis(told.index.astype(float))[::-1],
+        lambda told: told.set_axis(told.index.astype(np.uint8))[::-1],
+        lambda told: told.set_axis(told.index + 100),
+        lambda told: told.set_axis([f"sample {k}" for k in told.index]),
+    ],
+)
+def test_each_value_of_a_series_goes_to_its_own_point(arrange):
+    search = AskTell(BOX, method="standard", rng=0)
+    search.tell(arrange(pd.Series(search.ask().sum(axis=1))))
+    found = search.result
+    assert found.population_energies.tolist() == found.population.sum(axis=1).tolist()
+
+
+def test_an_index_that_is_out_of_order_but_cannot_be_followed_is_warned_of():
+    search = AskTell(BOX, particles=3, rng=0)
+    points = search.ask()
+    with pytest.warns(UserWarning, match="not 0 to 2"):
+        search.tell(pd.Series([1.0, 2, 3], [5, 3, 4]))
+    assert search.result.x.tolist() == points[0].tolist()
+    with pytest.warns(UserWarning, match="out of order"):
+        pswarm.minimize(lambda x: pd.Series(x[0]).sort_values(), BOX, vectorized=True, maxiter=0)
+
+
+def edited(tmp_path, edit):
+    """A search of three batches and a fourth that awaits its values, after an edit of its file."""
+    path = tmp_path / "s.json"
+    advance(AskTell(BOX, method="ldw", maxfun=200, rng=0), 3).save(path)
+    state = json.loads(path.read_text())
+    edit(state)
+    path.write_text(json.dumps(state))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (lambda s: s["batches"][1].pop("values"), "batch 2 of 4: it has no values"),
+        (lambda s: s["batches"][2].update(values=None), "batch 3 of 4: it has no values"),
+        (lambda s: s["batches"][0]["values"].pop(3), "30 points, but values of shape"),
+        (lambda s: s["batches"][0]["points"].pop(3), "29 points, but values of shape"),
+        (lambda s: s["batches"][0].update(values=[1.0]), "30 points, but values of shape"),
+        (lambda s: s["batches"][0].update(values=["low"] * 30), "batch 1 of 4"),
+        (lambda s: s["batches"][0]["points"][0].pop(), "batch 1 of 4"),
+        (lambda s: s["batches"][3].update(points=[[0, None]]), "outside the bounds"),
+        (lambda s: s["batches"][0].pop("points"), "not a saved search"),
+        (lambda s: s["arguments"].update(bounds=[[0, 1]] * 2), "outside the bounds"),
+        (lambda s: s["arguments"].update(bounds=BOX * 2, integrality=False), "there are 4 bounds"),
+        (lambda s: s["arguments"].update(integrality=[True, False]), "fractional"),
+        (lambda s: s.update(earlier=0.5), "earlier must be a whole number"),
+        (lambda s: s.update(key="-1"), "not a saved search"),
+    ],
+)
+def test_a_file_that_disagrees_with_itself_is_refused(tmp_path, edit, cause):
+    with pytest.raises(ValueError, match=rf"s\.json.*{cause}"):
+        AskTell.load(edited(tmp_path, edit))
+
+
+@pytest.mark.filterwarnings("ignore:the saved search does not replay")
+@pytest.mark.parametrize(
+    ("edit", "nfev"),
+    [
+        (lambda s: s["batches"].pop(1), 200),
+        (lambda s: s["batches"].insert(0, s["batches"].pop(2)), 200),
+        (lambda s: s["batches"][0].update(values=["nan"] * 30), 200),
+        (lambda s: s["arguments"].update(maxfun=40), 120),
+        (lambda s: s["arguments"].update(particles=7), 200),
+        (lambda s: s.update(earlier=9), 200),
+        (lambda s: s.update(extensions=[50]), 250),
+    ],
+)
+def test_after_any_other_edit_each_value_stays_with_its_point(tmp_path, edit, nfev):
+    path = edited(tmp_path, edit)
+    told = [float(v) for b in json.loads(path.read_text())["batches"] for v in b.get("values", [])]
+    search = AskTell.load(path)
+    assert (search.result.nfev, search.result.fun) == (len(told), np.nanmin(told))
+    assert search.result.fun == func(search.result.x)
+    assert advance(search, 99).result.nfev == nfev

@@ -1,5 +1,7 @@
 """SciPy's conventions, the stop reasons, and the messages for bad input."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import optimize, sparse
@@ -37,6 +39,28 @@ def test_a_scipy_script_gives_the_same_answer(script):
     ours, theirs = minimize(**script), optimize.differential_evolution(**script)
     assert isinstance(ours, optimize.OptimizeResult) and ours.success
     assert ours.x == pytest.approx(theirs.x, abs=5e-3) and ours.fun <= theirs.fun + 1e-9
+
+
+@pytest.mark.parametrize("solve", [minimize, partial(pswarm.repeat, method="auto", runs=1)])
+@pytest.mark.parametrize("func", [lambda x, a, b=0: x @ a, lambda x, *more: x @ more[0]])
+def test_an_array_of_args_that_could_be_read_both_ways_is_warned_of(solve, func):
+    with pytest.warns(UserWarning, match="ambiguous.*one argument or as 2") as caught:
+        solve(func, BOX, np.array([3, 4]), maxfun=30)
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("func", "args"),
+    [
+        (lambda x, a: x @ a, np.array([3, 4])),
+        (offset, np.array([3, 4])),
+        (lambda x, a, b=0: x @ a, (np.array([3, 4]),)),
+        (lambda x, a, b=0: x @ a[:2], np.arange(5)),
+    ],
+)
+def test_args_that_can_be_read_only_one_way_pass_in_silence(func, args):
+    assert minimize(func, BOX, args, maxfun=30).success
 
 
 def test_vectorized_and_sparse_constraints():

@@ -2,9 +2,9 @@
 
 import inspect
 import time
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,13 +49,27 @@ def _as_tuple(args: Any, func: Callable[..., Any]) -> tuple[Any, ...]:
     """An array is one argument, unless `func` needs several: then it is unpacked, as by SciPy."""
     if args is None or isinstance(args, tuple | list):
         return tuple(args or ())
-    if isinstance(args, ndarray) and args.ndim:
-        with suppress(ValueError):  # some built-in functions have no signature
-            try:
-                inspect.signature(func).bind(None, args)
-            except TypeError:
-                return tuple(args)
+    if hasattr(args, "__array__") and getattr(args, "shape", ()) != ():
+        if isinstance(args, ndarray) and _takes(func, 1) is False:
+            return tuple(args)
+        if len(args) > 1 and _takes(func, 1) and _takes(func, len(args)):
+            message = (
+                f"args is ambiguous: func could take it as one argument or as {len(args)}. It is "
+                "passed as one, where SciPy would unpack it. Write args=(a,) or args=tuple(a)"
+            )
+            warnings.warn(message, UserWarning, stacklevel=5)
     return (args,)
+
+
+def _takes(func: Callable[..., Any], count: int) -> bool | None:
+    """Whether `func` takes a point and `count` more arguments. None if it has no signature."""
+    try:
+        inspect.signature(func).bind(*range(1 + count))
+    except TypeError:
+        return False
+    except ValueError:
+        return None
+    return True
 
 
 class Objective:

@@ -1,5 +1,6 @@
 """Numbers from the user's code. What it returns is always copied, and a masked value is NaN."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,23 @@ def as_values(returned: Any, count: int) -> ndarray:
             f"func must return one number for each point, but for {count} "
             f"point{'s' * (count != 1)} the results have shape {values.shape}"
         )
+    if count > 1 and shuffled_index(returned, count) is not None:
+        message = (
+            "func returned values whose index is out of order. They are taken in the order given: "
+            "return .sort_index() or .to_numpy() to say which is meant"
+        )
+        warnings.warn(message, UserWarning, stacklevel=2)
     return values.reshape(count)
+
+
+def shuffled_index(values: Any, count: int) -> ndarray | None:
+    """The index of a pandas Series or column, if it is `count` numbers that are out of order."""
+    if not hasattr(values, "iloc"):
+        return None
+    index = np.array(list(values.index))
+    if index.shape == (count,) and index.dtype.kind in "iuf" and (index[1:] < index[:-1]).any():
+        return index
+    return None
 
 
 def as_value(returned: Any) -> float:
