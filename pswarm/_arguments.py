@@ -58,10 +58,10 @@ def make_problem(
     constraints: Any,
     integrality: Any,
     vectorized: bool,
-    ctol: float,
+    ctol: float | None,
 ) -> Problem:
     box = Box(bounds, integrality)
-    rules = Constraints(() if constraints is None else constraints, box.dims, vectorized, ctol)
+    rules = Constraints(() if constraints is None else constraints, box, vectorized, ctol)
     return Problem(
         Objective(func, box.dims, args, vectorized),
         box,

@@ -42,7 +42,7 @@ def minimize(
     target: float | None = None,
     tol: float | None = None,
     atol: float | None = None,
-    ctol: float = 1e-6,
+    ctol: float | None = None,
     polish: bool | None = None,
     progress: bool = False,
     seed: Any = None,
@@ -99,10 +99,13 @@ def minimize(
         Stop once the standard deviation of the particles' best values is at most
         ``atol + tol * abs(mean)``. Off unless one is given.
     ctol
-        How closely an equality must hold. Inequalities must hold exactly.
+        How closely an equality must hold, in its own units. By default to 1e-6, or to a millionth
+        of its range over the box if that is below 1, but no closer than its last digits allow.
+        Finding that range takes 16 extra calls of the constraint. Inequalities must hold exactly.
     polish
         End with a local descent (SLSQP), for which up to a third of `maxfun` is kept. By default
-        this happens if there are equalities, or if `tol` or `atol` has stopped "auto".
+        this happens if there are equalities, or if `tol` or `atol` has stopped "auto". With
+        equalities it also moves the whole numbers.
     progress, disp
         Show a progress bar; print the best value after each generation.
     updating

@@ -75,7 +75,7 @@ def repeat(
     integrality: Any = None,
     vectorized: bool = False,
     target: float | None = None,
-    ctol: float = 1e-6,
+    ctol: float | None = None,
     polish: bool | None = None,
     curves: bool = False,
     every: int = 1,

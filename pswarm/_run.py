@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from .engine.ledger import UNLIMITED, Problem
 from .engine.swarm import Budget, Swarm
 from .methods import Auto, Method
 from .searches.descent import Descent
+from .searches.precision import choose_nudge
+from .searches.walk import Walk
 
 MOST_LISTED = 10**6  # points of a grid of whole numbers
 
@@ -37,27 +40,34 @@ def make_plan(
     box, capped = problem.box, False
     if budget.maxiter is not None and (cap or isinstance(method, Auto)):
         most = (budget.maxiter + 1) * budget.particles
-        capped = most + _allowance(box.dims) <= (budget.maxfun or UNLIMITED)
+        capped = most + _allowance(problem) <= (budget.maxfun or UNLIMITED)
         budget = replace(budget, maxfun=min(most, budget.maxfun or UNLIMITED))
     smooth = ((box.width > 0) & ~box.integer).any()
-    if polish is None and problem.constraints and problem.constraints.has_equalities:
+    grid = 0 if smooth else math.prod(int(n) + 1 for n in box.highest - box.lowest)
+    if grid > MOST_LISTED:
+        grid = 0
+    if polish is None and problem.has_equalities:
         polish = True  # ranking can meet an equality, but can hardly move along it
     reserve = 0
-    if polish and smooth and budget.maxfun and not capped:
-        reserve = min(_allowance(box.dims), budget.maxfun // 3)
-        budget = replace(budget, maxfun=budget.maxfun - reserve)
-    grid = 0 if smooth else math.prod(int(n) + 1 for n in box.highest - box.lowest)
-    return Plan(
-        budget,
-        None if polish is None else bool(polish),
-        reserve,
-        capped,
-        grid * (grid <= MOST_LISTED),
-    )
+    if polish and budget.maxfun and not capped:
+        listable = 0 < grid <= budget.maxfun - budget.particles
+        if smooth or (problem.ties_whole_numbers and not listable):
+            reserve = min(_allowance(problem), budget.maxfun // 3)
+            budget = replace(budget, maxfun=budget.maxfun - reserve)
+    return Plan(budget, None if polish is None else bool(polish), reserve, capped, grid)
 
 
-def _allowance(dims: int) -> int:
-    return 200 * (dims + 1)
+def _allowance(problem: Problem) -> int:
+    """The most evaluations that a polish may take."""
+    descents = 5 if problem.ties_whole_numbers else 1
+    return 200 * (problem.box.dims + 1) * descents
+
+
+def _polish(swarm: Swarm) -> None:
+    ledger = swarm.ledger
+    descent = partial(Descent, swarm, None, nudge=choose_nudge(swarm))
+    search = Walk(swarm, descent) if ledger.problem.ties_whole_numbers else descent()
+    search.run(ledger.x[0], _allowance(ledger.problem))
 
 
 def drive(method: Method, swarm: Swarm, plan: Plan, pause: Callable[[], str | None]) -> str:
@@ -77,20 +87,23 @@ def drive(method: Method, swarm: Swarm, plan: Plan, pause: Callable[[], str | No
     )
     if polish and stop in ("maxiter", "maxfun", "converged"):
         if plan.capped:  # as in SciPy, the polish comes on top of the generations
-            ledger.allow(_allowance(swarm.dims))
+            ledger.allow(_allowance(ledger.problem))
         elif plan.reserve:
             ledger.allow(plan.reserve + int(ledger.limit[0] - ledger.nfev[0]))
-        Descent(swarm).run(ledger.x[0], _allowance(swarm.dims))
+        _polish(swarm)
     return "maxiter" if stop == "maxfun" and plan.capped else stop
 
 
 def _try_every_point(swarm: Swarm, size: int) -> ndarray:
-    """End those runs that have already spent as much as trying every point would cost."""
+    """End those runs that have already spent as much as trying every point would cost.
+
+    With equalities, which few points meet, there is nothing to gain by waiting.
+    """
     ledger, box = swarm.ledger, swarm.box
     left = ledger.limit - ledger.nfev
     if swarm.last is not None:
         left = np.minimum(left, min((swarm.last - swarm.t) * swarm.particles, UNLIMITED))
-    ready = (ledger.nfev >= size) & (left >= size)
+    ready = ((ledger.nfev >= size) | ledger.problem.has_equalities) & (left >= size)
     sides = (box.highest - box.lowest + 1).astype(int)
     for first in range(0, size * bool(ready.any()), 500):
         places, points = np.arange(first, min(first + 500, size)), []

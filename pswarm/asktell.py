@@ -65,7 +65,7 @@ class AskTell:
         constraints: Any = (),
         integrality: Any = None,
         target: float | None = None,
-        ctol: float = 1e-6,
+        ctol: float | None = None,
         polish: bool | None = None,
         **settings: Any,
     ) -> None:

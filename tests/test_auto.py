@@ -51,3 +51,44 @@ def test_a_knapsack_is_packed_as_well_as_by_trying_everything(rng):
     best = (worth @ choices)[weights @ choices <= 120].max()
     how = {"integrality": True, "constraints": LinearConstraint(weights, 0, 120), "maxfun": 4000}
     assert minimize(lambda x: -worth @ x, [(0, 1)] * 14, rng=rng, **how).fun == -best
+
+
+@SEEDS
+@pytest.mark.parametrize("times", [np.logspace(-2, 8, 60), np.r_[0:1:20j, 1e5:2e7:20j]])
+def test_a_range_from_zero_holds_small_rates(rng, times):
+    def curve(a, j, b, k):
+        return a * np.exp(-j * times) + b * np.exp(-k * times)
+
+    measured = curve(3, 2e-7, 1, 5)
+    box = [(0, 10), (0, 1e3)] * 2
+    found = minimize(lambda x: ((curve(*x) - measured) ** 2).sum(), box, target=1e-14, rng=rng)
+    assert sorted(found.x[1::2]) == pytest.approx([2e-7, 5], 1e-5)
+
+
+@SEEDS
+def test_a_small_rate_is_found_though_most_of_its_range_is_flat(rng):
+    times = np.linspace(1e5, 2e7, 30)
+
+    def error(x):
+        return ((x[0] * np.exp(-x[1] * times) - 3 * np.exp(-2e-7 * times)) ** 2).sum()
+
+    found = minimize(error, [(0, 10), (0, 1e3)], boundary="reflect", target=1e-14, rng=rng)
+    assert found.x == pytest.approx([3, 2e-7], 1e-5)
+
+
+def test_an_ordinary_range_from_zero_is_not_searched_for_small_values(spy):
+    func = spy(rosen)
+    minimize(func, [(0, 3)] * 2, maxfun=1000, boundary="reflect", rng=0)
+    assert not ((np.array(func.points) > 1e-30) & (np.array(func.points) < 1e-19)).any()
+
+
+@pytest.mark.parametrize("constraints", [(), LinearConstraint([1, 1, 1], -np.inf, 20)])
+def test_descents_start_from_fresh_points(spy, constraints):
+    """A descent begins with a nudge along each axis. After the first, the best point is known."""
+    func = spy(lambda x: np.log1p(((x - 1) ** 2).sum()))
+    minimize(func, [(-5, 5)] * 3, maxfun=3000, constraints=constraints, rng=0)
+    points, values = np.array(func.points), np.array(func.values)
+    nudged = np.abs(np.diff(points, axis=0)).max(axis=1) < 1e-7
+    solved = np.minimum.accumulate(values) < 1e-9
+    far = (nudged & solved[1:] & (values[1:] > 1)).nonzero()[0]
+    assert len(np.unique(points[far].round(3), axis=0)) >= 5

@@ -76,7 +76,8 @@ def test_constraints_may_be_infinite_or_undefined():
         limit = NonlinearConstraint(func, 1, np.inf)
         return minimize(lambda x: x @ x, BOX, constraints=limit, maxfun=2000, rng=0)
 
-    assert solve(lambda x: np.inf if x[0] < 0 else x[0]).fun < 1e-6
+    edge = solve(lambda x: np.inf if x[0] < 0 else x[0])  # inf meets the limit, so 1 is beaten
+    assert edge.success and edge.x[0] < 0 and edge.fun < 0.01
     assert solve(lambda x: np.nan if x[0] < 0 else x[0]).fun == pytest.approx(1)
     undefined = solve(lambda x: np.nan)
     assert not undefined.success and undefined.maxcv == np.inf

@@ -34,6 +34,7 @@ def problems(draw):
         limit = (low + (high - low) * draw(st.floats(-0.1, 1))).sum()
         floor = limit if kind == "equal" else -np.inf
         how["constraints"] = LinearConstraint(np.ones(len(low)), floor, limit, kind == "guarded")
+        how["ctol"] = draw(st.sampled_from([None, 1e-6, 0.01]))
     return how
 
 
@@ -44,7 +45,7 @@ def landscape(x):
 @seeded
 @given(problems())
 def test_the_result_is_the_best_of_the_calls_and_each_call_is_allowed(how):
-    calls = []
+    calls, how["ctol"] = [], how.get("ctol") or 1e-6
     found = pswarm.minimize(lambda x: calls.append(x) or landscape(x), **how)
     (low, high), rule = how["bounds"].T, how.get("constraints")
     points = np.reshape(calls, (-1, len(low)))
@@ -55,7 +56,7 @@ def test_the_result_is_the_best_of_the_calls_and_each_call_is_allowed(how):
     values, feasible = np.array([landscape(x) for x in points]), np.ones(len(points), bool)
     if rule:
         over = np.einsum("nd,md->n", points, rule.A) - rule.ub
-        feasible = np.abs(over) <= 1e-6 if rule.lb == rule.ub else over <= 0
+        feasible = np.abs(over) <= how["ctol"] if rule.lb == rule.ub else over <= 0
         assert feasible.all() or not rule.keep_feasible
     good = values[feasible & np.isfinite(values)]
     assert found.success == bool(len(good))

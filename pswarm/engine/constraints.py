@@ -10,24 +10,30 @@ from numpy import ndarray
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from . import checks
+from .box import Box
 from .values import as_floats
+
+CLOSE = 1e-6  # how closely an equality holds by default, as a share of its size if that is below 1
+ROUNDING = 1e-14  # of its limit: no closer fit can be relied on
 
 
 class Constraints:
-    """Inequalities must hold exactly, and equalities to within `ctol`.
+    """Inequalities must hold exactly, and equalities to within `ctol`, or on their own scale.
 
     Where an inequality marked in `guarded` is broken, the objective must not be called.
     """
 
-    def __init__(self, constraints: Any, dims: int, vectorized: bool, ctol: float) -> None:
+    def __init__(self, constraints: Any, box: Box, vectorized: bool, ctol: float | None) -> None:
         self.given = list(constraints) if isinstance(constraints, list | tuple) else [constraints]
-        self.ctol = checks.number("ctol", ctol, 0)
-        self.parts = [_function(each, dims, vectorized) for each in self.given]
+        self.box = box
+        self.ctol = None if ctol is None else checks.number("ctol", ctol, 0)
+        self.parts = [_function(each, box.dims, vectorized) for each in self.given]
         for each in self.given:
             if not np.all(np.less_equal(each.lb, each.ub)):
                 raise ValueError(f"a constraint's lb {each.lb} is not at or below its ub {each.ub}")
         self.layout: list[tuple[ndarray, ndarray, ndarray]] = []
         self.equality = self.guarded = np.zeros(0, bool)
+        self.tolerance = np.zeros(0)
         self.limits = [
             [np.array(x, copy=True) for x in (each.lb, each.ub, each.keep_feasible)]
             for each in self.given
@@ -53,8 +59,8 @@ class Constraints:
         )
 
     def _learn_layout(self, sizes: list[int]) -> None:
-        layout, equality, guarded = [], [], []
-        for limits, size in zip(self.limits, sizes, strict=True):
+        layout, equality, guarded, tolerance = [], [], [], []
+        for part, limits, size in zip(self.parts, self.limits, sizes, strict=True):
             try:
                 low, high, keep = (np.broadcast_to(each, size) for each in limits)
             except ValueError:
@@ -67,8 +73,26 @@ class Constraints:
             layout.append((np.r_[upper, lower], sign, np.r_[high[upper], low[lower]]))
             equality.append((low == high)[layout[-1][0]])
             guarded.append((keep.astype(bool) & (low != high))[layout[-1][0]])
+            tolerance.append(self._tolerance(part, low, high)[layout[-1][0]])
+        self.tolerance = np.concatenate(tolerance)
         self.equality, self.guarded = np.concatenate(equality), np.concatenate(guarded)
         self.sizes, self.layout = sizes, layout
+
+    def _tolerance(
+        self, part: Callable[[ndarray], ndarray], low: ndarray, high: ndarray
+    ) -> ndarray:
+        """How far each component of one constraint may be broken."""
+        tolerance = np.zeros(len(low))
+        equalities = np.flatnonzero((low == high) & np.isfinite(low))
+        if self.ctol is not None:
+            tolerance[equalities] = self.ctol
+        elif len(equalities):
+            with np.errstate(all="ignore"):
+                samples = part(_landmarks(self.box))
+            for k in equalities:
+                size = _size(samples[:, k] - low[k], abs(low[k]))
+                tolerance[k] = max(CLOSE * min(size, 1), ROUNDING * abs(low[k]))
+        return tolerance
 
     def violations(self, g: ndarray) -> ndarray:
         """An undefined constraint counts as infinitely violated."""
@@ -82,9 +106,31 @@ class Constraints:
             violations = violations[len(column) :]
         return found
 
-    def excess(self, g: ndarray) -> ndarray:
-        """The total violation beyond the tolerance: 0 for a feasible point."""
-        return np.maximum(self.violations(g) - self.ctol * self.equality, 0.0).sum(axis=-1)
+    def excess(self, g: ndarray, rounding: ndarray | None = None) -> ndarray:
+        """The total violation beyond the tolerance: 0 for a feasible point.
+
+        `rounding` is how much each g changes with the last digits of the point, if that is known.
+        """
+        tolerance = self.tolerance
+        if rounding is not None and self.ctol is None:
+            tolerance = np.maximum(tolerance, rounding * self.equality)
+        return np.maximum(self.violations(g) - tolerance, 0.0).sum(axis=-1)
+
+
+def _landmarks(box: Box) -> ndarray:
+    """The centre, points beside two corners, and 13 more. They are the same in every run."""
+    diagonal = np.outer([0.5, 1e-9, 1 - 1e-9], np.ones(box.dims))
+    spread = np.outer(np.arange(1, 14), np.exp(np.arange(1, box.dims + 1) / (box.dims + 1))) % 1
+    return box.snap(box.place(np.vstack([diagonal, spread])))
+
+
+def _size(misses: ndarray, limit: float) -> float:
+    """An equality's own scale: how far it can be missed, on the side where that is less."""
+    misses = misses[np.isfinite(misses)]
+    sides = [misses.max(initial=0), -misses.min(initial=0)]
+    if 0 in sides:
+        sides.append(limit)
+    return min((side for side in sides if side > 0), default=1.0)
 
 
 def _function(constraint: Any, dims: int, vectorized: bool) -> Callable[[ndarray], ndarray]:

@@ -21,6 +21,16 @@ class Problem:
     constraints: Constraints | None = None
     x0: ndarray | None = None
 
+    @property
+    def has_equalities(self) -> bool:
+        return self.constraints is not None and self.constraints.has_equalities
+
+    @property
+    def ties_whole_numbers(self) -> bool:
+        """Whether there are both equalities and whole numbers that are free to move."""
+        box = self.box
+        return self.has_equalities and bool((box.highest > box.lowest)[box.integer].any())
+
 
 class Ledger:
     """Accounts for a batch of runs. `nfev` is what each has spent, and `calls` what it has run."""
@@ -41,10 +51,13 @@ class Ledger:
         self.room = maxfun or UNLIMITED  # every run has at least this many evaluations left
         self.all = np.ones((runs, 0), bool)
 
-    def evaluate(self, points: ndarray, where: ndarray | None = None) -> ndarray:
+    def evaluate(
+        self, points: ndarray, where: ndarray | None = None, rounding: ndarray | None = None
+    ) -> ndarray:
         """Scores (2, runs, count) of points (runs, count, dims).
 
         A point outside `where`, or beyond its run's budget, is not evaluated and scores infinity.
+        `rounding` is passed on to `Constraints.excess`.
         """
         runs, count, dims = points.shape
         if self.listener:
@@ -57,9 +70,9 @@ class Ledger:
         if self.room < count:
             chosen = chosen & (chosen.cumsum(axis=1) <= (self.limit - self.nfev)[:, None])
         self.room -= count
-        called = (
-            chosen if self.problem.constraints is None else self._constrain(points, score, chosen)
-        )
+        called = chosen
+        if self.problem.constraints is not None:
+            called = self._constrain(points, score, chosen, rounding)
         failure = None
         try:
             if called is self.all:
@@ -82,6 +95,11 @@ class Ledger:
             raise failure
         return score
 
+    def rows(self, points: ndarray) -> ndarray:
+        """In a batch of one run, a row for each point: its value, and then each constraint."""
+        values = self.evaluate(points[None])[0].T
+        return values if self.problem.constraints is None else np.hstack([values, self.g[0]])
+
     def record(self, points: ndarray, values: ndarray) -> None:
         """Take in values that one run measured earlier."""
         score, chosen = np.zeros((2, 1, len(points))), np.ones((1, len(points)), bool)
@@ -91,7 +109,9 @@ class Ledger:
         self.room -= len(points)
         self._enter(points[None], score, chosen)
 
-    def _constrain(self, points: ndarray, score: ndarray, chosen: ndarray) -> ndarray:
+    def _constrain(
+        self, points: ndarray, score: ndarray, chosen: ndarray, rounding: ndarray | None = None
+    ) -> ndarray:
         """Evaluate the constraints, and return where the objective may be called."""
         constraints = self.problem.constraints
         if constraints is None or not chosen.any():
@@ -99,7 +119,7 @@ class Ledger:
         g = constraints(points[chosen])
         self.g = np.full((*chosen.shape, g.shape[1]), np.nan)
         self.g[chosen] = g
-        score[1][chosen] = constraints.excess(g)
+        score[1][chosen] = constraints.excess(g, rounding)
         if not constraints.guards:
             return chosen
         return chosen & (self.g[:, :, constraints.guarded] <= 0).all(axis=2)

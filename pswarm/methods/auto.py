@@ -15,7 +15,7 @@ from ..engine.ledger import Problem
 from ..engine.swarm import Budget, Swarm
 from ..searches.cmaes import CMAES
 from ..searches.descent import PlainDescent
-from ..searches.scales import Scale
+from ..searches.scales import Scale, floors_of
 from ..searches.scan import scan
 from ..searches.stages import Stages, Steps, evolve
 from .standard import Standard
@@ -66,7 +66,8 @@ class Auto(Standard):
         """A Latin hypercube. Along a range of several decades, half of it is logarithmic."""
         cells = swarm.random("order", swarm.particles, swarm.dims).argsort(axis=1)
         units = (cells + super().layout(swarm)) / swarm.particles
-        scale = Scale(swarm.box, np.arange(swarm.dims), log=self.adaptive)
+        floors = floors_of(swarm.box) if self.adaptive else None
+        scale = Scale(swarm.box, np.arange(swarm.dims), floors)
         if len(d := scale.logs):
             units[:, ::2, d] = (scale.values(units[:, ::2])[..., d] - scale.low[d]) / scale.width[d]
         return units
@@ -89,6 +90,7 @@ class Auto(Standard):
             yield from self.fixed_shares(swarm, stages.free, total)
         yield stages.listen
         yield from stages.settle()
+        yield from stages.magnify()
         yield from stages.scans(self.scan)
         search = stages.populations() if stages.whole.mean() >= 0.5 else stages.clouds()
         yield from stages.share_out(search if self.clouds else self.flights(swarm), self.descent)

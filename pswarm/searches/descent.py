@@ -1,22 +1,32 @@
 """A local search by SciPy's SLSQP, on slopes from finite differences, charged to the budget."""
 
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import ndarray
 from scipy import linalg, optimize
 
 from ..engine.swarm import Swarm
+from .precision import HUGE, NUDGE
 from .scales import Scale
 
-NUDGE = 1e-9  # of the box's width
 BATCH = 500  # points at a time, so that a callback or a time limit is heard between them
-HUGE = 1e100
+
+Visit = tuple[ndarray, ndarray]  # a point in coordinates from 0 to 1, and its row
 
 
 class Finished(Exception):
     """The search has used its share, or can get no further."""
+
+
+class Outcome(NamedTuple):
+    excess: float
+    value: float
+    point: ndarray
+
+    def beats(self, other: "Outcome") -> bool:
+        return (self.excess, self.value) < (other.excess, other.value)
 
 
 class PlainDescent:
@@ -28,12 +38,13 @@ class PlainDescent:
 
     boldness = 1.0  # the length of the first step tried, in widths of the box
 
-    def __init__(self, swarm: Swarm, log: bool = False) -> None:
+    def __init__(self, swarm: Swarm, floors: ndarray | None = None) -> None:
         self.ledger, self.target = swarm.ledger, swarm.budget.target
         self.constraints = swarm.ledger.problem.constraints
         self.free = np.flatnonzero((swarm.box.width > 0) & ~swarm.box.integer)
-        self.scale = Scale(swarm.box, self.free, log)
+        self.scale = Scale(swarm.box, self.free, floors)
         self.known: dict[tuple[bytes, bool], ndarray] = {}
+        self.flat = np.zeros(len(self.free), bool)  # where the value had no slope at the start
 
     def run(self, start: ndarray, allowance: int) -> None:
         self.start, self.last = start.copy(), self.ledger.nfev[0] + allowance
@@ -43,6 +54,7 @@ class PlainDescent:
 
     def solve(self, first: ndarray, allowance: int) -> None:
         look, slopes = self.look, self.look(first, slope=True)
+        self.flat = np.abs(slopes[0]) <= 1e-5 * abs(look(first)[0])  # no more than rounding
         steepness = np.linalg.norm(slopes, axis=1)
         scale = 1 / np.where(steepness > 0, steepness, 1.0)  # so that units do not matter
         scale[0] *= self.boldness
@@ -96,33 +108,79 @@ class PlainDescent:
             raise Finished
         points = self.start[None].repeat(len(units), axis=0)
         points[:, self.free] = self.scale.values(units)
-        rows = []
-        for first in range(0, len(points), BATCH):
-            values = ledger.evaluate(points[None, first : first + BATCH])[0].T
-            rows.append(values if self.constraints is None else np.hstack([values, ledger.g[0]]))
-        return np.vstack(rows)
+        return np.vstack([ledger.rows(points[k : k + BATCH]) for k in range(0, len(points), BATCH)])
 
 
 class Descent(PlainDescent):
     """Steps back from undefined points, sharpens its slopes near the end, and stops once stalled.
 
     It also stops if it is settling above the value `rival`, or is only coming back to `found`.
+    A `nudge` wider than `NUDGE` is for a function of limited precision.
     """
 
     def __init__(
-        self, swarm: Swarm, log: bool = False, rival: float = np.inf, found: ndarray | None = None
+        self,
+        swarm: Swarm,
+        floors: ndarray | None = None,
+        rival: float = np.inf,
+        found: ndarray | None = None,
+        nudge: float = NUDGE,
     ) -> None:
-        super().__init__(swarm, log)
+        super().__init__(swarm, floors)
         # SLSQP is quick to learn that the ground curves more than it assumed, but not less.
         self.boldness = 1.0 if self.constraints else 500.0
-        self.rival = rival
+        self.rival, self.nudge = rival, nudge
         self.found = np.inf if found is None else self.scale.units(found[self.free])
-        self.path: list[tuple[ndarray, ndarray]] = []  # the points accepted, and their rows
+        self.path: list[Visit] = []  # the points accepted
+        self.tried: list[Visit] = []  # all the points of the line searches
+        self.sloped: tuple[ndarray, ndarray] | None = None  # the latest slopes, after their point
         self.bias: ndarray | float = 0.0
         self.sharp, self.tries, self.steepness = False, 0, 0.0
 
+    def run(self, start: ndarray, allowance: int) -> None:
+        """A wide nudge may span a bend, so narrower ones follow for as long as they gain."""
+        self.end = Outcome(np.inf, np.inf, start)
+        last = self.ledger.nfev[0] + allowance
+        while self.descend(last - self.ledger.nfev[0]) and self.nudge > 10 * NUDGE:
+            self.nudge /= 10
+
+    def descend(self, allowance: int) -> bool:
+        """Go on from `end`, and say whether that gained."""
+        before, self.known, self.path, self.tried, self.tries = self.end, {}, [], [], 0
+        super().run(before.point, allowance)
+        if self.tried:
+            self.keep_best(self.tried)
+        if self.sloped is not None and self.ledger.problem.has_equalities:
+            self.land(*self.sloped)
+        return self.end is not before
+
+    def keep_best(self, tried: list[Visit], rounding: ndarray | None = None) -> None:
+        rows = np.array([row for _, row in tried])
+        excess = np.where(rows[:, 0] < HUGE, 0.0, np.inf)
+        if self.constraints is not None:
+            excess += self.constraints.excess(rows[:, 1:], rounding)
+        k = np.lexsort([rows[:, 0], excess])[0]
+        best = Outcome(excess[k], rows[k, 0], self.start.copy())
+        best.point[self.free] = self.scale.values(tried[k][0])
+        if best.beats(self.end):
+            self.end = best
+
+    def land(self, unit: ndarray, slopes: ndarray) -> None:
+        """In large units, a point may miss an equality only by the rounding of its coordinates."""
+        nearby = [each for each in self.tried if np.abs(each[0] - unit).max() < 1e-6]
+        x, before = self.scale.values(unit), self.end
+        sizes = (
+            np.abs(self.scale.units(x * (1 + 1e-6)) - self.scale.units(x)) / 1e-6
+        )  # of x, in units
+        rounding = np.abs(slopes[1:]) @ np.maximum(sizes, np.abs(unit)) * 1e-15
+        if nearby:
+            self.keep_best(nearby, rounding)
+        if self.end is not before and self.end.excess == 0:
+            self.ledger.evaluate(self.end.point[None, None], rounding=rounding)
+
     def row(self, unit: ndarray) -> ndarray:
         row = self.measure(unit[None])[0]
+        self.tried.append((unit.copy(), row))
         self.tries += 1
         if self.tries > 25:  # points in one line search
             raise Finished
@@ -137,6 +195,24 @@ class Descent(PlainDescent):
         self.tries = 0
         if self.stalled():
             raise Finished
+        slopes = (
+            self.wide_slopes(unit, here) if self.nudge > NUDGE else self.fine_slopes(unit, here)
+        )
+        self.sloped = self.path[-1][0], slopes
+        self.steepness = float(np.linalg.norm(slopes[0]))
+        return slopes
+
+    def wide_slopes(self, unit: ndarray, here: ndarray) -> ndarray:
+        """From a parabola through each point and two others: one on each side, except at a wall."""
+        a = np.where(unit < 0.5, self.nudge, -self.nudge)
+        b = np.where(np.abs(unit - a - 0.5) <= 0.5, -a, 2 * a)
+        rows = self.measure(unit + np.vstack([np.diag(a), np.diag(b)]))
+        rows = np.where(np.abs(rows).max(axis=1, keepdims=True) < HUGE, rows, np.nan)
+        to_a, to_b = np.split((rows - here).T / np.r_[a, b], 2, axis=1)
+        to_a, to_b = np.where(np.isnan(to_a), to_b, to_a), np.where(np.isnan(to_b), to_a, to_b)
+        return np.nan_to_num((b * to_a - a * to_b) / (b - a))
+
+    def fine_slopes(self, unit: ndarray, here: ndarray) -> ndarray:
         nudge = np.where(unit < 0.99, NUDGE, -NUDGE)
         ahead = self.measure(unit + np.diag(nudge))
         for d in np.flatnonzero(~(np.abs(ahead).max(axis=1) < HUGE)):  # try the other side
@@ -150,7 +226,6 @@ class Descent(PlainDescent):
             inside = (np.abs(unit - 0.5) < 0.5 - NUDGE) & (np.abs(behind) < HUGE)
             self.bias = np.where(inside, ahead[:, 0] + behind - 2 * here[0], 0) / 2
         slopes[0] -= self.bias / nudge
-        self.steepness = float(np.linalg.norm(slopes[0]))
         return slopes
 
     def moved(self, steps: int) -> float:

@@ -15,8 +15,8 @@ FEWEST, MEMORY = 6, 5
 class Differential:
     """One run over the `free` variables, planned to last `room` evaluations."""
 
-    def __init__(self, swarm: Swarm, free: ndarray, room: int, log: bool) -> None:
-        self.swarm, self.free, self.scale = swarm, free, Scale(swarm.box, free, log)
+    def __init__(self, swarm: Swarm, free: ndarray, room: int, floors: ndarray | None) -> None:
+        self.swarm, self.free, self.scale = swarm, free, Scale(swarm.box, free, floors)
         self.room, self.used, self.most = room, 0, min(max(room // 50, 12), 20 * len(free))
         self.rates = np.tile([0.5, 0.8], (MEMORY, 1))  # the step's length, and the share crossed
         self.units = self.beaten = np.empty((0, len(free)))

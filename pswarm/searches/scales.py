@@ -8,25 +8,32 @@ from ..engine.box import Box
 DECADES = 3  # a positive range at least this wide is also searched on a logarithmic scale
 
 
-def spans_decades(box: Box) -> ndarray:
-    return (box.low > 0) & (box.high / 10**DECADES >= box.low)
+def floors_of(box: Box) -> ndarray:
+    """For each variable, where its logarithmic scale begins, or 0 if it has none."""
+    return np.where((box.low > 0) & (box.high / 10**DECADES >= box.low), box.low, 0.0)
 
 
 class Scale:
-    def __init__(self, box: Box, free: ndarray, log: bool = False) -> None:
+    """A variable with a floor is logarithmic above it. If its range starts at 0, 0 is still met."""
+
+    def __init__(self, box: Box, free: ndarray, floors: ndarray | None = None) -> None:
         self.low, self.high, self.width = box.low[free], box.high[free], box.width[free]
-        self.logs = np.flatnonzero(spans_decades(box)[free] & log)
-        self.floor = np.log(self.low[self.logs])
-        self.span = np.log(self.high[self.logs]) - self.floor
+        floors = np.zeros(len(free)) if floors is None else floors[free]
+        self.logs = np.flatnonzero(floors)
+        self.shift = floors[self.logs] - self.low[self.logs]
+        self.floor = np.log(floors[self.logs])
+        self.span = np.log(self.high[self.logs] + self.shift) - self.floor
 
     def units(self, x: ndarray) -> ndarray:
         units = (x - self.low) / self.width
         if len(self.logs):
-            units[..., self.logs] = (np.log(x[..., self.logs]) - self.floor) / self.span
+            above = np.log(x[..., self.logs] + self.shift) - self.floor
+            units[..., self.logs] = above / self.span
         return units
 
     def values(self, units: ndarray) -> ndarray:
         x = self.low + units * self.width
         if len(self.logs):
-            x[..., self.logs] = np.exp(self.floor + units[..., self.logs].clip(0, 1) * self.span)
+            above = units[..., self.logs].clip(0, 1) * self.span
+            x[..., self.logs] = np.exp(self.floor + above) - self.shift
         return np.minimum(np.maximum(x, self.low), self.high)

@@ -4,6 +4,10 @@ import numpy as np
 from numpy import ndarray
 
 from ..engine.swarm import Swarm
+from .precision import HUGE
+from .scales import DECADES
+
+LADDER = np.logspace(0, -24, 17)  # in shares of the range
 
 
 def scan(swarm: Swarm, d: int, count: int, zooms: int = 4) -> None:
@@ -20,6 +24,29 @@ def scan(swarm: Swarm, d: int, count: int, zooms: int = 4) -> None:
         )
         deepest, gap = dips(seen)[: max(1, count // 8)], gap / 2
         trials = np.concatenate([deepest - gap, deepest + gap])
+
+
+def scan_decades(swarm: Swarm, d: int) -> float:
+    """Try one variable of the best point down through the decades of a range that starts at 0.
+
+    Returns a floor for a logarithmic scale, or 0 if nothing happens in the lowest thousandth.
+    """
+    ledger, high = swarm.ledger, swarm.box.high[d]
+    trials = np.r_[0, ledger.x[0, d], high * LADDER]
+    points = ledger.x.repeat(len(trials), axis=0)
+    points[:, d] = trials
+    values = ledger.evaluate(points[None])[0, 0]
+    defined = np.abs(values) < HUGE
+    trials, values = trials[defined], values[defined]
+    if len(trials) < 2:
+        return 0.0
+    at_zero = values[trials.argmin()]
+    changes = np.abs(values - at_zero)
+    telling = changes > 0.1 * changes.max()  # where the value is far from that at 0, or is least
+    if values.min() < at_zero - 1e-6 * abs(at_zero):
+        telling[values.argmin()] = True
+    smallest = trials[telling].min(initial=high)
+    return float(smallest / 100) if smallest <= high / 10**DECADES else 0.0
 
 
 def dips(seen: ndarray) -> ndarray:

@@ -12,8 +12,10 @@ from ..engine.swarm import Swarm
 from .cmaes import CMAES
 from .descent import Descent
 from .differential import Differential
-from .scales import Scale, spans_decades
-from .scan import scan
+from .precision import NUDGE, choose_nudge
+from .scales import DECADES, Scale, floors_of
+from .scan import scan, scan_decades
+from .walk import Walk
 
 Steps = Iterator[Callable[[], None]]  # each is one generation
 
@@ -28,7 +30,9 @@ class Stages:
         self.free = np.flatnonzero(self.box.width > 0)
         self.whole = self.box.integer[self.free]
         self.descents = descents and not self.whole.all()
-        self.decades, self.noisy = bool(spans_decades(self.box).any()), False
+        self.walks = descents and self.ledger.problem.ties_whole_numbers
+        self.floors, self.noisy, self.nudge = floors_of(self.box), False, NUDGE
+        self.flat = np.zeros(self.box.dims, bool)  # where a descent began without a slope
         self.allowance = 250 * (len(self.free) + 1)  # of one descent
 
     @property
@@ -43,21 +47,52 @@ class Stages:
         value, excess = self.record
         return excess < 0.99 * before[1] if before[1] else value < before[0] - least * abs(value)
 
+    def floors_if(self, log: bool) -> ndarray | None:
+        return self.floors if log else None
+
+    def descent(self, log: bool, rival: float = np.inf, found: ndarray | None = None) -> Descent:
+        return Descent(self.swarm, self.floors_if(log), rival, found, self.nudge)
+
     def listen(self) -> None:
         """Measure the best point again. If it has changed, slopes and scans would be noise."""
         first = self.ledger.score.item(0)
         again = self.ledger.evaluate(self.ledger.x[None].copy()).item(0)
         self.noisy = 1e-6 * abs(first) < abs(again - first) < math.inf
         self.descents &= not self.noisy
+        self.walks &= not self.noisy
+        if self.descents:
+            self.nudge = choose_nudge(self.swarm)
 
     def settle(self) -> Steps:
         """Descend from the best point on each kind of scale, and again while that pays."""
         for turn in itertools.count() if self.descents else ():
-            before, descent = self.record, Descent(self.swarm, log=turn % 2 == 0)
+            before, descent = self.record, self.descent(log=turn % 2 == 0)
             yield partial(descent.run, self.ledger.x[0].copy(), self.allowance)
+            self.flat[descent.free] |= descent.flat
             cheap = self.spent < self.total / 4
-            if turn >= self.decades and not (cheap and self.gained(before, 0.01)):
-                return
+            if turn >= self.floors.any() and not (cheap and self.gained(before, 0.01)):
+                break
+        if self.walks:
+            yield partial(self.walk, self.ledger.x[0].copy(), log=True)
+
+    def magnify(self) -> Steps:
+        """People write 0 for "small". On a sign of that, look at the decades just above 0."""
+        from_zero = (self.box.low == 0) & (self.box.high > 0)
+        tiny = self.ledger.x[0] < self.box.high / 10**DECADES
+        if self.noisy or not (from_zero & (tiny | self.flat)).any():
+            return
+        yield partial(self.find_floors, np.flatnonzero(from_zero))
+        if self.floors[from_zero].any():
+            yield from self.settle()
+            others = from_zero & (self.floors == 0)  # their ranges may be as loosely meant
+            self.floors[others] = self.box.high[others] / 10 ** (2 * DECADES)
+
+    def find_floors(self, variables: ndarray) -> None:
+        for d in variables.tolist():
+            self.floors[d] = scan_decades(self.swarm, d)
+
+    def walk(self, start: ndarray, log: bool) -> None:
+        Walk(self.swarm, partial(self.descent, log)).run(start, max(self.total // 3, 100))
 
     def scans(self, share: float) -> Steps:
         count = int(share * self.total / (2 * len(self.free)))
@@ -83,7 +118,7 @@ class Stages:
             owed, share = 0, max(share, 0.85)
         while True:
             start, before = self.spent, self.record
-            if owed >= 0 and self.descents and not self.whole.any():
+            if owed >= 0 and (self.walks or (self.descents and not self.whole.any())):
                 yield partial(self.descend_afresh, log=next(turns) % 2 == 0)
                 owed -= 0 if self.gained(before) else self.spent - start + 1
             else:
@@ -92,12 +127,15 @@ class Stages:
 
     def descend_afresh(self, log: bool) -> None:
         start, units = self.box.low.copy(), self.swarm.random("fresh", len(self.free))[0]
-        start[self.free] = Scale(self.box, self.free, log).values(units)
-        self.descend(start, log, self.ledger.x[0] if self.record[1] == 0 else None)
+        start[self.free] = Scale(self.box, self.free, self.floors_if(log)).values(units)
+        if self.walks:
+            self.walk(start, log)
+        else:
+            self.descend(start, log, self.ledger.x[0] if self.record[1] == 0 else None)
 
     def descend(self, start: ndarray, log: bool, found: ndarray | None = None) -> None:
         allowance = min(self.allowance, self.total // 5)
-        Descent(self.swarm, log, self.ledger.best_feasible.item(), found).run(start, allowance)
+        self.descent(log, self.ledger.best_feasible.item(), found).run(start, allowance)
 
     def clouds(self) -> Steps:
         """Restarts of CMA-ES, the first around the best point, each larger than the last."""
@@ -105,7 +143,7 @@ class Stages:
         plenty = math.sqrt(max(self.total - self.spent, 0) / (200 * dims))
         size = (4 + 3 * math.log(dims)) * min(max(plenty, 1), 2) * (1 + self.noisy)
         for log in itertools.cycle([True, False]):
-            scale = Scale(self.box, self.free, log)
+            scale = Scale(self.box, self.free, self.floors_if(log))
             if centre is None:
                 centre = scale.units(self.ledger.x[0, self.free])
             search = CMAES(self.box, self.free, centre, 0.15, int(size))
@@ -119,7 +157,8 @@ class Stages:
         """Restarts of differential evolution, the first leaving room for a last descent."""
         for log in itertools.cycle([True, False]):
             left = int(0.97 * self.total) - self.spent
-            search = Differential(self.swarm, self.free, max(left, self.total // 10, 100), log)
+            room = max(left, self.total // 10, 100)
+            search = Differential(self.swarm, self.free, room, self.floors_if(log))
             before = self.record
             while not search.spent:
                 yield search.step

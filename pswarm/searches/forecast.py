@@ -1,0 +1,73 @@
+"""What a move of the whole numbers would lead to, by a quadratic model of the problem."""
+
+import numpy as np
+from numpy import ndarray
+
+from ..engine.box import Box
+from .precision import HUGE
+
+MOST_PAIRED = 10  # variables. With more, the model leaves out how each two act together
+STEP = 0.01  # of a continuous variable's range. A whole number's step is 1
+
+
+class Forecast:
+    """Measure `points`, give their rows to `fit`, and then `predict`.
+
+    Lengths are in steps from `x` toward the middle of the box, along the variables that are free.
+    """
+
+    def __init__(self, box: Box, x: ndarray) -> None:
+        self.x, self.free = x, np.flatnonzero(box.highest > box.lowest)
+        free = self.free
+        self.whole = box.integer[free]
+        step = np.where(box.integer, 1.0, STEP * box.width)
+        self.step = np.where(x - box.low < box.width / 2, step, -step)[free]
+        walls = (np.array([box.lowest, box.highest]) - x)[:, free] / self.step
+        self.back, self.forth = np.sort(walls, axis=0)
+        self.second = np.where(self.back <= -1, -1.0, np.minimum(self.forth, 2))
+        self.pairs = i, j = np.triu_indices(len(free) if len(free) <= MOST_PAIRED else 0, 1)
+        axes = np.eye(len(free))
+        lengths = np.vstack([np.zeros(len(free)), axes, axes * self.second, axes[i] + axes[j]])
+        self.points = self.place(lengths).clip(box.lowest, box.highest)
+
+    def place(self, lengths: ndarray) -> ndarray:
+        points = np.tile(self.x, (len(lengths), 1))
+        points[:, self.free] += lengths * self.step
+        return points
+
+    def fit(self, rows: ndarray) -> None:
+        rows = np.where(np.abs(rows) < HUGE, rows, np.nan)
+        dims, (i, j), second = len(self.step), self.pairs, self.second[:, None]
+        first, other, paired = np.split(np.nan_to_num(rows[1:] - rows[0]), [dims, 2 * dims])
+        self.here = np.nan_to_num(rows[0])
+        self.bends = (other / second - first) / np.where(second == 1, np.inf, second - 1)
+        self.slopes = first - self.bends
+        self.twists = paired - first[i] - first[j]
+
+    def rows(self, lengths: ndarray) -> ndarray:
+        i, j = self.pairs
+        separate = self.here + lengths @ self.slopes + lengths**2 @ self.bends
+        return separate + (lengths[:, i] * lengths[:, j]) @ self.twists
+
+    def predict(self, moves: ndarray, equality: ndarray) -> tuple[ndarray, ndarray, ndarray]:
+        """For each move and its descent: the point, its value, and its miss of the constraints."""
+        smooth, equality = ~self.whole, np.r_[False, equality]
+        lengths = np.zeros((len(moves), len(self.step)))
+        lengths[:, self.whole] = moves * self.step[self.whole]
+        rows = self.rows(lengths)
+
+        reach = np.array([self.back, self.forth])[:, smooth, None] * self.slopes[smooth]
+        least = rows + reach.min(axis=0).sum(axis=0)
+        most = rows + reach.max(axis=0).sum(axis=0)
+        misses = np.maximum(least, np.where(equality, -most, 0)).clip(0)
+        sizes = np.abs(self.slopes).max(axis=0)
+        miss = (misses / np.where(sizes > 0, sizes, np.inf))[:, 1:].sum(axis=1)
+
+        # The continuous variables mend the equalities, and those at a wall do so only if need be.
+        off_walls = smooth & (self.back < -1e-6)
+        menders = off_walls if off_walls.any() else smooth
+        if menders.any():
+            slopes = self.slopes[menders][:, equality]
+            lengths[:, menders] = -rows[:, equality] @ np.linalg.pinv(slopes)
+            rows = self.rows(lengths)
+        return self.place(lengths), rows[:, 0], miss.round(4)
