@@ -39,11 +39,11 @@ def resolve(method: str | Method, settings: dict[str, Any]) -> Method:
             checks.choice(f"setting of {type(method).__name__}:", name, known)
         except ValueError as error:
             raise TypeError(str(error)) from None
-    check_subclass(method)
     method = copy.copy(method)  # dataclasses.replace would lose what is not a field
     for name, value in settings.items():
         object.__setattr__(method, name, value)
     method.__post_init__()
+    check_subclass(method)
     if coefficients := method.fixed_coefficients():
         warn_if_unstable(*coefficients)
     return method

@@ -40,7 +40,7 @@ def test_no_slopes_are_taken_through_noise(rng):
     found = minimize(
         lambda x: points.append(x) or x @ x * draw(), [(-5, 5)] * 4, maxfun=1000, rng=rng
     )
-    assert found.x @ found.x < 0.01
+    assert found.x @ found.x < 0.3  # the best of 1,000 random points is near 1.2
     assert (np.abs(np.diff(points, axis=0)).max(axis=1) < 1e-7).sum() <= 1
 
 

@@ -27,6 +27,7 @@ def splitmix(seed, index):
     return z ^ z >> 31
 
 
+@pytest.mark.keeps_seed
 def test_the_generator_is_splitmix64():
     assert random.run_keys(np.uint64(0), 1)[0] == 0xE220A8397B1DCDAF
 

@@ -177,6 +177,7 @@ def test_a_default_that_takes_effect_is_accepted():
 
     expected = by_minimize(Standard(w=0.4))
     assert by_minimize(Decorated()) == by_minimize(Undecorated(w=0.4)) == expected
+    assert by_minimize(Undecorated(), w=0.4) == expected
     assert by_minimize(Decorated(w=0.729)) == by_minimize("standard")
 
 

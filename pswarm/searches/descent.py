@@ -115,7 +115,8 @@ class Descent(PlainDescent):
     """Steps back from undefined points, sharpens its slopes near the end, and stops once stalled.
 
     It also stops if it is settling above the value `rival`, or is only coming back to `found`.
-    A `nudge` wider than `NUDGE` is for a function of limited precision.
+    A `nudge` wider than `NUDGE` is for a function of limited precision. `end` is the best point
+    of its own that it has reached.
     """
 
     def __init__(
@@ -146,7 +147,10 @@ class Descent(PlainDescent):
 
     def descend(self, allowance: int) -> bool:
         """Go on from `end`, and say whether that gained."""
-        before, self.known, self.path, self.tried, self.tries = self.end, {}, [], [], 0
+        before = self.end
+        self.tries = 0
+        for record in self.known, self.path, self.tried:
+            record.clear()
         super().run(before.point, allowance)
         if self.tried:
             self.keep_best(self.tried)
@@ -169,10 +173,9 @@ class Descent(PlainDescent):
         """In large units, a point may miss an equality only by the rounding of its coordinates."""
         nearby = [each for each in self.tried if np.abs(each[0] - unit).max() < 1e-6]
         x, before = self.scale.values(unit), self.end
-        sizes = (
-            np.abs(self.scale.units(x * (1 + 1e-6)) - self.scale.units(x)) / 1e-6
-        )  # of x, in units
-        rounding = np.abs(slopes[1:]) @ np.maximum(sizes, np.abs(unit)) * 1e-15
+        millionth = np.abs(self.scale.units(x * (1 + 1e-6)) - self.scale.units(x))
+        last_digits = 1e-15 * np.maximum(1e6 * millionth, np.abs(unit))  # of x, or of its unit
+        rounding = np.abs(slopes[1:]) @ last_digits
         if nearby:
             self.keep_best(nearby, rounding)
         if self.end is not before and self.end.excess == 0:
@@ -195,9 +198,10 @@ class Descent(PlainDescent):
         self.tries = 0
         if self.stalled():
             raise Finished
-        slopes = (
-            self.wide_slopes(unit, here) if self.nudge > NUDGE else self.fine_slopes(unit, here)
-        )
+        if self.nudge > NUDGE:
+            slopes = self.wide_slopes(unit, here)
+        else:
+            slopes = self.fine_slopes(unit, here)
         self.sloped = self.path[-1][0], slopes
         self.steepness = float(np.linalg.norm(slopes[0]))
         return slopes
