@@ -103,7 +103,7 @@ def test_a_finished_search_can_be_saved_and_given_more(tmp_path, method):
     advance(resumed, 2).save(path)
     again = advance(AskTell.load(path), 999).result
     assert (again.nfev, again.fun) == (295, advance(resumed, 999).result.fun)
-    assert again.fun < max(search.result.fun, 1e-8)
+    assert again.fun <= search.result.fun
 
 
 def test_a_search_with_budget_left_is_not_extended():
