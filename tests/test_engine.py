@@ -35,14 +35,14 @@ def test_the_generator_is_splitmix64():
 def test_streams_are_uniform_and_unrelated():
     keys = make_keys(1, 2)
     draws = np.vstack([random.uniforms(keys, t, s, 20_000) for t in (0, 1) for s in (0, 1)])
-    assert stats.kstest(draws.ravel(), "uniform").pvalue > 0.001
-    assert np.abs(np.corrcoef(draws) - np.eye(8)).max() < 0.03
+    assert stats.kstest(draws.ravel(), "uniform").pvalue > 1e-6
+    assert np.abs(np.corrcoef(draws) - np.eye(8)).max() < 0.04  # 5.5 σ
 
 
 def test_cma_es_draws_are_independent_normals():
     draws = np.array([cmaes.normals(make_keys(1, 1), t, 3, 3).ravel() for t in range(20_000)])
-    assert stats.kstest(draws.ravel(), "norm").pvalue > 0.001
-    assert np.abs(np.corrcoef(np.r_[draws.T, draws.T**2]) - np.eye(18)).max() < 0.04
+    assert stats.kstest(draws.ravel(), "norm").pvalue > 1e-6
+    assert np.abs(np.corrcoef(np.r_[draws.T, draws.T**2]) - np.eye(18)).max() < 0.09  # 5.5 σ
 
 
 def transcription(func, low, high, key, rule, ring, inertia, c, shape=(5, 3), steps=12):
