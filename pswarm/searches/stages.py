@@ -68,7 +68,8 @@ class Stages:
         for turn in itertools.count() if self.descents else ():
             before, descent = self.record, self.descent(log=turn % 2 == 0)
             yield partial(descent.run, self.ledger.x[0].copy(), self.allowance)
-            self.flat[descent.free] |= descent.flat
+            if turn == 0:  # the later ones start at a minimum
+                self.flat[descent.free] = descent.flat
             cheap = self.spent < self.total / 4
             if turn >= self.floors.any() and not (cheap and self.gained(before, 0.01)):
                 break
