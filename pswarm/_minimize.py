@@ -15,8 +15,8 @@ from ._result import STOPS, attach, result
 from ._run import drive, make_plan
 from .engine import checks
 from .engine.objective import Stop
+from .engine.spreading import Map, Mapped, Pool
 from .engine.swarm import Swarm
-from .engine.workers import Map, Mapped, Pool
 from .methods import Method
 
 HEARD_EVERY = 1000  # evaluations, at most, between calls of the callback
@@ -87,8 +87,9 @@ def minimize(
         `func` and the constraints take an array of shape (variables, points).
     workers
         The number of processes that evaluate `func` (-1 for every core), or a map such as
-        ``pool.map`` or a Dask ``client.map``. It overrides `vectorized`. Each process
-        draws its own random numbers.
+        ``pool.map`` or a Dask ``client.map``. It overrides `vectorized`. A deterministic `func`
+        gives the same result with any workers. They get copies of any generator that `func` uses,
+        and would repeat its draws: for noise, call ``np.random.default_rng()`` inside `func`.
     callback
         Called after each generation, and every 1,000 evaluations within a long one, as
         ``callback(intermediate_result)``, or under any other parameter name as

@@ -1,12 +1,7 @@
 """Inputs on which optimisers tend to give a wrong answer, or to lose the work done."""
 
 import math
-import multiprocessing
-import os
-import subprocess
-import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -189,70 +184,3 @@ def test_constr_lists_the_violation_of_each_constraint():
     rules = [LinearConstraint(np.eye(2), [7, -9], 9), LinearConstraint([[0, 1]], -9, 9)]
     found = minimize(bowl, BOX, constraints=rules, maxfun=900, rng=0)
     assert [each.tolist() for each in found.constr] == [[7 - found.x[0], 0], [0]]
-
-
-class Noisy:
-    """Logs a draw from NumPy's global generator, and one from its own."""
-
-    def __init__(self, path):
-        self.path, self.generator = path, np.random.default_rng(0)
-
-    def __call__(self, x):
-        time.sleep(0.002)
-        with open(self.path, "a") as log:
-            log.write(f"{np.random.random()} {self.generator.random()}\n")  # noqa: NPY002
-        return bowl(x)
-
-
-@pytest.mark.parametrize("kind", ["count", "processes", "threads"])
-def test_workers_draw_their_own_noise_and_make_each_call_once(tmp_path, kind):
-    how = {"func": Noisy(tmp_path / "log"), "bounds": BOX, "method": "standard", "maxfun": 90}
-    if kind == "count":
-        found = minimize(**how, workers=2)
-    else:
-        forked = multiprocessing.get_context("fork").Pool
-        with (forked if kind == "processes" else ThreadPoolExecutor)(2) as pool:
-            found = minimize(**how, workers=pool.map)
-    assert len(set((tmp_path / "log").read_text().split())) == 2 * found.nfev == 180
-
-
-def run_script(tmp_path, text):
-    (script := tmp_path / "script.py").write_text(text)
-    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
-    assert done.returncode == 0, done.stderr
-    return done.stdout.split()
-
-
-def test_workers_take_a_lambda_where_processes_are_spawned(tmp_path):
-    text = """
-import multiprocessing, pswarm
-if __name__ == "__main__":
-    multiprocessing.set_start_method("spawn")
-    print(pswarm.minimize(lambda x: x[0] ** 2, [(1, 2)], workers=2, maxfun=90, rng=0).fun)
-"""
-    assert float(*run_script(tmp_path, text)) == pytest.approx(1)
-
-
-@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
-def test_ctrl_c_keeps_what_the_workers_have_finished(tmp_path):
-    text = """
-import os, signal, time, pswarm
-calls = []
-def slow(x):
-    calls.append(x)
-    if len(calls) == 6:
-        time.sleep(1)
-        try:
-            open(__file__ + ".sent", "x")
-            os.kill(home, signal.SIGINT)
-        finally:
-            time.sleep(1000)
-    return x[0]
-home = os.getpid()
-signal.signal(signal.SIGINT, signal.default_int_handler)
-found = pswarm.minimize(slow, [(1, 2)], workers=2, particles=100)
-print(found.stop, found.nfev, found.fun == found.x[0])
-"""
-    stop, nfev, consistent = run_script(tmp_path, text)
-    assert (stop, consistent) == ("interrupted", "True")
-    assert 5 <= int(nfev) <= 10

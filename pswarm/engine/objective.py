@@ -11,8 +11,8 @@ from typing import Any
 from numpy import ndarray
 
 from .kernels import landscapes
+from .spreading import Mapped, Pool
 from .values import as_value, as_values
-from .workers import Mapped, Pool
 
 
 class BuiltIn(ABC):
@@ -82,6 +82,7 @@ class Objective:
         self.func = WithArgs(func, args) if args else func
         self.vectorized = vectorized
         self.workers: Mapped | Pool | None = None
+        self.answered = False  # whether the workers have finished a batch
         self.deadline: float | None = None  # by time.monotonic
         self.compiled = self.func.compiled(dims) if isinstance(self.func, BuiltIn) else None
 
@@ -93,18 +94,25 @@ class Objective:
         if self.compiled:
             landscapes.evaluate(self.compiled[0], points, self.compiled[1], out)
         elif self.workers:
-            found: dict[int, float] = {}
-            try:
-                self.workers(
-                    points.copy(), found.__setitem__, lambda: self.check_time() if found else None
-                )
-            except BaseException as error:
-                raise Unfinished(error, found) from None
-            out[list(found)] = list(found.values())
+            out[:] = self._on_workers(self.workers, points.copy())
         elif self.vectorized:
             out[:] = as_values(self.func(points.T.copy()), len(points))
         else:
             out[:] = self._one_by_one(points.copy())
+
+    def _on_workers(self, workers: Mapped | Pool, points: ndarray) -> list[float]:
+        found: dict[int, float] = {}
+
+        def check() -> None:
+            if found or self.answered:  # a run needs at least one value to return
+                self.check_time()
+
+        try:
+            workers(points, found.__setitem__, check)
+        except BaseException as error:
+            raise Unfinished(error, found) from None
+        self.answered = True
+        return [found[place] for place in range(len(points))]
 
     def _one_by_one(self, points: ndarray) -> list[float]:
         func, timed = self.func, self.deadline is not None

@@ -1,146 +1,123 @@
-"""Evaluating a batch on other processes: through the user's map, or on a pool of our own."""
+"""Starting worker processes that can run the user's code as the caller would."""
 
-import contextlib
-import inspect
+import importlib.metadata
 import io
 import multiprocessing
 import os
-import random
+import pickle
 import signal
+import sys
+import sysconfig
+import threading
 import time
-from collections.abc import Callable, Iterable
-from concurrent import futures
-from typing import Any
+import warnings
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy import ndarray
 
-from .values import as_value
+if TYPE_CHECKING:
+    from loky import ProcessPoolExecutor
 
-Map = Callable[[Callable[..., Any], list[ndarray]], Iterable[Any]]
-Record = Callable[[int, float], None]  # takes a point's place in the batch, and its value
-CHUNK_SECONDS = 0.02  # quick points travel together, up to about this much work
-_reseeded = 0  # the process whose global generators have been renewed
+_sending = threading.Lock()  # cloudpickle has one list of the modules that it copies
+_arrived = False  # on a worker: whether all that was sent to it could be unpacked
 
 
-class Call:
-    """The objective on a worker, which would otherwise draw the same noise as every other."""
+def executor(
+    workers: int, initializer: Callable[..., None], initargs: tuple[object, ...] = ()
+) -> "ProcessPoolExecutor":
+    """A loky executor, each of whose processes first calls ``initializer(*initargs)``.
 
-    def __init__(self, func: Callable[..., Any]) -> None:
-        self.func, self.home = func, os.getpid()
+    Put the user's code in `initargs`, and let the tasks find it where `initializer` left it. It is
+    sent to fresh processes if it can be, because a fork hangs once OpenMP has run. If not, the
+    processes are forked. They ignore Ctrl-C, and end if the caller dies.
 
-    def __call__(self, point: ndarray) -> float:
-        if self.home != os.getpid():
-            self.home = os.getpid()
-            _reseed(self.func)
-        return as_value(self.func(point))
+    End with `shutdown()`. Add `kill_workers=True` only to abandon tasks that are under way.
+    """
+    from loky import BrokenProcessPool, ProcessPoolExecutor
+
+    if multiprocessing.current_process().daemon:
+        raise ValueError(
+            f"workers={workers} cannot start processes inside a daemonic one, such as a worker of "
+            "multiprocessing.Pool or Dask. Use workers=1 here"
+        )
+    start = (os.getpid(), initializer, initargs)
+    own = _own_modules()
+    if parcel := _pack((start, np.geterr(), warnings.filters), own):
+        pool = ProcessPoolExecutor(workers, initializer=_unpack, initargs=(parcel, own))
+        with ExitStack() as unless_it_arrives, suppress(BrokenProcessPool):
+            unless_it_arrives.callback(pool.shutdown, kill_workers=True)
+            if pool.submit(_has_arrived).result():
+                unless_it_arrives.pop_all()
+                return pool
+            pool.shutdown()
+    usual = multiprocessing.get_start_method(allow_none=True)
+    can_fork = (usual or multiprocessing.get_all_start_methods()[0]) == "fork"
+    context = multiprocessing.get_context("fork") if can_fork else None
+    return ProcessPoolExecutor(workers, context=context, initializer=_start, initargs=start)
 
 
-def _reseed(func: Callable[..., Any]) -> None:
-    """Renew this process's global generators, and any that `func` carries."""
+def _own_modules() -> list[str]:
+    """The user's modules that have been imported, as against Python's and installed ones."""
+    installed = {Path(str(each.locate_file(""))) for each in importlib.metadata.distributions()}
+    installed.add(Path(sysconfig.get_path("stdlib")))
+    own = []
+    for name, module in sys.modules.copy().items():
+        if "." in name or name in sys.stdlib_module_names or name in ("__main__", "pswarm"):
+            continue
+        if spec := getattr(module, "__spec__", None):
+            places = spec.submodule_search_locations or [spec.origin]
+            homes = {Path(place).parent for place in places if place and os.path.exists(place)}
+            if homes and not homes & installed and module.__name__ == name:
+                own.append(name)
+    return own
+
+
+def _pack(contents: object, own: list[str]) -> bytes | None:
+    """The user's modules are copied: importing them again would lose what was set in them since."""
     import cloudpickle
 
-    global _reseeded
-    if _reseeded != os.getpid():
-        _reseeded = os.getpid()
-        np.random.seed()  # noqa: NPY002
-        random.seed()
-
-    class Walker(cloudpickle.Pickler):
-        def reducer_override(self, thing: Any) -> Any:
-            if isinstance(thing, np.random.BitGenerator):
-                thing.state = type(thing)().state
-            elif type(thing) is random.Random:
-                thing.seed()
-            return super().reducer_override(thing)
-
-    with contextlib.suppress(Exception):  # only a search: parts that cannot be pickled may remain
-        Walker(io.BytesIO(), protocol=5, buffer_callback=lambda _: None).dump(func)
-
-
-class Mapped:
-    """Through a map such as `pool.map`, or Dask's `client.map`, which returns futures."""
-
-    def __init__(self, func: Callable[..., Any], map: Map) -> None:
-        self.call, self.map, self.options = Call(func), map, {}
-        with contextlib.suppress(ValueError):
-            if "pure" in inspect.signature(map).parameters:  # Dask would merge equal points
-                self.options["pure"] = False
-
-    def __call__(self, points: ndarray, record: Record, check: Callable[[], Any]) -> None:
-        found, done = self.map(self.call, list(points), **self.options), 0
+    with _sending, ExitStack() as stack:
+        for name in set(own) - cloudpickle.list_registry_pickle_by_value():
+            cloudpickle.register_pickle_by_value(sys.modules[name])
+            stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
         try:
-            for value in found:
-                record(done, value.result() if hasattr(value, "result") else value)
-                done += 1
-                check()
-        except BaseException:
-            for k, value in enumerate(found[done:] if isinstance(found, list) else (), done):
-                if not hasattr(value, "result"):
-                    record(k, value)
-                elif value.done():
-                    with contextlib.suppress(Exception):
-                        record(k, value.result())
-                else:
-                    value.cancel()
-            raise
-        if done != len(points):
-            raise ValueError(f"workers returned {done} values for {len(points)} points")
+            return cloudpickle.dumps(contents)
+        except Exception:  # such as a lock, an open file or a connection
+            return None
 
 
-_adopted: Any = None
+def _unpack(parcel: bytes, own: list[str]) -> None:
+    global _arrived
+    before = set(sys.modules)
+    try:
+        start, float_errors, filters = pickle.loads(parcel)
+    except Exception:
+        return
+    if set(own) & (set(sys.modules) - before):  # some part went by name, and so without its state
+        return
+    np.seterr(**float_errors)
+    warnings.resetwarnings()
+    warnings.filters.extend(filters)  # type: ignore[attr-defined]
+    _start(*start)
+    _arrived = True
 
 
-def _adopt(call: Call) -> None:
-    global _adopted
-    _adopted = call
+def _has_arrived() -> bool:
+    return _arrived
+
+
+def _start(parent: int, initializer: Callable[..., None], initargs: tuple[object, ...]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # whole lines, and none held back at a kill
+        sys.stdout.reconfigure(line_buffering=True, write_through=False)
+    initializer(*initargs)
 
 
-def _work(points: ndarray) -> tuple[list[float], float]:
-    started = time.perf_counter()
-    return [_adopted(point) for point in points], time.perf_counter() - started
-
-
-class Pool:
-    """Processes that receive `func` once. Where they are not forked, loky sends even a lambda."""
-
-    def __init__(self, func: Callable[..., Any], workers: int) -> None:
-        import loky
-
-        usual = multiprocessing.get_start_method(allow_none=True)
-        forks = (usual or multiprocessing.get_all_start_methods()[0]) == "fork"
-        context = multiprocessing.get_context("fork") if forks else None
-        self.workers, self.seconds = workers, CHUNK_SECONDS  # for each point, when last measured
-        self.executor = loky.ProcessPoolExecutor(
-            workers, context=context, initializer=_adopt, initargs=(Call(func),)
-        )
-
-    def __call__(self, points: ndarray, record: Record, check: Callable[[], Any]) -> None:
-        size = max(1, int(min(CHUNK_SECONDS / self.seconds, len(points) / (4 * self.workers))))
-        waiting = {
-            self.executor.submit(_work, points[k : k + size]): k
-            for k in range(0, len(points), size)
-        }
-
-        def collect(future: Any) -> None:
-            values, took = future.result()
-            self.seconds = max(took / len(values), 1e-9)
-            for k, value in enumerate(values, waiting[future]):
-                record(k, value)
-
-        try:
-            left = set(waiting)
-            while left:
-                finished, left = futures.wait(left, 0.1, futures.FIRST_EXCEPTION)
-                for future in finished:
-                    collect(future)
-                check()
-        except BaseException:
-            for future in waiting:
-                if future.done() and not future.cancelled() and not future.exception():
-                    collect(future)
-            raise
-
-    def close(self) -> None:
-        self.executor.shutdown(kill_workers=True)
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
