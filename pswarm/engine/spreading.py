@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import threading
 import time
 import traceback
 from collections.abc import Callable, Iterable, Sized
@@ -164,6 +165,7 @@ class Pool:
         self.seconds = CHUNK_SECONDS  # for each point, when last measured
         self.executor: ProcessPoolExecutor | None = None
         self.unfinished: dict[int, Future[_Chunk]] = {}
+        self.older_threads = threading.enumerate()
 
     def __call__(self, points: ndarray, record: Record, check: Check) -> None:
         def take(first: int, chunk: _Chunk) -> None:
@@ -182,5 +184,10 @@ class Pool:
         _gather(self.unfinished, take, check)
 
     def close(self) -> None:
-        if self.executor is not None:
-            self.executor.shutdown(kill_workers=bool(self.unfinished))
+        if self.executor is None:
+            return
+        self.executor.shutdown(kill_workers=bool(self.unfinished))
+        for thread in threading.enumerate():
+            # If Python exits while this one is still tidying up, loky warns of a leak.
+            if thread.name == "QueueFeederThread" and thread not in self.older_threads:
+                thread.join(0.5)
