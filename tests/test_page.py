@@ -53,7 +53,10 @@ def test_a_cell_may_be_edited_and_run_again(tmp_path):
     def run(cell, code):  # as JupyterLab sends it
         request = client.session.msg("execute_request", {"code": code, "silent": False})
         client.shell_channel.send(request | {"metadata": {"cellId": cell}})
-        return client.get_shell_msg(timeout=120)["content"]["status"]
+        while True:  # a kernel that was slow to start answers each kernel_info_request first
+            reply = client.get_shell_msg(timeout=120)
+            if reply["parent_header"]["msg_id"] == request["header"]["msg_id"]:
+                return reply["content"]["status"]
 
     try:
         assert run("top", "seed, output_dir = 0, '.'" + OPEN.format("toy/a")) == "ok"
