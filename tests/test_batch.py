@@ -4,6 +4,7 @@ import json
 import os
 import signal
 
+import nbformat
 import psutil
 import pytest
 from toy import gone, wait_for
@@ -37,6 +38,35 @@ def test_a_failure_is_named_and_does_not_stop_the_rest(toy):
     (toy.control / "a.fail").unlink()
     assert "1 already done" in toy.run()
     assert not (toy.out / "failed/toy/a.ipynb").exists()
+
+
+def test_a_cell_may_raise_if_its_tag_says_so(toy):
+    expected = nbformat.v4.new_code_cell("1 / 0", metadata={"tags": ["raises-exception"]})
+    toy.write("a", expected, "print('went on')")
+    toy.write("b", expected, "{}['unexpected']")
+    assert "FAILED toy/b: cell 4: KeyError: 'unexpected'" in toy.run(status=1)
+    cells = nbformat.read(toy.out / "toy/a/notebook.ipynb", 4).cells
+    assert {cell.cell_type for cell in cells} == {"code"}  # and so no banner about an error
+    assert cells[-2].outputs[0].ename == "ZeroDivisionError"
+    assert cells[-1].outputs[0].text == "went on\n"
+
+
+@pytest.mark.parametrize("where", ["here", "dask"])
+def test_code_beside_a_notebook_travels_with_it_and_a_change_is_noticed(toy, where, monkeypatch):
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+    words = ["toy/a", "--scheduler", toy.cluster(1)] if where == "dask" else ["toy/a"]
+    beside = toy.root / "book/toy"
+    (beside / "parts").mkdir()
+    (beside / "mine.py").write_text("from parts.inner import VALUE")
+    toy.write("a", "import mine, pathlib; pathlib.Path('value').write_text(mine.VALUE)")
+    for value in "old", "new":
+        (beside / "parts/inner.py").write_text(f"VALUE = {value!r}")
+        toy.run(*words)
+        assert (toy.out / "toy/a/value").read_text() == value
+    assert sorted(os.listdir(toy.out / "toy/a")) == ["job.json", "notebook.ipynb", "value"]
+    (beside / ".ipynb_checkpoints").mkdir()
+    (beside / ".ipynb_checkpoints/mine-checkpoint.py").touch()
+    assert "1 already done" in toy.run(*words)
 
 
 @pytest.mark.parametrize(

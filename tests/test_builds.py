@@ -58,6 +58,15 @@ def test_a_plain_build_is_never_stale_and_fails_with_a_cell(book, tmp_path):
     assert "ZeroDivisionError" in book.build(status=1)
 
 
+def test_a_page_shows_an_expected_error_and_imports_a_module_beside_it(book, toy):
+    (toy.root / "book/toy/mine.py").write_text("def fail():\n    raise KeyError(1111 * 1111)")
+    cell = nbformat.v4.new_code_cell("import mine; mine.fail()")
+    cell.metadata.tags = ["raises-exception"]
+    book.edit("a", lambda cells: cells.append(cell))
+    book.build()
+    assert "1234321" in book.page("a")
+
+
 def test_a_second_build_is_refused_and_the_first_unharmed(book, toy):
     (toy.control / "b.hold").touch()
     first = book.start()

@@ -92,11 +92,13 @@ class Toy:
             self.spawn("dask", "worker", address, *local, "--nthreads=1", "--no-nanny", cwd=home)
         return address
 
-    def write(self, name, *sources):
-        """Replace a notebook's code, after its parameters."""
+    def write(self, name, *cells):
+        """Replace a notebook's code, after its parameters. A cell may be given as its text."""
         path = self.root / "book" / "toy" / f"{name}.ipynb"
         notebook = nbformat.read(path, 4)
-        notebook.cells[1:] = map(nbformat.v4.new_code_cell, sources)
+        notebook.cells[1:] = [
+            nbformat.v4.new_code_cell(cell) if isinstance(cell, str) else cell for cell in cells
+        ]
         nbformat.write(notebook, path)
 
     def kernels(self, name):

@@ -55,10 +55,15 @@ class Notebook:
             return Rules()
         return getattr(importlib.import_module(module), "RULES", Rules())
 
-    def data(self) -> dict[str, bytes]:
-        """The files of the `data` folder beside it."""
+    def companions(self) -> dict[str, bytes]:
+        """The files that travel with it: the `data` folder beside it, and Python code."""
         folder = (self.root / "book" / self.name).parent
-        found = filter(Path.is_file, sorted(folder.glob("data/**/*")))
+        code = [
+            path
+            for path in folder.rglob("*.py")
+            if all(part.isidentifier() for part in path.parent.relative_to(folder).parts)
+        ]  # which leaves out folders such as .ipynb_checkpoints
+        found = filter(Path.is_file, sorted({*folder.glob("data/**/*"), *code}))
         return {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
 
 

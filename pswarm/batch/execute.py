@@ -12,6 +12,7 @@ from typing import Any
 import nbformat
 import papermill
 from papermill.engines import NBClientEngine, papermill_engines
+from papermill.execute import remove_error_markers
 
 from ..engine import files
 from ..report.book import RUNNING
@@ -57,9 +58,11 @@ def execute(job: Job, threads: int, abandoned: Callable[[], bool], scratch: Path
         left = {
             path.relative_to(work).as_posix(): path.read_bytes()
             for path in work.rglob("*")
-            if path.is_file()
+            if path.is_file() and "__pycache__" not in path.relative_to(work).parts
         }
-    left = {k: v for k, v in left.items() if not (k.startswith("data/") and job.inputs.get(k) == v)}
+    for name, content in job.inputs.items():  # the book's own files need no second copy
+        if not name.startswith("inputs/") and left.get(name) == content:
+            del left[name]
     return Outcome(left, error, time.monotonic() - started)
 
 
@@ -93,22 +96,33 @@ def _run(job: Job, work: Path, manager: Kernel, abandoned: Callable[[], bool]) -
             keep=seen.append,
             resources={"metadata": {"path": str(work)}},
         )
-    except papermill.PapermillExecutionError as error:
-        return f"cell {error.exec_count}: {error.ename}: {error.evalue}"
+    except papermill.PapermillExecutionError:  # raised for any error shown, even an expected one
+        files.write_whole(work / NOTEBOOK, nbformat.writes(remove_error_markers(seen[-1])))
     except Exception as error:  # such as a kernel that died
         files.write_whole(work / NOTEBOOK, nbformat.writes(seen[-1]))
         return f"{type(error).__name__}: {error}"
     finally:
         finished.set()
-    unsaved = "it makes claims that no later page.finish() saves" * (work / UNFINISHED).exists()
-    return _cut_short(seen[-1]) or unsaved
+    if failure := _failure(seen[-1]):
+        return failure
+    if (work / UNFINISHED).exists():
+        return "it makes claims that no later page.finish() saves"
+    return ""
 
 
-def _cut_short(notebook: Any) -> str:
-    """papermill takes `sys.exit()` for success, and skips the remaining cells."""
+def _failure(notebook: nbformat.NotebookNode) -> str:
+    """The first error that no tag allows. papermill would take `sys.exit()` for success."""
     for cell in notebook.cells:
+        if cell.cell_type != "code" or "raises-exception" in cell.metadata.get("tags", ()):
+            continue
+        place = f"cell {cell.execution_count}"
+        for output in cell.outputs:
+            if output.output_type == "error" and output.ename == "SystemExit":
+                return f"{place}: SystemExit: the notebook did not run to its end"
+            if output.output_type == "error":
+                return f"{place}: {output.ename}: {output.evalue}"
         if cell.metadata.papermill.exception:
-            return f"cell {cell.execution_count}: SystemExit: the notebook did not run to its end"
+            return f"{place}: it failed without showing an error"
     return ""
 
 

@@ -105,9 +105,9 @@ def jobs(
 
     code, versions, planned, read = code_stamp(), results.versions(), [], cache(files.read_bytes)
     for notebook in notebooks:
-        data = notebook.data()
+        companions = notebook.companions()
         for chosen, label in _combinations(notebook, given, sweep, beside):
-            inputs = dict(data)
+            inputs = dict(companions)
             for name in filter(chosen.get, notebook.rules().files):
                 place = f"inputs/{name}/{Path(chosen[name]).name}"
                 inputs[place], chosen[name] = read(chosen[name], MOST_BYTES), place
