@@ -46,6 +46,7 @@ browser: .venv/.extra-browser .venv/.extra-lab ## check the built book and Jupyt
 bench: .venv/.extra-bench ## measure speed, and what "auto" reaches, against other libraries
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/quality.py
+	$(BIN)/python benchmarks/busy.py
 
 clean: ## remove the built book
 	rm -rf _build
