@@ -10,7 +10,7 @@ from .designs import uniform_design
 from .engine.constraints import Barrier
 from .methods import METHODS
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "METHODS",
     "AskTell",
