@@ -32,6 +32,12 @@ def kept_seed(request, monkeypatch):
         monkeypatch.setattr(random, "run_keys", RUN_KEYS)
 
 
+@pytest.fixture
+def any_seed(request):
+    """For random numbers that do not come from a swarm's keys, such as a design's."""
+    return request.config.getoption("--shift-seeds")
+
+
 class Spy:
     """An objective that records what it is given and what it returns."""
 
@@ -54,9 +60,9 @@ def spy():
 def staged():
     """A one-run swarm placed by hand, about to make generation 1. `draws` fixes its random()."""
 
-    def stage(method, func, bounds, x, v=0.0, draws=None, maxiter=10):
-        how = {"x0": None, "constraints": (), "integrality": None, "vectorized": False, "ctol": 0}
-        problem = make_problem(func, bounds, (), **how)
+    def stage(method, func, bounds, x, v=0.0, draws=None, maxiter=10, constraints=()):
+        how = {"x0": None, "integrality": None, "vectorized": False, "ctol": 0}
+        problem = make_problem(func, bounds, (), constraints=constraints, **how)
         swarm = Swarm(method, problem, Budget(len(x), maxiter, None), make_keys(0, 1))
         swarm.x[0], swarm.v[0] = x, v
         swarm.begin()

@@ -21,18 +21,18 @@ def test_each_column_takes_each_level_once(n, s):
     np.testing.assert_array_equal(design, uniform_design(n, s, rng=0, effort=0.05))
 
 
-def test_the_search_finds_the_exhaustive_optimum():
+def test_the_search_finds_the_exhaustive_optimum(any_seed):
     levels = (np.arange(7) + 0.5) / 7
     best = min(qmc.discrepancy(np.c_[levels, order]) for order in itertools.permutations(levels))
-    assert qmc.discrepancy(uniform_design(7, 2, rng=0)) == pytest.approx(best)
+    assert qmc.discrepancy(uniform_design(7, 2, rng=any_seed)) == pytest.approx(best)
 
 
 @pytest.mark.parametrize(("size", "record"), BEST_DISCREPANCIES.items())
-def test_the_search_reaches_the_published_records(size, record):
-    found = qmc.discrepancy(uniform_design(*size, rng=0))
+def test_the_search_reaches_the_published_records(size, record, any_seed):
+    found = qmc.discrepancy(uniform_design(*size, rng=any_seed))
     assert found < 1.02 * record
     if round(found, 8) > record:
-        assert round(qmc.discrepancy(uniform_design(*size, rng=0, effort=8)), 8) <= record
+        assert round(qmc.discrepancy(uniform_design(*size, rng=any_seed, effort=8)), 8) <= record
 
 
 def test_lattice_tables():

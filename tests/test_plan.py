@@ -1,5 +1,6 @@
 """Everything that the command checks before it runs a notebook."""
 
+import json
 import shutil
 from dataclasses import replace
 
@@ -7,6 +8,8 @@ import pytest
 
 from pswarm.batch import catalogue, plan, sweep
 from pswarm.batch.cli import main
+from pswarm.batch.execute import execute
+from pswarm.report import results
 from pswarm.report.book import book_root, sample
 
 NOTEBOOKS = catalogue.notebooks(book_root(), ["gradient", "quadratic/your_frame"])
@@ -100,3 +103,22 @@ def test_the_fingerprint_follows_code_parameters_inputs_and_data(tmp_path, monke
             file.write("# changed")
         seen.append(fingerprint())
     assert len(set(seen)) == 5
+
+
+def test_a_drafts_fingerprint_follows_versions_and_the_tags_that_affect_a_run(monkeypatch):
+    def computation(*tags):
+        content = json.loads(NOTEBOOKS[0].source)
+        last = [cell for cell in content["cells"] if cell["cell_type"] == "code"][-1]
+        last["metadata"]["tags"] = tags
+        return plan.jobs([replace(NOTEBOOKS[0], source=json.dumps(content))])[0].computation
+
+    plain = computation()
+    assert computation("hide-input") == plain != computation("raises-exception")
+    monkeypatch.setattr(results, "versions", lambda: {"numpy": "99"})
+    assert computation() != plain
+
+
+def test_a_job_planned_for_other_code_is_refused(toy):
+    (job,) = plan.jobs(catalogue.notebooks(toy.root, ["toy/a"]))
+    outcome = execute(replace(job, code="another"), 1, lambda: False, None)
+    assert "another version" in outcome.error and not toy.kernels("a")

@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 import warnings
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 
 import cloudpickle
@@ -147,6 +147,17 @@ pswarm.minimize(loud, BOX, **SHORT)
     lines = run_script(tmp_path, text)
     assert (lines[0], lines[121], len(lines)) == ("before", "between", 242)
     assert sorted(lines[1:121]) == sorted(lines[122:])
+
+
+def test_workers_of_a_good_run_live_to_run_their_exit_handlers(tmp_path):
+    text = """
+import atexit
+def tidy(x):
+    atexit.register(print, "tidied")
+    return x @ x
+pswarm.minimize(tidy, BOX, workers=2, **SHORT)
+"""
+    assert run_script(tmp_path, text) == ["tidied"] * 120
 
 
 @our_pools
@@ -320,6 +331,15 @@ def test_any_error_keeps_its_message(error, kind, message):
 def test_a_map_must_return_one_value_for_each_point(wrong):
     with pytest.raises(ValueError, match=r"workers returned .* for 30 points"):
         minimize(bowl, BOX, workers=lambda f, xs: wrong([f(x) for x in xs]), particles=30, **SHORT)
+
+
+def test_futures_that_are_no_longer_needed_are_cancelled():
+    futures = [Future() for _ in range(3)]
+    futures[0].set_result(1.0)
+    futures[1].set_exception(KeyError("mine"))
+    with pytest.raises(KeyError, match="mine") as caught:
+        minimize(bowl, BOX, workers=lambda func, points: futures, particles=3, **SHORT)
+    assert futures[2].cancelled() and caught.value.partial_result.nfev == 1
 
 
 def nested(func):
