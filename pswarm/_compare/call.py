@@ -10,6 +10,7 @@ from .._arguments import count_workers, make_keys
 from .._result import attach
 from ..engine import checks
 from ..engine.objective import BuiltIn
+from ..engine.workers import executor
 from ..methods import Method
 from .entrants import Entrant, Job, Run, entrants_by_name
 from .problems import Benchmark, benchmarks
@@ -130,12 +131,14 @@ def _results(jobs: list[Job], workers: int) -> Generator[tuple[int, list[Run]], 
     if workers == 1:
         yield from ((k, job()) for k, job in enumerate(jobs))
         return
-    import loky
-
-    with loky.ProcessPoolExecutor(workers, initializer=_adopt, initargs=(jobs,)) as pool:
+    pool, finished = executor(workers, _adopt, (jobs,)), False
+    try:
         futures = {pool.submit(_work, k): k for k in range(len(jobs))}
         for future in as_completed(futures):
             yield futures[future], future.result()
+        finished = True
+    finally:
+        pool.shutdown(kill_workers=not finished)
 
 
 def _adopt(jobs: list[Job]) -> None:

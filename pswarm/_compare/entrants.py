@@ -19,7 +19,6 @@ from .problems import Benchmark, Func, unused_name
 
 RANDOM = "random"
 POINTS = 100  # on a convergence curve
-CTOL = 1e-6  # how closely an equality must hold
 
 Search = Callable[[Func, ndarray, int, np.random.Generator], object]
 Entrant = Method | Search
@@ -118,7 +117,6 @@ class Job:
             particles=self.particles,
             maxfun=self.maxfun,
             constraints=problem.constraints,
-            ctol=CTOL,
             vectorized=problem.vectorized,
             workers=1,
             curves=True,
@@ -143,7 +141,6 @@ class Job:
             maxfun=maxfun,
             rng=rng,
             constraints=self.problem.constraints,
-            ctol=CTOL,
             vectorized=self.problem.vectorized,
         )
         if found.stop == "interrupted":
@@ -151,7 +148,7 @@ class Job:
 
     def _counted(self, search: Search, run: int) -> Run:
         problem, box = self.problem, Box(self.problem.bounds)
-        rules = Constraints(problem.constraints, box.dims, problem.vectorized, CTOL)
+        rules = Constraints(problem.constraints, box, problem.vectorized, None)
         values: list[float] = []  # inf for a point that does not count
         outside, overspent = 0, False
 

@@ -44,7 +44,7 @@ class Benchmark:
         for func in self.places.values():
             if not callable(func):
                 raise TypeError(f"a problem's function must be callable, not {func!r}")
-        Constraints(self.constraints, Box(self.bounds).dims, self.vectorized, 0)
+        Constraints(self.constraints, Box(self.bounds), self.vectorized, None)
         if self.minimum is not None:
             checks.number("minimum", self.minimum)
         elif self.moved is not None:
