@@ -13,7 +13,8 @@ WIDTH = 2.576  # standard errors on each side of a 99% interval
 WORTHWHILE = 0.05  # the least gain worth having: five points, of pairings won or of a success rate
 
 BETTER, WORSE = "better", "worse"
-NO_GAIN, TOO_FEW = "no worthwhile gain", "too few runs to tell"
+NO_GAIN, NO_BETTER = "no worthwhile gain", "no better, and may be worse"
+TOO_FEW = "too few runs to tell"
 
 Pair = tuple[ArrayLike, ArrayLike]
 
@@ -24,8 +25,9 @@ class Outcome(NamedTuple):
     Attributes
     ----------
     word
-        "better" or "worse" if a rank test at 1% says so. Otherwise "no worthwhile gain" if the
-        interval rules out winning 55% of pairings, and "too few runs to tell" if it does not.
+        "better" or "worse" if a rank test at 1% says so. Otherwise "too few runs to tell", unless
+        the interval rules out winning 55% of pairings. It is then "no worthwhile gain", or "no
+        better, and may be worse" if the interval reaches below 45%.
     wins, low, high
         The share of pairings won, and its 99% interval. A pairing is one run of each method on
         the same problem, and a tie counts as half.
@@ -80,12 +82,15 @@ def win_interval(pairs: Sequence[Pair]) -> tuple[float, float, float]:
     return wins, max(0.0, float(wins - WIDTH * error)), min(1.0, float(wins + WIDTH * error))
 
 
+def all_tied(a: ArrayLike, b: ArrayLike) -> bool:
+    return len(np.unique(_coarse(np.r_[a, b]))) == 1
+
+
 def p_lower(a: ArrayLike, b: ArrayLike) -> float:
     """One-sided Mann–Whitney test that `a` tends to be lower."""
-    a, b = _coarse(a), _coarse(b)
-    if len(np.unique(np.r_[a, b])) == 1:
+    if all_tied(a, b):
         return 1.0
-    return float(scipy.stats.mannwhitneyu(a, b, alternative="less").pvalue)
+    return float(scipy.stats.mannwhitneyu(_coarse(a), _coarse(b), alternative="less").pvalue)
 
 
 def holm(p_values: ArrayLike) -> ndarray:
@@ -120,7 +125,7 @@ def _outcome(p: float, wins: float, low: float, high: float) -> Outcome:
     if p < ALPHA:
         word = BETTER if wins > 0.5 else WORSE
     elif rules_out_a_gain(low - 0.5, high - 0.5):
-        word = NO_GAIN
+        word = NO_GAIN if low > 0.5 - WORTHWHILE else NO_BETTER
     else:
         word = TOO_FEW
     return Outcome(word, wins, low, high)

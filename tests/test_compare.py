@@ -4,6 +4,7 @@ import csv
 import io
 import subprocess
 import sys
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
 
@@ -117,6 +118,12 @@ def test_every_method_spends_the_budget_exactly(method, spy):
     ).tolist()
 
 
+def hider(func, bounds, maxfun, rng):
+    func(bounds[:, 0])
+    with suppress(Exception):
+        func(np.zeros((5, 2)))
+
+
 def idle(func, bounds, maxfun, rng):
     pass
 
@@ -127,6 +134,7 @@ def idle(func, bounds, maxfun, rng):
         (lambda func, bounds, maxfun, rng: 1 / 0, "ZeroDivisionError"),
         (lambda func, bounds, maxfun, rng: sys.exit("gave up"), "gave up"),
         (lambda func, bounds, maxfun, rng: func(np.zeros((5, 2))), "func takes one point"),
+        (hider, "func takes one point"),
         (idle, "never called func"),
         (Standard(vmax=(1, 2, 3)), "vmax has 3 entries"),
     ],
@@ -138,6 +146,29 @@ def test_an_entrant_that_fails_is_reported_and_the_others_are_kept(entrant, mess
     assert found.outcome("pso", "random").wins > 0.5
     with pytest.raises(ValueError, match=message):
         found.outcome("bad", "pso")
+
+
+def test_a_problem_that_fails_is_blamed_and_the_others_are_judged():
+    found = compare("standard", LINE | {"log": (lambda x: 1 / 0, [(0, 1)])}, **SMALL)
+    assert not found.raised and "log failed for every entrant" in str(found)
+    assert found.outcome("standard", "random").wins == 1
+
+
+@pytest.mark.parametrize(
+    ("problem", "note"),
+    [
+        (Benchmark(lambda x: x[0] - 100, [(0, 1)], minimum=0), "the minimum 0 is wrong"),
+        ((lambda x: np.nan, [(0, 1)]), "no entrant found a finite value"),
+        ((lambda x: 1e9 / 7 + x[0], [(0, 1)]), "standard ties with random in every run"),
+    ],
+)
+def test_what_more_runs_would_not_mend_is_named(problem, note):
+    assert note in str(compare("standard", problem, **SMALL))
+
+
+def test_random_search_gets_no_polish_along_an_equality():
+    line = Benchmark(lambda x: x @ x, [(-5, 5)] * 2, constraints=LinearConstraint([[1, 1]], 1, 1))
+    assert min(values(compare(sampler, line, **SMALL), "random")) > 0.501
 
 
 def test_ctrl_c_keeps_the_finished_runs():

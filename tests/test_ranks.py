@@ -53,4 +53,5 @@ def test_the_interval_covers_the_true_share_and_seldom_denies_a_worthwhile_gain(
 def test_equal_methods_show_no_gain_only_with_enough_runs():
     a = np.random.default_rng(0).normal(size=3000)
     assert (word(a[:20], a[:20]), word(a, a)) == ("too few runs to tell", "no worthwhile gain")
+    assert word(a[:300] + 0.15, a[:300]) == "no better, and may be worse"
     assert word(np.zeros(5), np.zeros(5)) == "too few runs to tell"

@@ -38,7 +38,8 @@ def compare(
 
     Random search always runs too. Only the best value that an entrant evaluates within the bounds
     and the budget counts, whatever it returns. One that asks for more than `maxfun` is stopped,
-    and one that raises an exception is reported and left out of the tests.
+    by an exception that only a bare ``except:`` would catch. One that raises an exception is
+    reported and left out of the tests. No entrant gets a polish.
 
     After Ctrl-C, the exception's `partial_result` holds the runs that were finished.
 
@@ -60,7 +61,8 @@ def compare(
     particles
         The size of the swarm, for entrants that are not functions.
     tolerance
-        Where the minimum is known, runs that come within this of it count as tied.
+        Where the minimum is known, runs that come within this of it count as tied. So do values
+        that agree to six digits: if yours differ only after those, give the `minimum`.
     rng
         A seed or a NumPy Generator. An entrant's runs depend on it and on the names of the entrant
         and the problem, but not on the other entrants or on `workers`.

@@ -118,6 +118,7 @@ class Job:
             maxfun=self.maxfun,
             constraints=problem.constraints,
             vectorized=problem.vectorized,
+            polish=False,
             workers=1,
             curves=True,
             every=max(1, self.maxfun // (300 * POINTS)) if method.batched else 1,
@@ -142,6 +143,7 @@ class Job:
             rng=rng,
             constraints=self.problem.constraints,
             vectorized=self.problem.vectorized,
+            polish=False,
         )
         if found.stop == "interrupted":
             raise KeyboardInterrupt
@@ -151,6 +153,7 @@ class Job:
         rules = Constraints(problem.constraints, box, problem.vectorized, None)
         values: list[float] = []  # inf for a point that does not count
         outside, overspent = 0, False
+        refusals: list[ValueError] = []  # the entrant may hide these
 
         def func(x: Any) -> float:  # a plain function, so that a copy of it still counts here
             nonlocal outside, overspent
@@ -159,7 +162,9 @@ class Job:
                 raise OverBudget
             point = np.array(x, dtype=float, ndmin=1)
             if point.shape != (box.dims,):
-                raise ValueError(f"func takes one point, of shape ({box.dims},), not {point.shape}")
+                wanted = f"func takes one point at a time, of shape ({box.dims},)"
+                refusals[:] = [ValueError(f"{wanted}, not {point.shape}")]
+                raise refusals[0]
             inside = bool(((box.low <= point) & (point <= box.high)).all())
             allowed = not rules.given or rules.excess(rules(point[None]))[0] == 0
             value = as_value(self.func(point[:, None] if problem.vectorized else point))
@@ -171,8 +176,12 @@ class Job:
         try:
             search(func, bounds, self.maxfun, generator)
         except (OverBudget, Exception, SystemExit) as error:
-            if not overspent:  # otherwise it may be our own stop, in the entrant's wrapping
+            if (
+                not overspent and not refusals
+            ):  # otherwise it may be ours, in the entrant's wrapping
                 return self.failed(error, len(values))
+        if refusals:
+            return self.failed(refusals[0], len(values))
         if not values:
             return self.failed(RuntimeError("it never called func, or only in another process"))
         best = np.fmin.accumulate([np.inf, *values[: self.maxfun]])

@@ -22,6 +22,8 @@ class Comparison(Scores):
         (its evaluations beyond the bounds), `overspent` and `raised`.
     raised
         For each entrant that raised an exception, the first of its messages.
+    faulty
+        Likewise for each problem on which every entrant did. It is left out of the tests.
     centre_ratios
         For each entrant, how many times larger its error is with the minimum moved, as a geometric
         mean over the runs and the problems.

@@ -35,7 +35,7 @@ class Scores:
         maxfun: int,
         tolerance: float,
     ) -> None:
-        self._runs, self._minima = runs, minima
+        self._runs, self.minima = runs, minima
         self.maxfun, self.tolerance = maxfun, tolerance
         self.entrants = list(dict.fromkeys(case.entrant for case in runs))
         self.problems = list(minima)
@@ -46,15 +46,23 @@ class Scores:
             for case, found in runs.items()
             for k, run in enumerate(found)
         ]
-        self.raised: dict[str, str] = {}
+        failures: dict[str, dict[str, str]] = {problem: {} for problem in self.problems}
         for row in self.rows:
             if row["raised"]:
-                self.raised.setdefault(row["entrant"], row["raised"])
+                failures[row["problem"]].setdefault(row["entrant"], row["raised"])
+        self.raised: dict[str, str] = {}
+        self.faulty: dict[str, str] = {}
+        for problem, messages in failures.items():
+            if len(messages) == len(self.entrants):
+                self.faulty[problem] = messages[self.entrants[-1]]
+            else:
+                self.raised = messages | self.raised
+        self.sound = [problem for problem in self.problems if problem not in self.faulty]
 
     @property
     def quantity(self) -> str:
         """What `errors` gives: an "error" if the minimum is known, and otherwise a "value"."""
-        kinds = {"value" if minimum is None else "error" for minimum in self._minima.values()}
+        kinds = {"value" if minimum is None else "error" for minimum in self.minima.values()}
         return " or ".join(sorted(kinds))
 
     def places(self, problem: str) -> list[str]:
@@ -67,7 +75,7 @@ class Scores:
         checks.choice("entrant", entrant, self.entrants)
         place = place or self.places(problem)[-1]
         checks.choice("place", place, self.places(problem))
-        spent, minimum = checkpoints(self.maxfun), self._minima[problem]
+        spent, minimum = checkpoints(self.maxfun), self.minima[problem]
         found = self._runs[Case(entrant, problem, place)]
         values = np.array([run.curve for run in found]).reshape(-1, len(spent))
         return spent, values if minimum is None else np.maximum(values - minimum, self.tolerance)
@@ -88,17 +96,19 @@ class Scores:
         for name in entrant, rival:
             checks.choice("entrant", name, self.entrants)
             if name not in self.tested:
-                cause = self.raised.get(name, "it was interrupted")
+                cause = self.raised.get(name, "it was interrupted, or the problems failed")
                 raise ValueError(f"{name} did not finish its runs, so it was not tested: {cause}")
         if entrant == rival:
             raise ValueError(f"{entrant} cannot be its own rival")
         if problem:
-            checks.choice("problem", problem, self.problems)
+            checks.choice("sound problem", problem, self.sound)
         return self._outcomes[entrant, rival, problem]
 
     @cached_property
     def tested(self) -> list[str]:
         """The entrants that made all their runs, and never raised."""
+        if not self.sound:
+            return []
         runs = max(1, *map(len, self._runs.values()))
         unfinished = {case.entrant for case, found in self._runs.items() if len(found) < runs}
         return [name for name in self.entrants if name not in unfinished | self.raised.keys()]
@@ -107,10 +117,10 @@ class Scores:
     def _outcomes(self) -> dict[tuple[str, str, str], Outcome]:
         pairs = list(combinations(self.tested, 2))
         overall = [(a, b, "") for a, b in pairs]
-        single = [(a, b, problem) for a, b in pairs for problem in self.problems]
+        single = [(a, b, problem) for a, b in pairs for problem in self.sound]
 
         def contest(a: str, b: str, problem: str) -> list[Pair]:
-            problems = [problem] if problem else self.problems
+            problems = [problem] if problem else self.sound
             return [(self.errors(a, each), self.errors(b, each)) for each in problems]
 
         found = {}
@@ -123,7 +133,7 @@ class Scores:
     def _logs(self, entrant: str) -> dict[str, tuple[ndarray, ndarray]]:
         """The logarithms of its errors, centred and moved, on each problem that has both."""
         found = {}
-        for problem in self.problems:
+        for problem in self.sound:
             if MOVED in self.places(problem):
                 errors = [self.errors(entrant, problem, place) for place in (CENTRED, MOVED)]
                 centred, moved = np.log(np.minimum(errors, 1e100))

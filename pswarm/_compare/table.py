@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._ranks import BETTER, WORSE
-from .problems import AS_GIVEN
+from .._ranks import BETTER, WORSE, all_tied
+from .problems import AS_GIVEN, MOVED
 from .scores import Scores
 
 PARAGRAPH = '<p style="margin:1em 0 0.3em">'
@@ -49,7 +49,7 @@ def exceptions(scores: Scores, entrant: str, rival: str) -> str:
     """The problems on which the entrant is clearly better or worse, though overall it is not."""
     overall, found = scores.outcome(entrant, rival).word, []
     for word in BETTER, WORSE:
-        problems = [p for p in scores.problems if scores.outcome(entrant, rival, p).word == word]
+        problems = [p for p in scores.sound if scores.outcome(entrant, rival, p).word == word]
         if problems and word != overall:
             found.append(f"{word} on {', '.join(problems)}")
     return "; ".join(found)
@@ -63,7 +63,10 @@ def _outcomes(scores: Scores) -> Table:
         if but := exceptions(scores, first, rival):
             word += f" ({but})"
         rows.append([rival, word, f"{wins:.0%} ({low:.0%} to {high:.0%})"])
-    where = "With the minimum moved" if scores.centre_ratios else "Over all the problems"
+    moved = [MOVED in scores.places(problem) for problem in scores.sound]
+    where = "With the minimum moved" if all(moved) else "Over the problems"
+    if any(moved) and not all(moved):
+        where += ", moved where they can be"
     return Table(f"{where}, by rank tests at 1%, corrected together", rows, labels=3)
 
 
@@ -81,10 +84,27 @@ def _on_the_centre(scores: Scores, name: str) -> str:
     return f"{name} may favour the centre, but there are too few runs to tell: {words}."
 
 
+def _on_a_problem(scores: Scores, problem: str) -> str:
+    if problem in scores.faulty:
+        return f"{problem} failed for every entrant, and was left out. {scores.faulty[problem]}"
+    values = [row["value"] for row in scores.rows if row["problem"] == problem]
+    lowest, minimum = np.fmin.reduce([np.inf, *values]), scores.minima[problem]
+    if values and lowest == np.inf:
+        return f"On {problem}, no entrant found a finite value that counts."
+    if minimum is not None and lowest < minimum - max(scores.tolerance, 1e-6 * abs(minimum)):
+        return f"On {problem}, a run reached {lowest:.7g}, so the minimum {minimum:.7g} is wrong."
+    first, *rivals = scores.tested or [""]
+    errors = {name: scores.errors(name, problem) for name in scores.tested}
+    if tied := [name for name in rivals if all_tied(errors[first], errors[name])]:
+        return f"On {problem}, {first} ties with {', '.join(tied)} in every run."
+    return ""
+
+
 def _notes(scores: Scores) -> list[str]:
-    notes = []
+    notes = list(filter(None, (_on_a_problem(scores, each) for each in scores.problems)))
     for name in scores.entrants:
         rows = [row for row in scores.rows if row["entrant"] == name]
+        rows = [row for row in rows if row["problem"] in scores.sound]
         raised, overspent, outside = (
             sum(bool(row[key]) for row in rows) for key in ("raised", "overspent", "outside")
         )
@@ -96,6 +116,8 @@ def _notes(scores: Scores) -> list[str]:
             notes.append(f"{name} failed in {raised:,} {runs}, and was not tested. {message}")
         if overspent:
             notes.append(f"{name} was stopped at its budget in {overspent:,} {runs}.")
+        if rows and not raised and max(row["nfev"] for row in rows) <= scores.maxfun / 2:
+            notes.append(f"{name} never used more than half of its evaluations.")
         if outside:
             notes.append(
                 f"{name} left the bounds in {outside:,} {runs}. Those points do not count."

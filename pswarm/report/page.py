@@ -78,8 +78,8 @@ class Page(Canvas):
         self.status(label)
         runs = max(2, round(self.runs * share))
         found = compare(entrants, problems, runs=runs, rng=self.rng(label), progress=False, **how)
-        if found.raised:
-            raise RuntimeError("; ".join(f"{name}: {why}" for name, why in found.raised.items()))
+        if errors := found.raised | found.faulty:
+            raise RuntimeError("; ".join(f"{name}: {why}" for name, why in errors.items()))
         self._compared[label] = [[label, *row.values()] for row in found.rows]
         every_row = (row for rows in self._compared.values() for row in rows)
         self.data("compare", ["comparison", *found.rows[0]], every_row)
