@@ -161,6 +161,11 @@ def test_a_run_without_a_value_has_failed():
     assert "49 of 50 runs" in claims.mean("1.5", good, 50).shown
     assert verdict(claims.lower(good * np.nan, bad))["direction"] == "the reverse holds"
     assert verdict(claims.exact("1", np.nan, refutes=True))["verdict"] == "inconclusive"
+    good[0] = np.inf
+    assert claims.below("5", good).counts and not claims.mean("500", good, 50).holds
+    assert not claims.best("5", good * np.nan, 50).holds
+    good[:10] = np.nan
+    assert verdict(claims.below("5", good))["verdict"] == "inconclusive"
     others = [
         claims.below("5", [np.inf, 1]),
         claims.below("5", [np.nan] * 2),
@@ -214,6 +219,15 @@ def test_a_mean_is_tested_against_a_quoted_one():
         stats.ttest_1samp(ours, 1.2, alternative="less").pvalue
     )
     assert claims.below("0.05", np.zeros(9)).p < 1e-9
+
+
+def test_a_number_from_too_few_runs_decides_nothing():
+    few, many = claims.mean("9.0", np.arange(5), 30), claims.mean("90", np.arange(50), 30)
+    found = [few, claims.together({"a": few}), many, claims.together({"a": few, "b": many})]
+    assert [verdict(e)["verdict"] for e in found] == ["inconclusive"] * 2 + ["not reproduced"] * 2
+    ours = np.linspace(40, 60, 50)
+    found = [verdict(claims.best(printed, ours, 50))["verdict"] for printed in ("0", "41", "59")]
+    assert found == ["inconclusive", "reproduced", "not reproduced"]
 
 
 def test_a_row_may_cost_less_than_half_as_much_again():

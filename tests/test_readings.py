@@ -250,12 +250,27 @@ def test_a_number_must_tell_the_method_from_its_rival(judged, rival, verdict):
     assert found["verdict"] == verdict and ("GA" in found["reason"]) == (rival == "7.1")
 
 
-def test_a_row_that_is_declared_only_as_a_whole_is_summed_up_truly(judged):
+def test_a_baseline_that_meets_a_number_by_luck_gets_no_credit(judged):
+    edge = replace(paper("10.0", "9.40", run=baseline), nearest={}, explanation={})
+    found = [judged(edge, seed, readings=0, runs=30)[1]["new"] for seed in range(100)]
+    assert sum(each["holds"] and not each["placebos"]["old"]["holds"] for each in found) > 10
+    assert sum(each["verdict"] in CREDIT for each in found) <= 4
+
+
+def test_an_arm_without_placebos_is_named(judged):
+    with pytest.warns(UserWarning, match="'new' has no placebos"):
+        judged(replace(paper("10.0", "10.0"), contrasts=()), readings=0)
+
+
+@pytest.mark.parametrize("as_row", [False, True])
+def test_a_row_that_is_declared_only_as_a_whole_is_summed_up_truly(judged, as_row):
     row = All({"mean": Mean("99.0", "new", "fun", 30)})
     asked = [Question("row", "Table 1", "", row)]
+    if as_row:
+        asked = [Question("row", "Table 1", "", Compare(claims.lower, "new", "old"), row=row)]
     study, found = judged(replace(paper("10.0", "99.0"), questions=asked))
     can, under, _ = answers(study)
-    assert found["row"]["verdict"] == "not reproduced"
+    assert as_row or found["row"]["verdict"] == "not reproduced"
     assert can.startswith("No.") and "It misses the mean in Table 1." in under
 
 

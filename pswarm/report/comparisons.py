@@ -12,14 +12,14 @@ from scipy import stats
 from .. import _ranks
 from .._ranks import ALPHA, WIDTH, WORTHWHILE, Pair, rules_out_a_gain
 from . import statistics
-from .evidence import NO_VALUE, Evidence, left_out, rounding
+from .evidence import NO_VALUE, TOO_FEW, Evidence, left_out, rounding
 from .statistics import EQUIVALENT, successes
 from .text import as_printed, number, percent
 
 Names = tuple[str, str]
 SIDES = ("the first", "the second")
 MARGIN = 0.1  # "as often": at most this much less often
-TOO_FEW = "too few runs to rule it out"
+MOST_MISSING = 0.05  # of the runs: with more left out, a low mean may be their doing
 
 
 def _test(
@@ -99,20 +99,21 @@ def pooled(
 
 def below(printed: str, sample: ArrayLike, names: Names = SIDES) -> Evidence:
     """Our mean is lower than one that the paper quotes from elsewhere, by a one-sided t-test."""
-    values, quoted = np.asarray(sample, dtype=float), rounding(printed)[0]
+    values, quoted = statistics.valued(sample), rounding(printed)[0]
     ours = values[~np.isnan(values)]
     if len(ours) < 2:
         return replace(_test(1.0, np.nan, (np.nan, np.nan), NO_VALUE, ""), unsure=NO_VALUE)
     shown = f"means {number(ours.mean())} for {names[0]} and {as_printed(printed)} for {names[1]}"
     shown += left_out(values)
     gap = ours.mean() - quoted
-    if not np.isfinite(gap):
-        return _test(float(gap > 0), gap, (gap, gap), shown, "the reverse holds")
     ours_less_quoted = stats.t(len(ours) - 1, gap, max(stats.sem(ours), 1e-100))
     low, high = ours_less_quoted.interval(1 - ALPHA)
     scale = max(abs(quoted), 1e-100)  # the gain is a share of the quoted mean
     otherwise = _shortfall(-high / scale, -low / scale)
-    return _test(float(ours_less_quoted.sf(0)), gap, (low, high), shown, otherwise)
+    found = _test(float(ours_less_quoted.sf(0)), gap, (low, high), shown, otherwise)
+    if np.isnan(values).mean() > MOST_MISSING:
+        return replace(found, spoiled="the mean leaves out too many runs that have no value")
+    return found
 
 
 def deviations(values: ArrayLike) -> ndarray:
@@ -170,4 +171,6 @@ def each(parts: Mapping[str, Evidence]) -> Evidence:
         return not part.passes and not part.unsure, p
 
     name = max(parts, key=weakness)
-    return _reworded(parts[name], f"weakest of {len(parts)} cases, {name}: {parts[name].shown}")
+    spoiled = next((part.spoiled for part in parts.values() if part.spoiled), "")
+    found = replace(parts[name], spoiled=spoiled)
+    return _reworded(found, f"weakest of {len(parts)} cases, {name}: {found.shown}")

@@ -16,6 +16,8 @@ from .text import as_printed, number, percent
 
 TOLERANCE = 0.05  # on a count of evaluations
 MOST_COST = 1.5  # a match that spends this many times the paper's evaluations is no match
+ENOUGH = 30  # runs: the interval for a mean of fewer is too narrow to accuse anybody
+TOO_FEW = "too few runs to rule it out"
 NO_VALUE = "our runs give no value"
 
 
@@ -44,6 +46,11 @@ class Evidence:
         if self.holds is None:
             return self.p is not None and self.p < ALPHA
         return self.holds
+
+    @property
+    def counts(self) -> bool:
+        """Whether it passes, and nothing spoils that."""
+        return self.passes and not self.spoiled
 
     @property
     def reason(self) -> str:
@@ -149,13 +156,14 @@ def mean(
 ) -> Evidence:
     """A mean of `n` runs. A printed 0 stands for anything below `zero`.
 
-    Two values below `converged`, the paper's own threshold, agree. A run without a value (NaN) is
-    left out.
+    Two values below `converged`, the paper's own threshold, agree. A run without a finite value
+    is left out.
     """
-    values = np.asarray(sample, dtype=float)
+    values = statistics.valued(sample)
     interval = partial(statistics.mean_interval, values, n)
     found = _within(printed, statistics.mean(values), interval, number, zero, converged)
-    return replace(found, shown=found.shown + left_out(values))
+    unsure = TOO_FEW if len(values) < ENOUGH else ""
+    return replace(found, shown=found.shown + left_out(values), unsure=unsure)
 
 
 def best(
@@ -167,9 +175,15 @@ def best(
         low, high = statistics.best_interval(sample, n, alpha)
         return max(low, 0.0), high
 
-    return _within(
-        printed, statistics.failures_last(sample).min(), interval, number, zero, converged
-    )
+    ours = statistics.failures_last(sample).min()
+    found = _within(printed, ours, interval, number, zero, converged)
+    if ours == np.inf:
+        return replace(found, holds=False, otherwise=NO_VALUE)
+    value, slack = rounding(printed)
+    below_ours = ours > max(value + (slack if value else zero), converged)
+    if below_ours and interval(ALPHA)[0] == 0:
+        return replace(found, spoiled="too few runs to say how low a best value can be")
+    return found
 
 
 def count(printed: str, ours: float, tolerance: float = TOLERANCE) -> Evidence:
@@ -206,4 +220,9 @@ def together(parts: Mapping[str, Evidence]) -> Evidence:
     )
     shown = ("misses: " if missed else "matches: ") + "; ".join(listed)
     near = [part.borderline for part in (missed or parts).values()]
-    return replace(observed(not missed, shown), borderline=all(near) if missed else any(near))
+    doubts = [part.unsure for part in missed.values()]
+    return replace(
+        observed(not missed, shown),
+        borderline=all(near) if missed else any(near),
+        unsure=doubts[0] if missed and all(doubts) else "",
+    )

@@ -22,6 +22,7 @@ __all__ = [
     "rate_gain",
     "rate_interval",
     "successes",
+    "valued",
     "win_rate",
 ]
 
@@ -41,9 +42,15 @@ def rate_interval(hits: ArrayLike, n: int, alpha: float = ALPHA) -> tuple[float,
     return low / n, high / n
 
 
+def valued(sample: ArrayLike) -> ndarray:
+    """The runs' values, with NaN for each that is not finite."""
+    values = np.asarray(sample, dtype=float)
+    return np.where(np.isfinite(values), values, np.nan)
+
+
 def mean(sample: ArrayLike) -> float:
     """The mean of the runs that have a value, or NaN if none has."""
-    values = np.asarray(sample, dtype=float)
+    values = valued(sample)
     return np.nan if np.isnan(values).all() else float(np.nanmean(values))
 
 

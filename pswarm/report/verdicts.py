@@ -76,9 +76,9 @@ def judge(claims: list[Claim]) -> list[dict[str, Any]]:
 def _verdict(primary: Evidence, others: list[Evidence]) -> str:
     if primary.kind == "untestable":
         return UNTESTABLE
-    if primary.passes and not primary.spoiled:
+    if primary.counts:
         return REPRODUCED
-    if any(each.passes and not each.spoiled for each in others):
+    if any(each.counts for each in others):
         return READING_DEPENDENT
     if any(each.reason for each in (primary, *others)):
         return INCONCLUSIVE
@@ -114,7 +114,7 @@ def _details(found: Evidence) -> dict[str, Any]:
         "p": found.p,
         "effect": found.effect,
         "placebos": {
-            name: {"shown": each.shown, "holds": each.passes}
+            name: {"shown": each.shown, "holds": each.counts}
             for name, each in found.placebos.items()
         },
     }

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ..._compare import Comparison
 from ..._compare.table import exceptions
-from ..._ranks import BETTER, NO_GAIN, TOO_FEW, WORSE, Outcome
+from ..._ranks import BETTER, NO_BETTER, NO_GAIN, TOO_FEW, WORSE, Outcome
 from ..page import Page
 from ..text import Markup, escape, listed, percent
 from .paper import Question
@@ -20,6 +20,7 @@ VERBS = {
     BETTER: "beats",
     WORSE: "loses to",
     NO_GAIN: "has no worthwhile gain over",
+    NO_BETTER: "does no better than",
     TOO_FEW: "cannot be told, in so few runs, from",
 }
 
@@ -132,7 +133,7 @@ def _can(study: Study) -> str:
                 " But " if len(reasons) == len(each) else f" But for {len(reasons)} of those, "
             )
             if len(set(reasons)) > 1:
-                answer += "a placebo or a rival's number passes too."
+                answer += "a placebo or a rival's number does as well."
             else:
                 answer += f"{reasons[0]}."
     if reading := study.explanation:
@@ -143,7 +144,7 @@ def _can(study: Study) -> str:
 
 def _so_many(count: int, total: int) -> str:
     if total == 1:
-        return "the method's number" if count else "another number"
+        return "the method's number" if count else "no match"
     if count == total:
         return (
             "both of the method's numbers" if total == 2 else f"all {total} of the method's numbers"

@@ -1,13 +1,27 @@
 """A test that anything passes shows nothing: trying a target on placebos and on rivals' numbers."""
 
+import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
+from ..._ranks import ALPHA, p_lower
 from ..claims import Evidence
 from ..text import listed
 from .paper import Paper
-from .targets import All, Below, Compare, Number, Observe, Pooled, Target, Trial, numbers_in
+from .targets import (
+    All,
+    Below,
+    Compare,
+    Cost,
+    Count,
+    Number,
+    Observe,
+    Pooled,
+    Target,
+    Trial,
+    numbers_in,
+)
 
 
 def credited(target: Target) -> list[str]:
@@ -42,33 +56,51 @@ def as_printed_for(target: Target, rival: str) -> Target:
     return target
 
 
-def _placebos(paper: Paper, target: Target, trial: Trial) -> dict[str, Evidence]:
+def _placebos(paper: Paper, target: Target, trial: Trial) -> dict[str, Target]:
+    """The target again, with each placebo in the method's place."""
     swaps: dict[str, dict[str, str]] = {}
     for arm in credited(target):
         for name, placebo in paper.arms[arm].placebos.items():
             swaps.setdefault(name, {})[arm] = placebo
     if swaps:
-        return {name: _swapped(target, each, name).evidence(trial) for name, each in swaps.items()}
+        return {name: _swapped(target, each, name) for name, each in swaps.items()}
 
     baselines = {c.new: c.old for c in reversed(paper.contrasts) if paper.arms[c.old].baseline}
     if names := [baselines[arm] for arm in credited(target) if arm in baselines]:
         with suppress(KeyError):  # it was not written as a placebo, and may lack a measure
-            return {names[0]: _swapped(target, baselines, names[0]).evidence(trial)}
+            swapped = _swapped(target, baselines, names[0])
+            swapped.miss(trial)
+            return {names[0]: swapped}
+    if methods := [arm for arm in credited(target) if not paper.arms[arm].baseline]:
+        message = f"the arm {methods[0]!r} has no placebos, so its findings may show nothing"
+        warnings.warn(message, UserWarning, stacklevel=2)
     return {}
+
+
+def _alike(target: Target, swapped: Target, trial: Trial) -> bool:
+    """Whether the runs behind some printed numbers cannot be told from a placebo's.
+
+    A placebo may then have missed those numbers by luck alone.
+    """
+    pairs = [
+        (ours.sides(trial)[1], theirs.sides(trial)[1])
+        for (_, ours), (_, theirs) in zip(numbers_in(target), numbers_in(swapped), strict=True)
+        if ours.arm != theirs.arm and not isinstance(ours, Cost | Count)
+    ]
+    p_values = [2 * min(p_lower(a, b), p_lower(b, a)) for a, b in pairs]
+    return bool(pairs) and min(p_values) >= ALPHA
 
 
 def challenged(found: Evidence, paper: Paper, target: Target, trial: Trial) -> Evidence:
     """Evidence that passes, with its placebos beside it. It is spoiled if they pass too."""
-    placebos = _placebos(paper, target, trial)
+    targets = _placebos(paper, target, trial)
+    placebos = {name: each.evidence(trial) for name, each in targets.items()}
     rivals = dict.fromkeys(name for _, number in numbers_in(target) for name in number.rivals)
-    passing = [name for name, each in placebos.items() if each.passes]
-    near = [name for name, each in placebos.items() if each.borderline]
-    fitting = [name for name in rivals if as_printed_for(target, name).evidence(trial).passes]
     reasons = []
-    if passing:
+    if passing := [name for name, each in placebos.items() if each.counts]:
         reasons.append(f"{listed(passing)} {'passes' if len(passing) == 1 else 'pass'} too")
-    elif near:
-        reasons.append(f"{listed(near)} very nearly {'passes' if len(near) == 1 else 'pass'} too")
-    if fitting:
+    elif alike := [name for name, each in targets.items() if _alike(target, each, trial)]:
+        reasons.append(f"our runs cannot be told from those of {listed(alike)}")
+    if fitting := [name for name in rivals if as_printed_for(target, name).evidence(trial).counts]:
         reasons.append(f"our runs also fit what is printed for {listed(fitting)}")
     return replace(found, placebos=placebos, spoiled=", and ".join(reasons))

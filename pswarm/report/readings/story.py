@@ -83,7 +83,8 @@ def nearest(study: Study) -> None:
     else:
         words += f" This survey found one that gives more. It changes: {study.name(study.chosen)}."
     study.page.write(words)
-    study.page.expect(study.chosen == study.nearest, "The nearest program is the survey's choice.")
+    stands = study.chosen == study.nearest and best >= first
+    study.page.expect(stands, "No reading is nearer than the nearest program.")
 
 
 def firings(study: Study, *arms: str) -> None:

@@ -19,7 +19,7 @@ from .bench import CONFIRM, SURVEY, Bench, Trial
 from .choice import Choice, idle
 from .paper import Contrast, Paper, Question
 from .space import Reading
-from .targets import LIMIT, Cost, Number, Target, numbers_in
+from .targets import LIMIT, Cost, Count, Number, Target, numbers_in
 
 PRIMARY, NEAREST, DEPARTURE = "primary program", "nearest program", "departure"
 
@@ -202,15 +202,17 @@ class Study:
             return found
         if fault := self._fault(question, reading):
             return replace(found, holds=False, p=None, otherwise=fault, unsure="")
-        if question.credits and not reading.departs:
+        if question.credits and not reading.departs and not found.spoiled:
             return placebos.challenged(found, self.paper, question.target, trial)
         return found
 
     def _fault(self, question: Question, reading: Reading) -> str:
         """What takes a match away: too high a cost, or a baseline row that stops fitting."""
         for _, number in numbers_in(question.row):
-            if isinstance(number, Cost) and not (cost := self.fresh(number, reading)).passes:
-                return f"but it spends {cost.shown} evaluations against the paper's {cost.printed}"
+            if isinstance(number, Cost | Count):
+                cost = self.fresh(Cost(number.printed, number.arm, number.measure), reading)
+                if not cost.passes:
+                    return f"but it spends {cost.shown} evaluations, to the paper's {cost.printed}"
         for name in question.beside:
             row = self.paper.baselines[name]
             if self.fresh(row, self.primary).passes and not self.fresh(row, reading).passes:
@@ -222,14 +224,12 @@ class Study:
         """A question for each printed number, even one that is declared only within its row."""
         asked = (*self.paper.questions, *self.paper.elsewhere)
         found = [each for each in asked if isinstance(each.target, Number)]
-        for row in asked:
-            for name, number in numbers_in(row.target):
-                if not isinstance(number, Cost) and all(number != each.target for each in found):
-                    id, statement = f"{row.id}: {name}", f"The {name} in {row.source or row.id}"
-                    found.append(
-                        replace(row, id=id, statement=statement, target=number, row=row.target)
-                    )
-        return found
+        for each in asked:
+            for name, number in numbers_in(row := each.row or each.target):
+                if all(number != other.target for other in found):
+                    id, statement = f"{each.id}: {name}", f"The {name} in {each.source or each.id}"
+                    found.append(replace(each, id=id, statement=statement, target=number, row=row))
+        return [each for each in found if not isinstance(each.target, Cost)]
 
     def missed(self, reading: Reading) -> list[Question]:
         return [each for each in self.numbers if not self.evidence(each, reading).passes]
