@@ -1,5 +1,7 @@
 """The counts of mine clearing's mechanisms, and the rules by which its rows are judged."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from pswarm import methods, repeat
 from pswarm.chapters.mine_clearing import long_runs, short_runs
 from pswarm.chapters.mine_clearing.paper import MECHANISMS, problem, swarm_arm
 from pswarm.functions import sphere
+from pswarm.report import scorecard
 from pswarm.report.page import Page
 from pswarm.report.readings import Study
 
@@ -86,3 +89,18 @@ def test_a_quoted_baseline_follows_the_program_only_when_it_is_compared(tmp_path
     quoted, alike = "SF1 with 20 on Griewank", short_runs.alike("griewank", 20, "SF1")
     assert first[quoted] is second[quoted]
     assert first[alike] is not second[alike]
+
+
+def test_a_quoted_mean_is_credited_to_neither_program(tmp_path):
+    page = Page("mine_clearing/test", seed=0, runs=2, output_dir=tmp_path)
+    short_runs.claim_quoted(Study(page, short_runs.PAPER), "griewank", 20, "SF1", at="")
+    page.finish()
+    (claim,) = json.loads((tmp_path / "results.json").read_text())["claims"]
+    assert claim["id"] == "mine_clearing.table6.sf1.20"
+    assert "program" not in scorecard.claims_table([claim])
+
+
+def test_the_nearest_program_spends_no_more_than_table_3_allows(tmp_path):
+    study = Study(Page("mine_clearing/test", seed=0, runs=2, output_dir=tmp_path), long_runs.PAPER)
+    found = study.trial(study.nearest)[long_runs.arm("rastrigin", "mine-clearing")]
+    assert found["cost"].mean() == pytest.approx(603_480, rel=0.03)

@@ -52,8 +52,9 @@ def _wins(trial: Trial) -> float:
 QUESTIONS = [
     Question(
         "escapes",
-        "abstract, section 3",
-        "The method escapes local minima better than plain PSO",
+        "abstract, section 1.2",
+        "The method escapes local minima better than plain PSO (we give both 1,000 generations, "
+        "so the method spends more evaluations)",
         _on_both(PLAIN),
     ),
     Question(
@@ -83,6 +84,7 @@ QUESTIONS = [
 PAPER = Paper(
     space=SPACE.pinned("wide", False),
     nearest=NEAREST,
+    explanation={},
     arms=_arms(),
     questions=[replace(each, own=False) for each in QUESTIONS],  # the authors ran none of these
     outcome=Outcome("pairings won with the rule (%)", _wins, 50, paper_label="no effect at all"),

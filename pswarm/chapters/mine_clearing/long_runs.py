@@ -106,13 +106,10 @@ def _numbers(name: str) -> Iterator[Question]:
 
 
 SOONER = Question(
-    "sooner",
+    "schaffer.sooner",
     "abstract, sections 2 and 3",
-    "On Schaffer's and Griewank's functions it converges in fewer generations than PSO and the "
-    "stochastic swarm",
-    All(
-        {x.title(): _against_both(x, claims.lower, "generations") for x in ("schaffer", "griewank")}
-    ),
+    "On Schaffer's function it converges in fewer generations than PSO and the stochastic swarm",
+    _against_both("schaffer", claims.lower, "generations"),
     own=False,
 )
 
@@ -139,6 +136,7 @@ def _arms() -> dict[str, Arm]:
 PAPER = Paper(
     space=SPACE,
     nearest=NEAREST,
+    explanation={},
     arms=_arms() | short_runs.own_arms(slow=True, share=0.6),
     questions=[*(q for name in NUMBERS for q in (*_numbers(name), *_comparisons(name))), SOONER],
     elsewhere=[short_runs.cell(*case) for case in short_runs.CASES],

@@ -104,14 +104,10 @@ SPACE = Space(
         where="section 2",
     ),
 )
-NEAREST = {  # as a survey of 200 readings chose it
+NEAREST = {  # the page on the long runs says how it was chosen
     "speed limit": "0.5 of the range",
-    "step c's new particle": "keeps the memory",
-    "first step": "0.01 of the range",
-    "cue to rotate": "a gain and a failure",
-    "steps after rotating": "kept",
-    "length of a search": "20 trials a variable",
-    "what step g copies": "the velocity too",
+    "timing of step f": "once in a stall",
+    "first step": "0.1 units",
 }
 REACH = {"schaffer": 10, "griewank": 300, "rastrigin": 5.12}
 WIDE = {"rastrigin": (10, (2.56, 5.12)), "griewank": (600, (300, 600))}  # and SF0's corner

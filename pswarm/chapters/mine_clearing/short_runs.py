@@ -6,7 +6,7 @@ from functools import partial
 from itertools import product
 
 from ...report import claims
-from ...report.readings import All, Arm, Compare, Mean, Outcome, Paper, Question
+from ...report.readings import All, Arm, Compare, Mean, Outcome, Paper, Question, Study
 from .. import settings
 from .paper import NEAREST, REACH, SHORT, SPACE, method_arms, quoted, short_name, swarm_arm
 from .tables import CONVERGED, MINE, PAPER_RUNS, TABLES_5_AND_6
@@ -69,11 +69,9 @@ def _beats(name: str) -> Question:
 PAPER = Paper(
     space=SPACE,
     nearest=NEAREST,
+    explanation={},
     arms=own_arms() | dict(_rival_arms()),
-    questions=[
-        *map(_beats, NUMBERS),
-        *(cell(name, n, method) for name, n in CASES for method in TABLES_5_AND_6[name]),
-    ],
+    questions=[*map(_beats, NUMBERS), *(cell(name, n) for name, n in CASES)],
     outcome=Outcome(
         "mean on Rastrigin, 20 particles",
         lambda trial: max(trial[short_name("rastrigin", 20)]["fun"].mean(), 0.01),
@@ -83,3 +81,14 @@ PAPER = Paper(
     few=6,
     more=12,
 )
+
+
+def claim_quoted(study: Study, name: str, n: int, rival: str, at: str) -> claims.Evidence:
+    """Judge a quoted mean. Its arm ignores the reading, so it belongs to neither program."""
+    asked = cell(name, n, rival)
+    found = asked.target.evidence(study.fixed())
+    statement = f"{asked.statement}, quoted from Xie, Zhang and Yang and run with their settings"
+    study.page.claim(
+        asked.id, asked.source, statement, found, evidence_for=asked.evidence_for, at=at
+    )
+    return found
