@@ -12,6 +12,8 @@ import time
 import warnings
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from ctypes.util import find_library
+from unittest.mock import patch
 
 import cloudpickle
 import numpy as np
@@ -19,12 +21,14 @@ import pytest
 from toy import gone, wait_for
 
 from pswarm import minimize
+from pswarm.engine import workers
 from pswarm.engine.tidings import Packed
 from pswarm.functions import sphere
 
 BOX = [(-5, 5)] * 2
 SHORT = {"method": "standard", "maxfun": 120, "rng": 0}
 HEAD = f"import os, sys, time, pswarm\nBOX = {BOX}\nSHORT = {SHORT}\n"
+THREADED = "sys.modules['polars'] = type(sys)('polars')\n"  # after which workers are fresh
 
 
 def bowl(x):
@@ -54,7 +58,8 @@ def dask_client(processes=False):
 def on(kind, func):
     """The keywords that run `func` on this kind of workers."""
     if kind == "sent":
-        yield {"func": func, "workers": 2}
+        with patch.object(workers, "_fork_may_hang", lambda: True):
+            yield {"func": func, "workers": 2}
     elif kind == "forked":
         yield {"func": unsendable(func), "workers": 2}
     elif kind == "dask":
@@ -144,7 +149,7 @@ pswarm.minimize(loud, BOX, workers=2, **SHORT)
 print("between")
 pswarm.minimize(loud, BOX, **SHORT)
 """
-    lines = run_script(tmp_path, text)
+    lines = run_script(tmp_path, THREADED + text)
     assert (lines[0], lines[121], len(lines)) == ("before", "between", 242)
     assert sorted(lines[1:121]) == sorted(lines[122:])
 
@@ -157,7 +162,7 @@ def tidy(x):
     return x @ x
 pswarm.minimize(tidy, BOX, workers=2, **SHORT)
 """
-    assert run_script(tmp_path, text) == ["tidied"] * 120
+    assert run_script(tmp_path, THREADED + text) == ["tidied"] * 120
 
 
 @our_pools
@@ -170,14 +175,16 @@ def test_every_logged_line_arrives_once(kind, caplog):
 
     caplog.set_level(logging.INFO, "simulation")
     minimize(logs, BOX, **SHORT)
-    serial = sorted(caplog.messages)
+    serial = sorted(each for each in caplog.messages if each.startswith("at "))
     caplog.clear()
     with on(kind, logs) as how:
         minimize(bounds=BOX, **how, **SHORT)
-    assert sorted(caplog.messages) == serial and len(serial) == 120
+    ours = [each.getMessage() for each in caplog.records if each.name == "simulation"]
+    assert sorted(ours) == serial and len(serial) == 120
 
 
-def test_workers_treat_warnings_and_float_errors_as_the_caller_does():
+@our_pools
+def test_workers_treat_warnings_and_float_errors_as_the_caller_does(kind):
     def strict(x):
         with pytest.raises(FloatingPointError):
             np.log(np.zeros(1))
@@ -185,9 +192,9 @@ def test_workers_treat_warnings_and_float_errors_as_the_caller_does():
             warnings.warn("an error here", stacklevel=1)
         return bowl(x)
 
-    with np.errstate(divide="raise"), warnings.catch_warnings():
+    with np.errstate(divide="raise"), warnings.catch_warnings(), on(kind, strict) as how:
         warnings.filterwarnings("error", "an error here")
-        assert minimize(strict, BOX, workers=2, **SHORT).nfev == 120
+        assert minimize(bounds=BOX, **how, **SHORT).nfev == 120
 
 
 MODEL = """
@@ -203,7 +210,9 @@ def cached(x):
 """
 
 
-def test_a_function_sees_what_was_set_in_its_module_and_is_forked_only_if_it_must_be(tmp_path):
+def test_beside_threads_a_function_is_sent_with_its_modules_state_if_it_can_be(
+    tmp_path,
+):
     (tmp_path / "model.py").write_text(MODEL)
     (tmp_path / "parts").mkdir()
     (tmp_path / "parts" / "inner.py").write_text(MODEL.partition("@")[0])
@@ -223,7 +232,48 @@ for func in (
     found = pswarm.minimize(func, [(0, 4)], integrality=True, workers=2, rng=0)
     print(*found.x, found.fun)
 """
-    assert run_script(tmp_path, text) == ["3.0 0.0", "3.0 0.0", "3.0 1000.0", "3.0 1000.0"]
+    found = run_script(tmp_path, THREADED + text)
+    assert found == ["3.0 0.0", "3.0 0.0", "3.0 1000.0", "3.0 1000.0"]
+
+
+@pytest.mark.skipif(not find_library("gomp"), reason="needs GNU OpenMP")
+def test_a_function_that_has_used_openmp_does_not_hang(tmp_path):
+    text = f"""
+import ctypes
+def parallel(x):
+    work = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(lambda _: None)
+    ctypes.CDLL({find_library("gomp")!r}).GOMP_parallel(work, None, 2, 0)
+    return x @ x
+parallel(pswarm.functions.sphere.optimum(2))
+print(pswarm.minimize(parallel, BOX, workers=2, **SHORT).nfev)
+"""
+    assert run_script(tmp_path, text) == ["120"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there are workers forked")
+def test_forked_workers_have_all_of_the_callers_state_and_lose_no_output(tmp_path):
+    (tmp_path / "model.py").write_text("centre = 0")
+    text = f"""
+import contextlib, decimal, model
+model.centre, weight, names = 3, 2, set("abcdefgh")
+decimal.getcontext().prec = 5
+log = open({str(tmp_path / "log")!r}, "w")
+print("heading", file=log)
+def func(x):
+    from model import centre
+    print("written", file=log)
+    print("redirected")
+    order = [ord(name) for name in names]
+    third = float(decimal.Decimal(1) / 3)
+    return eval("weight") * (x[0] - centre) ** 2 + third + order[0] / order[1]
+with contextlib.redirect_stdout(log):
+    found = [pswarm.minimize(func, BOX, workers=n, **SHORT).fun for n in (2, 1)]
+log.close()
+print(found[0] == found[1])
+"""
+    assert run_script(tmp_path, text) == ["True"]
+    lines = (tmp_path / "log").read_text().split()
+    assert [lines.count(word) for word in ("heading", "written", "redirected")] == [1, 240, 240]
 
 
 def test_where_nothing_is_forked_a_lambda_runs_and_a_module_is_imported(tmp_path):
@@ -239,7 +289,8 @@ for func in lambda x: x[0] ** 2, model.cached:
 
 
 def test_sending_leaves_cloudpickle_as_it_was():
-    minimize(bowl, BOX, workers=2, **SHORT)
+    with on("sent", bowl) as how:
+        minimize(bounds=BOX, **how, **SHORT)
     assert not cloudpickle.list_registry_pickle_by_value()
 
 
@@ -368,8 +419,8 @@ def test_maxtime_does_not_wait_for_calls_that_are_under_way(tmp_path, kind, stuc
             return -1
         return bowl(x)
 
-    with on(kind, slow) as workers:
-        found = minimize(**how, **workers, maxtime=1)
+    with on(kind, slow) as running:
+        found = minimize(**how, **running, maxtime=1)
         hold.unlink()
     assert (found.stop, found.success) == ("maxtime", True)
     assert found.fun == bowl(found.x) and 1 <= found.nfev <= 4

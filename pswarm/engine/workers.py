@@ -1,5 +1,6 @@
 """Starting worker processes that can run the user's code as the caller would."""
 
+import gc
 import importlib.metadata
 import io
 import multiprocessing
@@ -11,7 +12,7 @@ import sysconfig
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,6 +21,9 @@ import numpy as np
 
 if TYPE_CHECKING:
     from loky import ProcessPoolExecutor
+
+THREADED_LIBRARIES = ("libgomp", "libomp", "libiomp", "libtbb")  # OpenMP, in three makes, and TBB
+THREADED_PACKAGES = ("duckdb", "jax", "onnxruntime", "polars", "tensorflow", "torch")
 
 _sending = threading.Lock()  # cloudpickle has one list of the modules that it copies
 _arrived = False  # on a worker: whether all that was sent to it could be unpacked
@@ -30,13 +34,14 @@ def executor(
 ) -> "ProcessPoolExecutor":
     """A loky executor, each of whose processes first calls ``initializer(*initargs)``.
 
-    Put the user's code in `initargs`, and let the tasks find it where `initializer` left it. It is
-    sent to fresh processes if it can be, because a fork hangs once OpenMP has run. If not, the
-    processes are forked. They ignore Ctrl-C, and end if the caller dies.
+    Put the user's code in `initargs`, and let the tasks find it where `initializer` left it. Only a
+    fork has all of the caller's state, so the processes are forked where that is safe. Elsewhere
+    they are fresh, and the code is sent to them if it can be. They ignore Ctrl-C, and end if the
+    caller dies.
 
     End with `shutdown()`. Add `kill_workers=True` only to abandon tasks that are under way.
     """
-    from loky import BrokenProcessPool, ProcessPoolExecutor
+    from loky import ProcessPoolExecutor
 
     if multiprocessing.current_process().daemon:
         raise ValueError(
@@ -44,6 +49,31 @@ def executor(
             "multiprocessing.Pool or Dask. Use workers=1 here"
         )
     start = (os.getpid(), initializer, initargs)
+    usual = multiprocessing.get_start_method(allow_none=True)
+    can_fork = (usual or multiprocessing.get_all_start_methods()[0]) == "fork"
+    if (not can_fork or _fork_may_hang()) and (pool := _fresh(workers, start)):
+        return pool
+    for file in _text_files():  # or each fork would write again what is waiting in them
+        file.flush()
+    context = multiprocessing.get_context("fork") if can_fork else None
+    return ProcessPoolExecutor(workers, context=context, initializer=_start, initargs=start)
+
+
+def _fork_may_hang() -> bool:
+    """Whether a library is loaded whose threads a fork would wait for in vain."""
+    if not sys.modules.keys().isdisjoint(THREADED_PACKAGES):
+        return True
+    try:
+        loaded = Path("/proc/self/maps").read_text(errors="replace")
+    except OSError:
+        return True
+    return any(f"/{name}" in loaded for name in THREADED_LIBRARIES)
+
+
+def _fresh(workers: int, start: tuple[object, ...]) -> "ProcessPoolExecutor | None":
+    """Fresh processes, or None if `start` cannot be sent to them whole."""
+    from loky import BrokenProcessPool, ProcessPoolExecutor
+
     own = _own_modules()
     if parcel := _pack((start, np.geterr(), warnings.filters), own):
         pool = ProcessPoolExecutor(workers, initializer=_unpack, initargs=(parcel, own))
@@ -53,10 +83,16 @@ def executor(
                 unless_it_arrives.pop_all()
                 return pool
             pool.shutdown()
-    usual = multiprocessing.get_start_method(allow_none=True)
-    can_fork = (usual or multiprocessing.get_all_start_methods()[0]) == "fork"
-    context = multiprocessing.get_context("fork") if can_fork else None
-    return ProcessPoolExecutor(workers, context=context, initializer=_start, initargs=start)
+    return None
+
+
+def _text_files() -> Iterator[io.TextIOWrapper]:
+    """The plain text files that this process has open for writing, standard output among them."""
+    for each in gc.get_objects():
+        if type(each) is io.TextIOWrapper:
+            with suppress(ValueError):  # it is closed
+                if type(each.buffer) is io.BufferedWriter and each.writable():
+                    yield each
 
 
 def _own_modules() -> list[str]:
@@ -112,8 +148,11 @@ def _has_arrived() -> bool:
 def _start(parent: int, initializer: Callable[..., None], initargs: tuple[object, ...]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-    if isinstance(sys.stdout, io.TextIOWrapper):  # whole lines, and none held back at a kill
+    for file in _text_files():  # whole lines, and none held back at the end
+        file.reconfigure(line_buffering=True)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # even if Python was told not to buffer it
         sys.stdout.reconfigure(line_buffering=True, write_through=False)
+    gc.freeze()  # the parent's garbage is for the parent to finalise
     initializer(*initargs)
 
 
