@@ -80,7 +80,7 @@ def drive(method: Method, swarm: Swarm, plan: Plan, pause: Callable[[], str | No
         return pause() or ("exhausted" if plan.grid and listed.all() else None)
 
     stop = loop.run(method, swarm, between_generations)
-    if stop in ("maxiter", "maxfun") and swarm.t:
+    if swarm.t:
         swarm.end()
     polish = (
         isinstance(method, Auto) and stop == "converged" if plan.polish is None else plan.polish

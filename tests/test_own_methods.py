@@ -1,4 +1,4 @@
-"""What a reader writes in a method of their own takes effect, or is refused."""
+"""What a reader writes in a method of their own takes effect, or is refused or warned of."""
 
 from dataclasses import dataclass
 
@@ -91,10 +91,6 @@ def test_assigning_an_array_is_the_same_as_filling_it(name, value):
         ("v", np.ones(2), "swarm.v must have shape"),
         ("particles", 9, "cannot change"),
         ("box", None, "cannot change"),
-        ("W", 0.5, r"Did you mean swarm\.w\?"),
-        ("c_1", 0.5, r"Did you mean swarm\.c1\?"),
-        ("inertia", 0.5, r"Did you mean swarm\.w\?"),
-        ("v_max", 0.5, "vmax is a setting"),
     ],
 )
 @pytest.mark.parametrize("hook", ["prepare", "coefficients"])
@@ -104,17 +100,27 @@ def test_an_assignment_that_cannot_take_effect_is_refused(run, hook, name, value
         run(subclass(**{hook: lambda self, swarm: setattr(swarm, name, value)}))
 
 
-def test_a_misspelt_attribute_is_refused_early(spy):
-    func = spy(rosen)
-    with pytest.raises(AttributeError):
-        minimize(func, BOX, method=subclass(after=lambda self, swarm: setattr(swarm, "W", 1)))
-    assert len(func.values) < 300
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        ("W", r"Did you mean swarm\.w\?"),
+        ("c_1", r"Did you mean swarm\.c1\?"),
+        ("inertia", r"Did you mean swarm\.w\?"),
+        ("v_max", "vmax is a setting"),
+        ("damping", r"swarm\.damping was set"),
+    ],
+)
+@every_door
+def test_an_attribute_that_nothing_reads_is_warned_of_and_the_run_goes_on(run, name, advice):
+    with pytest.warns(UserWarning, match=advice):
+        found = run(subclass(after=lambda self, swarm: setattr(swarm, name, 1)))
+    assert found == run(Standard())
 
 
-def test_any_other_attribute_that_nothing_reads_is_warned_of():
-    with pytest.warns(UserWarning, match=r"swarm\.damping was set") as caught:
-        by_minimize(subclass(after=lambda self, swarm: setattr(swarm, "damping", 1)))
-    assert caught[0].filename == __file__
+@pytest.mark.parametrize("hook", ["coefficients", "move"])
+def test_a_hook_that_returns_its_work_is_warned_of(hook):
+    with pytest.warns(UserWarning, match=f"{hook} returns is ignored"):
+        by_minimize(subclass(**{hook: lambda self, swarm: (0.4, 2, 2)}))
 
 
 @every_door
@@ -203,23 +209,26 @@ def test_prepare_without_super_is_named_if_the_memory_is_missed():
         (Method, {"c1": 2}, "not a setting of Method"),
     ],
 )
-def test_a_misspelt_hook_or_setting_is_refused(base, members, cause):
-    with pytest.raises(TypeError, match=cause):
+def test_a_misspelt_hook_or_setting_is_warned_of(base, members, cause):
+    with pytest.warns(UserWarning, match=cause):
         by_minimize(subclass(base, **members))
 
 
-def test_a_new_field_that_no_hook_reads_is_refused_if_it_looks_like_a_setting():
+def test_a_field_that_is_read_out_of_our_sight_still_takes_effect():
     @settings
-    class Fixed(LDW):
-        w: float = 0.4
+    class Hidden(Standard):
+        omega_: float = 0.4
 
-    with pytest.raises(TypeError, match="not a setting of LDW"):
-        by_minimize(Fixed())
+        def prepare(self, swarm):
+            swarm.w[:] = getattr(self, "".join(["omega", "_"]))
+
+    with pytest.warns(UserWarning, match="omega_ is not a setting of Standard"):
+        assert by_minimize(Hidden()) == by_minimize(Standard(w=0.4))
 
 
 def test_an_invented_hook_is_warned_of():
     with pytest.warns(UserWarning, match="update_velocity is not a hook") as caught:
-        by_minimize(subclass(update_velocity=lambda self, swarm: None))
+        by_minimize(subclass(update_velocity=lambda self, sw: None))
     assert caught[0].filename == __file__
 
 

@@ -1,7 +1,6 @@
 """The swarm that a method from outside the library gets. What its hooks assign takes effect."""
 
 import warnings
-from collections import Counter
 from dataclasses import fields
 from types import SimpleNamespace
 from typing import Any
@@ -19,7 +18,6 @@ FIXED = ("box", "budget", "runs", "dims")
 # What other libraries call the swarm's attributes.
 SYNONYMS = {"inertia": "w", "omega": "w", "position": "x", "velocity": "v", "velocities": "v"}
 SYNONYMS |= {"pbest": "p", "gbest": "g"}
-PATIENCE = 5  # assignments to a misspelt name, none of them read, before it is refused
 
 
 class Memory(SimpleNamespace):
@@ -43,7 +41,6 @@ class CheckedSwarm(Swarm):
             _shapes={name: getattr(self, name).shape for name in ARRAYS},
             _settings=[field.name for field in fields(method)],
             _extras={},
-            _assigned=Counter(),
             _read=set(),
         )
 
@@ -58,9 +55,6 @@ class CheckedSwarm(Swarm):
             super().__setattr__(name, value)
         else:
             self._extras[name] = value
-            self._assigned[name] += 1
-            if self._assigned[name] == PATIENCE and name not in self._read:
-                self._refuse_if_misspelt(name)
 
     def __getattr__(self, name: str) -> Any:
         if name not in vars(self).get("_extras", ()):
@@ -108,16 +102,12 @@ class CheckedSwarm(Swarm):
 
     def end(self) -> None:
         for name in sorted(self._extras.keys() - self._read):
-            self._refuse_if_misspelt(name)
-            message = f"swarm.{name} was set, but nothing read it, so it had no effect on the run"
+            message = f"swarm.{name} was set, but nothing read it, so it had no effect on the run."
+            if meant := lookalike(name, [*ARRAYS, "w", "c1", "c2", "coefficients", *SYNONYMS]):
+                message += f" Did you mean swarm.{SYNONYMS.get(meant, meant)}?"
+            elif meant := lookalike(name, self._settings):
+                message += f" {meant} is a setting of the method, fixed for the run."
             warnings.warn(message, UserWarning, stacklevel=4)
-
-    def _refuse_if_misspelt(self, name: str) -> None:
-        fault = f"swarm.{name} is set, but nothing reads it."
-        if meant := lookalike(name, [*ARRAYS, "w", "c1", "c2", "coefficients", *SYNONYMS]):
-            raise AttributeError(f"{fault} Did you mean swarm.{SYNONYMS.get(meant, meant)}?")
-        if meant := lookalike(name, self._settings):
-            raise AttributeError(f"{fault} {meant} is a setting of the method, fixed for the run")
 
 
 def _wrong_shape(name: str, array: ndarray, shape: tuple[int, ...]) -> ValueError:

@@ -1,5 +1,6 @@
 """What all methods share: the settings that papers tend to leave out, and the hooks."""
 
+import warnings
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
@@ -17,6 +18,12 @@ from .swarm import Budget, Swarm
 def between(least: float, most: float = 1e18, *, default: float) -> Any:
     """A numeric field whose range is checked."""
     return field(default=default, metadata={"least": least, "most": most})
+
+
+def _discard(hook: str, returned: object) -> None:
+    if returned is not None:
+        message = f"what the hook {hook} returns is ignored: it must change the swarm itself"
+        warnings.warn(message, UserWarning, stacklevel=2)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,8 +132,8 @@ class Method:
 
     def step(self, swarm: Swarm) -> None:
         """One generation: `coefficients`, `move`, the evaluation, and `after`."""
-        self.coefficients(swarm)
-        self.move(swarm)
+        _discard("coefficients", self.coefficients(swarm))  # type: ignore[func-returns-value]
+        _discard("move", self.move(swarm))  # type: ignore[func-returns-value]
         swarm.score = swarm.evaluate(swarm.x)
         swarm.remember()
         self.after(swarm)

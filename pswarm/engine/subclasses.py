@@ -12,7 +12,6 @@ import numpy as np
 from .hooks import Method
 
 HOOKS = ("layout", "start", "prepare", "step", "coefficients", "move", "after")
-COEFFICIENTS = ("w", "c1", "c2", "inertia", "omega")
 # A dataclass writes these itself, and they mention every field.
 GENERATED = ("__init__", "__repr__", "__eq__", "__hash__", "__setattr__", "__delattr__")
 
@@ -29,7 +28,7 @@ def lookalike(name: str, known: Iterable[str]) -> str | None:
 
 
 def check_subclass(method: Method) -> None:
-    """Refuse a setting or a hook that would have no effect."""
+    """Refuse a setting or a hook that would have no effect, and warn of any that seems unused."""
     theirs = [cls for cls in type(method).__mro__ if not is_ours(cls)]
     if not theirs:
         return
@@ -102,16 +101,18 @@ def _names_in(code: CodeType) -> set[str]:
 
 
 def _report_unused(title: str, name: str, member: object, base: type[Method]) -> None:
+    """Only a warning, since the name may be reached in a way that we cannot see."""
     if inspect.isfunction(member):
-        if hook := lookalike(name, HOOKS):
-            raise TypeError(f"{title} is not a hook, and nothing calls it. Did you mean {hook!r}?")
-        if "swarm" in inspect.signature(member).parameters:
-            message = f"{title} is not a hook, and no hook calls it. The hooks: {', '.join(HOOKS)}"
-            warnings.warn(message, UserWarning, stacklevel=5)
-        return
-    settings = [field.name for field in fields(base)]
-    if lookalike(name, [*settings, *COEFFICIENTS]):
-        raise TypeError(
-            f"{title} is not a setting of {base.__name__}, and no hook reads it. "
-            f"The settings: {', '.join(settings)}"
+        hook = lookalike(name, HOOKS)
+        if not hook and len(inspect.signature(member).parameters) < 2:
+            return  # it takes nothing, so it was hardly meant as a hook
+        advice = f"Did you mean {hook!r}?" if hook else f"The hooks: {', '.join(HOOKS)}"
+        message = f"{title} is not a hook, and no hook seems to call it. {advice}"
+    elif isinstance(member, int | float | str | tuple):
+        message = (
+            f"{title} is not a setting of {base.__name__}, and no hook seems to read it. "
+            f"The settings: {', '.join(field.name for field in fields(base))}"
         )
+    else:
+        return
+    warnings.warn(message, UserWarning, stacklevel=5)
