@@ -101,8 +101,8 @@ def minimize(
         ``atol + tol * abs(mean)``. Off unless one is given.
     ctol
         How closely an equality must hold, in its own units. By default to 1e-6, or to a millionth
-        of its range over the box if that is below 1, but no closer than its last digits allow.
-        Finding that range takes 16 extra calls of the constraint. Inequalities must hold exactly.
+        of its limit or its range if that is below 1, but no closer than its last digits allow.
+        Finding that range takes 17 extra calls of the constraint. Inequalities must hold exactly.
     polish
         End with a local descent (SLSQP), for which up to a third of `maxfun` is kept. By default
         this happens if there are equalities, or if `tol` or `atol` has stopped "auto". With

@@ -179,3 +179,17 @@ def test_a_steep_constraint_is_not_taken_for_one_in_large_units():
     steep = NonlinearConstraint(lambda x: np.sinh(x[0]) - x[1] - 1, 0, 0)
     found = minimize(lambda x: x @ x, [(-50, 50)] * 2, constraints=steep, maxfun=1500, rng=0)
     assert found.success and found.maxcv <= 1e-6
+
+
+def test_a_small_limit_holds_on_its_own_scale_in_a_wide_box():
+    total = LinearConstraint([[1, 1, 1]], 1e-7, 1e-7)
+    found = minimize(lambda x: (1e7 * x) ** 2 @ [1, 2, 3], [(-1, 1)] * 3, constraints=total, rng=0)
+    assert found.success and found.fun == pytest.approx(6 / 11, rel=1e-3)
+
+
+def test_small_values_from_ranges_of_many_decades_are_made_equal():
+    found = minimize(
+        lambda x: ((np.log10(x) - [-12, -10]) ** 2).sum(), [(1e-13, 1e-3)] * 2,
+        constraints=LinearConstraint([[1, -1]], 0, 0), rng=0,
+    )  # fmt: skip
+    assert found.success and found.x == pytest.approx([1e-11, 1e-11], rel=0.02, abs=0)

@@ -88,10 +88,15 @@ class Constraints:
             tolerance[equalities] = self.ctol
         elif len(equalities):
             with np.errstate(all="ignore"):
-                samples = part(_landmarks(self.box))
+                misses = part(_landmarks(self.box)) - low
             for k in equalities:
-                size = _size(samples[:, k] - low[k], abs(low[k]))
-                tolerance[k] = max(CLOSE * min(size, 1), ROUNDING * abs(low[k]))
+                limit = abs(low[k])
+                size = min(_size(misses[:, k], limit), 1)
+                if limit > ROUNDING * size / CLOSE:  # a smaller limit may be a rounded 0
+                    size = min(size, limit)
+                elif (self.box.lowest > 0).all():  # the variables may mean their smallest values
+                    size = min(size, _size(misses[-1:, k], 0))
+                tolerance[k] = max(CLOSE * size, ROUNDING * limit)
         return tolerance
 
     def violations(self, g: ndarray) -> ndarray:
@@ -118,10 +123,11 @@ class Constraints:
 
 
 def _landmarks(box: Box) -> ndarray:
-    """The centre, points beside two corners, and 13 more. They are the same in every run."""
+    """The centre, points beside two corners, 13 more, and last a point of small values."""
     diagonal = np.outer([0.5, 1e-9, 1 - 1e-9], np.ones(box.dims))
     spread = np.outer(np.arange(1, 14), np.exp(np.arange(1, box.dims + 1) / (box.dims + 1))) % 1
-    return box.snap(box.place(np.vstack([diagonal, spread])))
+    small = np.clip(box.lowest * (1 + 1000 * spread[0]), box.lowest, box.highest)
+    return box.snap(np.vstack([box.place(np.vstack([diagonal, spread])), small]))
 
 
 def _size(misses: ndarray, limit: float) -> float:
