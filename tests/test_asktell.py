@@ -143,6 +143,7 @@ def test_a_failed_constraint_is_raised_each_time_and_the_measurements_can_be_sav
         lambda told: told.sort_values().to_frame(),
         lambda told: told.set_axis(told.index.astype(float))[::-1],
         lambda told: told.set_axis(told.index.astype(np.uint8))[::-1],
+        lambda told: told.set_axis(told.index.astype(str)).sort_index(),
         lambda told: told.set_axis(told.index + 100),
         lambda told: told.set_axis([f"sample {k}" for k in told.index]),
     ],

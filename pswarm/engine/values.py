@@ -46,6 +46,8 @@ def shuffled_index(values: Any, count: int) -> ndarray | None:
     if not hasattr(values, "iloc"):
         return None
     index = np.array(list(values.index))
+    if index.dtype.kind == "U" and np.char.isdecimal(index).all():  # as when read from a file
+        index = index.astype(int)
     if index.shape == (count,) and index.dtype.kind in "iuf" and (index[1:] < index[:-1]).any():
         return index
     return None
