@@ -228,13 +228,6 @@ PAPER = Paper(
             for name, row in CELLS.items()
             for key, cell in row.items()
         ),
-        Question(
-            "push-escapes",
-            "section 4.1",
-            "Pushing a stalled best point gets the swarm out of local minima",
-            Compare(claims.more_often, PUSHED, UNPUSHED, "solved"),
-            own=False,
-        ),
     ],
     outcome=Outcome(
         "mean generations, failures as 100",
