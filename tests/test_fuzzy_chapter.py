@@ -79,3 +79,15 @@ def test_a_search_saved_with_silent_controllers_keeps_them(tmp_path):
 
 def test_a_swarm_with_no_pull_is_not_called_unstable():
     assert unstable_share(np.array([[0.9, 2], [0.729, 1.49445], [0.4, 0], [0.4, 0]])) == 0.25
+
+
+@pytest.mark.parametrize(("ours", "passes"), [(60.6, True), (60.7, False), (np.inf, False)])
+def test_only_a_run_that_reaches_the_goal_has_the_global_solution(ours, passes):
+    trial = {paper.NEW: {"answer": np.full(50, ours)}, paper.FIXED: {"answer": np.full(50, 70.0)}}
+    assert paper.finds_global(60.65).target.evidence(trial).passes == passes
+
+
+@pytest.mark.parametrize("arm", [paper.PRINTED, "fixed, as printed"])
+def test_without_the_guard_the_swarms_end_on_invalid_girders(arm):
+    found = paper.PAPER.arms[arm].run(runs=20, rng=0, **paper.SPACE.first.options())
+    assert (found["use"] > 1).all()

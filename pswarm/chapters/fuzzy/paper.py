@@ -14,7 +14,6 @@ from ...engine.swarm import Swarm
 from ...methods import FuzzyAnnealing, Method, RandomSearch, Standard
 from ...report import claims
 from ...report.readings import (
-    All,
     Arm,
     Compare,
     Mean,
@@ -38,13 +37,14 @@ FIXED, STABLE = "the fixed swarm", "the standard swarm"
 NO_ANNEALING, NO_CONTROL = "the controllers alone", "annealing alone"
 RANDOM, SLSQP, GENETIC = "random search", "SLSQP", "the genetic algorithm"
 GIRDER, BOX, EVALUATIONS = Girder(), np.array(GIRDER_BOX, dtype=float), 3030
+SAME_START = "from the same start of ω and c, which we chose"
 MECHANISMS = {"annealing": "held", "the controller of ω": "new_w", "the controller of c": "new_c"}
 
 SPACE = Space(
     Setting(
         "first ω and c",
-        "Only their ranges are given. We try the top of those, the middle, and the standard "
-        "swarm's values. The fixed swarm keeps them there.",
+        "Only their ranges are given. We try the top of those, which was the customary start but "
+        "is unstable, the middle, and the standard swarm's values. The fixed swarm keeps them.",
         tuple(value(f"{w} and {c}", w=w, c=c) for w, c in [(0.9, 2), (0.65, 1), (0.729, 1.49445)]),
         shared=True,
         where="section 2.4, after eq 8",
@@ -166,7 +166,19 @@ def _against_stand_in(ours: ndarray, theirs: ndarray, names: tuple[str, str]) ->
 
 def _beats(id: str, source: str, statement: str, other: str, measure: str = "answer") -> Question:
     """The paper concludes this, but ran no other swarm."""
-    return Question(id, source, statement, Compare(claims.lower, NEW, other, measure), own=False)
+    target = Compare(claims.lower, NEW, other, measure)
+    return Question(id, source, f"{statement} ({SAME_START})", target, own=False)
+
+
+def finds_global(goal: float) -> Question:
+    """A run has the global solution if its girder is valid, with an area of at most `goal`."""
+
+    def more_often(ours: ndarray, theirs: ndarray, names: tuple[str, str]) -> claims.Evidence:
+        return claims.more_often(ours <= goal, theirs <= goal, names)
+
+    statement = f"It gets the global solution more often than the fixed swarm ({SAME_START})"
+    target = Compare(more_often, NEW, FIXED, "answer")
+    return Question("finds-global", "abstract, section 4", statement, target, own=False)
 
 
 PAPER = Paper(
@@ -222,16 +234,18 @@ PAPER = Paper(
             "The fuzzy swarm does better with annealing than without",
             NO_ANNEALING,
         ),
-        Question(
+        _beats(
             "controllers-help",
             "sections 2.1, 4",
             "The fuzzy swarm does better with its controllers than without",
-            All(
-                {
-                    "with annealing": Compare(claims.lower, NEW, NO_CONTROL, "answer"),
-                    "without": Compare(claims.lower, NO_ANNEALING, FIXED, "answer"),
-                }
-            ),
+            NO_CONTROL,
+        ),
+        Question(
+            "controllers-alone",
+            "section 2.1",
+            f"The controllers alone beat the fixed swarm ({SAME_START})",
+            Compare(claims.lower, NO_ANNEALING, FIXED, "answer"),
+            evidence_for="controllers-help",
             own=False,
         ),
         Question(
@@ -250,7 +264,7 @@ PAPER = Paper(
         _beats(
             "converges-faster",
             "abstract",
-            "It converges faster than the fixed swarm, which we judge a quarter of the way through",
+            "It converges faster than the fixed swarm, judged a quarter of the way through",
             FIXED,
             "early",
         ),

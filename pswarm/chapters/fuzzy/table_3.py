@@ -153,17 +153,19 @@ def claim(study: Study, least: float, best: ndarray) -> None:
         evidence_for="feasible.fmincon",
         at="The true optimum",
     )
-    outside = np.array([75, 45, 0.499, 1])
-    merit = GIRDER.area(outside) - (1 / GIRDER.g(outside)).sum()
+    webs = np.array([[75, 45, web, 1] for web in (0.501, 0.499)]).T
+    inside, outside = -(1 / GIRDER.g(webs)).sum(axis=0)
     shown = (
-        f"it falls to −∞ just outside them: with r = 1 a web of {outside[2]} cm scores "
-        f"{number(merit)}, and no valid design scores below {least:g}"
+        f"it does inside the limits: with r = 1 it adds {number(inside)} to a web of 0.501 cm. "
+        f"But it adds {number(outside)} to one of 0.499, which is our explanation of the "
+        "invalid design"
     )
     page.claim(
         "barrier",
         "eq 18",
-        "Minimising equation 18 enforces the constraints",
-        claims.proof(merit >= least, shown),
+        "Equation 18 brings the eight constraints into the objective as a penalty",
+        claims.proof(inside > least, shown),
+        evidence_for="lightest",
         at="How a barrier lets the swarm out",
     )
     statement = "It takes much less time than the classical optimiser or the genetic algorithm"
