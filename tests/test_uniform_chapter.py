@@ -87,3 +87,10 @@ def test_no_credit_comes_from_a_larger_swarm():
         if question.credits:
             arms = (paper.LARGE.arms[name] for name in question.target.arms)
             assert len({arm.run(runs=1, rng=0, **options)["nfev"][0] for arm in arms}) == 1
+
+
+@pytest.mark.parametrize(("spent", "passes"), [(900, True), (901, False)])
+def test_the_cost_is_set_against_what_the_random_start_really_spends(spent, passes):
+    [question] = [each for each in paper.SMALL.questions if each.id == "no-extra-cost"]
+    trial = {paper.ONE: {"nfev": np.array([spent])}, paper.RANDOM: {"nfev": np.array([900])}}
+    assert question.target.evidence(trial).passes == passes

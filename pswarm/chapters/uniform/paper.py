@@ -16,7 +16,6 @@ from ...report.readings import (
     All,
     Arm,
     Compare,
-    Observe,
     Outcome,
     Paper,
     Question,
@@ -71,9 +70,9 @@ SPACE = Space(
     ),
     Setting(
         "place of a level",
-        "Step 3 gives the middle of its cell. A ready-made table may skip that, and step 5 then "
-        "gives the end. Taking both steps as printed puts the swarm in one corner, though the text "
-        "and Figure 1 spread it over the range.",
+        "Section 3 defines the points as the middles of their cells, and step 3 repeats that. A "
+        "ready-made table may skip the step, and step 5 then gives the ends. Both steps together "
+        "put the swarm in one corner, though the text and Figure 1 spread it over the range.",
         (
             value("middle of its cell", scaling="middle"),
             value("end of its cell", scaling="end"),
@@ -171,9 +170,10 @@ ARMS_30 = {
     "GLDW stand-in, scheme 1": _arm(Uniform(fall=GLDW.fall), 30, share=0.1),
 }
 ARMS_60 = {
-    RANDOM_60: _arm(LDW(), 60, share=0.3),
-    THREE: _arm(Uniform(scheme=3), 60, "large", share=0.3, placebos=PLACEBOS_60),
-    FOUR: _arm(Uniform(scheme=4), 60, "split_all", share=0.3, placebos=PLACEBOS_60),
+    # Under the primary program scheme 4 leads by so little that a few hundred runs can mislead.
+    RANDOM_60: _arm(LDW(), 60, share=2),
+    THREE: _arm(Uniform(scheme=3), 60, "large", share=0.5, placebos=PLACEBOS_60),
+    FOUR: _arm(Uniform(scheme=4), 60, "split_all", share=2, placebos=PLACEBOS_60),
     SEARCH_60: _arm(RandomSearch(), 60, share=0.05),
     f"{RANDOM_60} on the sphere": _arm(LDW(), 60, func=sphere, share=0.2, slow=True),
     f"{FOUR} on the sphere": _arm(Uniform(scheme=4), 60, "split_all", sphere, share=0.2, slow=True),
@@ -199,10 +199,9 @@ def _no_worse(new: ndarray, old: ndarray, names: tuple[str, str]) -> claims.Evid
     return better if better.passes else claims.similar(new, old, names)
 
 
-def _costs_no_more(found: Measures) -> claims.Evidence:
-    usual = 30 * (found["nit"].mean() + 1)
-    shown = f"{number(found['nfev'].mean())} evaluations for {ONE}, {number(usual)} for {RANDOM}"
-    return claims.observed(found["nfev"].mean() <= usual, shown)
+def _costs_no_more(new: ndarray, old: ndarray, names: tuple[str, str]) -> claims.Evidence:
+    shown = f"{number(new.mean())} evaluations for {names[0]}, {number(old.mean())} for {names[1]}"
+    return claims.observed(new.mean() <= old.mean(), shown)
 
 
 def _small(id: str, item: int, statement: str, target: Target, **how: Any) -> Question:
@@ -283,7 +282,6 @@ SMALL_QUESTIONS = [
         "A uniform start loses no accuracy",
         Compare(_no_worse, ONE, RANDOM),
         evidence_for="steadier",
-        credits=False,
         own=False,
     ),
     Question(
@@ -305,9 +303,9 @@ SMALL_QUESTIONS = [
     Question(
         "no-extra-cost",
         "section 5",
-        "A uniform start costs no more than a random one, once the table exists",
-        Observe(ONE, _costs_no_more),
-        credits=False,
+        "A uniform start adds no computational complexity (we count a run's evaluations)",
+        Compare(_costs_no_more, ONE, RANDOM, "nfev"),
+        evidence_for="steadier",
         own=False,
     ),
 ]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from matplotlib.figure import Figure
 
 from ...report import claims, plots
-from ...report.readings import Reading, Study
+from ...report.readings import Question, Reading, Study
 from ...report.readings.bench import Bench, Trial
 from .paper import EVERY, ONE, RANDOM
 
@@ -16,6 +16,21 @@ def aside(study: Study, reading: Reading, moved: bool = False) -> Trial:
     arms = {name: replace(arm, share=0.1) for name, arm in study.paper.arms.items()}
     bench = Bench(study.page, replace(study.paper, arms=arms))
     return Trial(bench, reading, "aside", {"moved": moved})
+
+
+def tally(study: Study, questions: Sequence[Question]) -> str:
+    """How many of the paper's own results among these each program gives, on fresh runs."""
+    asked = [each.row or each.target for each in questions]
+    results = [each for each in study.results if each in asked]
+    first, second = (
+        sum(study.fresh(each, reading).passes for each in results)
+        for reading in (study.primary, study.nearest)
+    )
+    return (
+        f"the paper has {len(results)} results of its own. On fresh runs, with each tested alone "
+        f"and so less strictly than for a verdict, the primary program gives {first} of them, and "
+        f"the nearest gives {second}"
+    )
 
 
 def curves(study: Study, arms: Sequence[str], sphere: Sequence[str]) -> Figure:

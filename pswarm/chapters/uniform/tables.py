@@ -183,7 +183,7 @@ def claim(page: Page, design: ndarray) -> None:
     page.claim(
         "step5",
         "section 3.1",
-        "Step 5 spreads the particles over the range (a ready-made table skips step 3)",
+        "Step 5 spreads the particles over the range (if step 3 is skipped, as the text allows)",
         spans("end"),
         evidence_for="figure1",
         at="From a table to a swarm",
