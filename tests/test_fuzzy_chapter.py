@@ -31,7 +31,7 @@ def test_by_default_a_change_beyond_the_scale_counts_as_the_largest(staged):
 def test_the_counts_agree_with_what_the_swarm_is_seen_to_do(undo):
     def seen(watch):
         method = FuzzyAnnealing(undo=undo, boundary="reflect")
-        how = {"method": method, "runs": 4, "maxiter": 12, "rng": 0, "watch": watch}
+        how = {"method": method, "runs": 40, "maxiter": 20, "rng": 0, "watch": watch}
         return repeat(rastrigin, rastrigin.bounds(3), **how).watched
 
     still = (np.diff(seen(lambda swarm: swarm.x), axis=1) == 0).all(axis=-1).sum(axis=(1, 2))
