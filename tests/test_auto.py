@@ -67,6 +67,19 @@ def test_a_range_from_zero_holds_small_rates(rng, times):
 
 
 @SEEDS
+@pytest.mark.parametrize("nearest", [0, -1e-10])
+def test_a_range_of_negative_values_holds_small_rates_too(rng, nearest):
+    times = np.logspace(-2, 8, 60)
+
+    def curve(j, k):
+        return 3 * np.exp(j * times) + np.exp(k * times)
+
+    measured, box = curve(-2e-7, -5), [(-1e3, nearest)] * 2
+    found = minimize(lambda x: ((curve(*x) - measured) ** 2).sum(), box, target=1e-14, rng=rng)
+    assert found.x == pytest.approx([-2e-7, -5], 1e-5)
+
+
+@SEEDS
 def test_a_small_rate_is_found_though_most_of_its_range_is_flat(rng):
     times = np.linspace(1e5, 2e7, 30)
 

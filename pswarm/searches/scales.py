@@ -5,35 +5,51 @@ from numpy import ndarray
 
 from ..engine.box import Box
 
-DECADES = 3  # a positive range at least this wide is also searched on a logarithmic scale
+DECADES = 3  # a range of one sign at least this wide is also searched on a logarithmic scale
 
 
 def floors_of(box: Box) -> ndarray:
     """For each variable, where its logarithmic scale begins, or 0 if it has none."""
-    return np.where((box.low > 0) & (box.high / 10**DECADES >= box.low), box.low, 0.0)
+    positive = (box.low > 0) & (box.high / 10**DECADES >= box.low)
+    negative = (box.high < 0) & (box.low / 10**DECADES <= box.high)
+    return np.select([positive, negative], [box.low, box.high], 0.0)
+
+
+def far_ends(box: Box) -> ndarray:
+    """For each range that has 0 for one end, its other end. For any other range, 0."""
+    return np.select([box.low == 0, box.high == 0], [box.high, box.low], 0.0)
 
 
 class Scale:
-    """A variable with a floor is logarithmic above it. If its range starts at 0, 0 is still met."""
+    """A variable with a floor is logarithmic beyond it. If its range ends at 0, 0 is still met.
+
+    A negative floor gives the mirror image of a positive one.
+    """
 
     def __init__(self, box: Box, free: ndarray, floors: ndarray | None = None) -> None:
         self.low, self.high, self.width = box.low[free], box.high[free], box.width[free]
         floors = np.zeros(len(free)) if floors is None else floors[free]
         self.logs = np.flatnonzero(floors)
-        self.shift = floors[self.logs] - self.low[self.logs]
-        self.floor = np.log(floors[self.logs])
-        self.span = np.log(self.high[self.logs] + self.shift) - self.floor
+        self.sign = np.sign(floors[self.logs])
+        near, far = np.sort(np.abs([self.low[self.logs], self.high[self.logs]]), axis=0)
+        self.shift = np.abs(floors[self.logs]) - near
+        self.floor = np.log(np.abs(floors[self.logs]))
+        self.span = np.log(far + self.shift) - self.floor
+
+    def _outwards(self, units: ndarray) -> ndarray:
+        """From the end that is nearer to 0. This is its own inverse."""
+        return np.where(self.sign > 0, units, 1 - units)
 
     def units(self, x: ndarray) -> ndarray:
         units = (x - self.low) / self.width
         if len(self.logs):
-            above = np.log(x[..., self.logs] + self.shift) - self.floor
-            units[..., self.logs] = above / self.span
+            above = np.log(self.sign * x[..., self.logs] + self.shift) - self.floor
+            units[..., self.logs] = self._outwards(above / self.span)
         return units
 
     def values(self, units: ndarray) -> ndarray:
         x = self.low + units * self.width
         if len(self.logs):
-            above = units[..., self.logs].clip(0, 1) * self.span
-            x[..., self.logs] = np.exp(self.floor + above) - self.shift
+            above = self._outwards(units[..., self.logs].clip(0, 1)) * self.span
+            x[..., self.logs] = self.sign * (np.exp(self.floor + above) - self.shift)
         return np.minimum(np.maximum(x, self.low), self.high)

@@ -5,7 +5,7 @@ from numpy import ndarray
 
 from ..engine.swarm import Swarm
 from .precision import HUGE
-from .scales import DECADES
+from .scales import DECADES, far_ends
 
 LADDER = np.logspace(0, -24, 17)  # in shares of the range
 
@@ -27,26 +27,26 @@ def scan(swarm: Swarm, d: int, count: int, zooms: int = 4) -> None:
 
 
 def scan_decades(swarm: Swarm, d: int) -> float:
-    """Try one variable of the best point down through the decades of a range that starts at 0.
+    """Try one variable of the best point down through the decades of a range that ends at 0.
 
     Returns a floor for a logarithmic scale, or 0 if nothing happens in the lowest thousandth.
     """
-    ledger, high = swarm.ledger, swarm.box.high[d]
-    trials = np.r_[0, ledger.x[0, d], high * LADDER]
+    ledger, end = swarm.ledger, far_ends(swarm.box)[d]
+    trials = np.r_[0, ledger.x[0, d], end * LADDER]
     points = ledger.x.repeat(len(trials), axis=0)
     points[:, d] = trials
     values = ledger.evaluate(points[None])[0, 0]
     defined = np.abs(values) < HUGE
-    trials, values = trials[defined], values[defined]
-    if len(trials) < 2:
+    sizes, values = np.abs(trials[defined]), values[defined]
+    if len(sizes) < 2:
         return 0.0
-    at_zero = values[trials.argmin()]
+    at_zero = values[sizes.argmin()]
     changes = np.abs(values - at_zero)
     telling = changes > 0.1 * changes.max()  # where the value is far from that at 0, or is least
     if values.min() < at_zero - 1e-6 * abs(at_zero):
         telling[values.argmin()] = True
-    smallest = trials[telling].min(initial=high)
-    return float(smallest / 100) if smallest <= high / 10**DECADES else 0.0
+    smallest = sizes[telling].min(initial=abs(end))
+    return float(np.sign(end) * smallest / 100) if smallest <= abs(end) / 10**DECADES else 0.0
 
 
 def dips(seen: ndarray) -> ndarray:

@@ -13,7 +13,7 @@ from .cmaes import CMAES
 from .descent import Descent
 from .differential import Differential
 from .precision import NUDGE, choose_nudge
-from .scales import DECADES, Scale, floors_of
+from .scales import DECADES, Scale, far_ends, floors_of
 from .scan import scan, scan_decades
 from .walk import Walk
 
@@ -77,16 +77,17 @@ class Stages:
             yield partial(self.walk, self.ledger.x[0].copy(), log=True)
 
     def magnify(self) -> Steps:
-        """People write 0 for "small". On a sign of that, look at the decades just above 0."""
-        from_zero = (self.box.low == 0) & (self.box.high > 0)
-        tiny = self.ledger.x[0] < self.box.high / 10**DECADES
+        """People write 0 for "small". On a sign of that, look at the decades next to 0."""
+        ends = far_ends(self.box)
+        from_zero = ends != 0
+        tiny = np.abs(self.ledger.x[0]) < np.abs(ends) / 10**DECADES
         if self.noisy or not (from_zero & (tiny | self.flat)).any():
             return
         yield partial(self.find_floors, np.flatnonzero(from_zero))
         if self.floors[from_zero].any():
             yield from self.settle()
             others = from_zero & (self.floors == 0)  # their ranges may be as loosely meant
-            self.floors[others] = self.box.high[others] / 10 ** (2 * DECADES)
+            self.floors[others] = ends[others] / 10 ** (2 * DECADES)
 
     def find_floors(self, variables: ndarray) -> None:
         for d in variables.tolist():
