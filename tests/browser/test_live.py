@@ -94,7 +94,7 @@ def test_the_readings_show_the_survey(visit, name):
     ]
     median, low, high = (number(f(found)) for f in (np.median, min, max))
     assert f"{len(found)} readings: median {median}, from {low} to {high}." in figure.inner_text()
-    figure.get_by_role("button", name="Primary reading").click()
+    figure.get_by_role("button", name="Primary program").click()
     assert f"One reading: {number(float(rows[0][outcome]))}." in figure.inner_text()
 
 
