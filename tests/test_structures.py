@@ -6,9 +6,14 @@ import pswarm
 from pswarm.chapters.fuzzy import your_girder
 from pswarm.chapters.fuzzy.girder import kkt
 from pswarm.chapters.fuzzy.your_girder import GIRDER_BOX
-from pswarm.chapters.quadratic.tables import paper_frame
+from pswarm.report.book import sample
 from pswarm.report.page import Page
-from pswarm.structures import Frame, Girder, Modes, Updating, mac
+from pswarm.structures import Frame, Girder, Modes, Updating, mac, read_frame, read_modes
+
+
+def paper_frame():
+    frame = read_frame(sample("quadratic", "frame.csv"))
+    return frame, read_modes(sample("quadratic", "modes.csv"), frame.storeys)
 
 
 @pytest.mark.parametrize("n", [1, 2, 5, 40, 200])
