@@ -268,3 +268,19 @@ def test_it_needs_none_of_the_books_packages():
     code = "import sys, pswarm; print(pswarm.compare('standard', maxfun=60, runs=2), *sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "ackley" in loaded and not {"matplotlib", "pandas", "IPython", "sympy"} & set(loaded)
+
+
+def test_an_entrant_that_yields_runs_to_the_budget_and_is_not_blamed():
+    def stepwise(func, bounds, maxfun, rng):
+        while True:
+            yield [func(rng.uniform(*bounds.T)) for _ in range(7)]
+
+    def counting(func, bounds, maxfun, rng):
+        for _ in range(maxfun):
+            func(rng.uniform(*bounds.T))
+
+    first, second = (
+        pswarm.compare({"mine": each}, sphere, maxfun=30, runs=3, rng=0).rows
+        for each in (stepwise, counting)
+    )
+    assert first == second and not any(row["overspent"] for row in first)

@@ -48,8 +48,9 @@ def compare(
     entrants
         A dict by name, or a list. Each is a name in `METHODS`, a `Method`, or a function
         ``search(func, bounds, maxfun, rng)``. There `func` takes one point, `bounds` is an array
-        with a row (low, high) for each variable, and `rng` is a NumPy Generator. The table sets
-        the first entrant against the others.
+        with a row (low, high) for each variable, and `rng` is a NumPy Generator. A function that
+        yields after each generation need not count: it is run until the budget is spent. The table
+        sets the first entrant against the others.
     problems
         A dict by name, or a list. Each is a pair (func, bounds), a function from
         `pswarm.functions`, or a `Benchmark`. By default: the sphere, and Rastrigin's, Griewank's

@@ -152,7 +152,8 @@ class Job:
         problem, box = self.problem, Box(self.problem.bounds)
         rules = Constraints(problem.constraints, box, problem.vectorized, None)
         values: list[float] = []  # inf for a point that does not count
-        outside, overspent = 0, False
+        outside = 0
+        overspent = stepwise = False
         refusals: list[ValueError] = []  # the entrant may hide these
 
         def func(x: Any) -> float:  # a plain function, so that a copy of it still counts here
@@ -174,11 +175,14 @@ class Job:
 
         bounds, generator = np.c_[box.low, box.high], np.random.default_rng([*self.seed, run])
         try:
-            search(func, bounds, self.maxfun, generator)
+            steps = search(func, bounds, self.maxfun, generator)
+            if inspect.isgenerator(steps):
+                stepwise = True
+                for _ in steps:
+                    pass
         except (OverBudget, Exception, SystemExit) as error:
-            if (
-                not overspent and not refusals
-            ):  # otherwise it may be ours, in the entrant's wrapping
+            ours = overspent or refusals  # though the entrant may have wrapped it in its own
+            if not ours:
                 return self.failed(error, len(values))
         if refusals:
             return self.failed(refusals[0], len(values))
@@ -186,4 +190,4 @@ class Job:
             return self.failed(RuntimeError("it never called func, or only in another process"))
         best = np.fmin.accumulate([np.inf, *values[: self.maxfun]])
         curve = best.take(checkpoints(self.maxfun), mode="clip")
-        return Run(curve, len(best) - 1, outside, overspent)
+        return Run(curve, len(best) - 1, outside, overspent and not stepwise)
