@@ -13,6 +13,7 @@ import yaml
 
 from ..engine import checks
 from ..report.book import PACKAGE
+from ..report.notebooks import packed
 from ..report.parameters import Rules
 
 RUN_TAGS = ("parameters", "raises-exception", "skip-execution")
@@ -56,7 +57,7 @@ class Notebook:
         return getattr(importlib.import_module(module), "RULES", Rules())
 
     def companions(self) -> dict[str, bytes]:
-        """The files that travel with it: the `data` folder beside it, and Python code."""
+        """The files that travel with it: its `data` folder, Python code, and what it borrows."""
         folder = (self.root / "book" / self.name).parent
         code = [
             path
@@ -64,7 +65,8 @@ class Notebook:
             if all(part.isidentifier() for part in path.parent.relative_to(folder).parts)
         ]  # which leaves out folders such as .ipynb_checkpoints
         found = filter(Path.is_file, sorted({*folder.glob("data/**/*"), *code}))
-        return {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
+        beside = {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
+        return beside | packed(self.root, "\n".join(source for source, _ in self.code()))
 
 
 def _pages(entry: Any) -> Iterator[str]:
