@@ -68,3 +68,38 @@ def test_a_cell_may_be_edited_and_run_again(tmp_path):
         manager.shutdown_kernel(now=True)
     (claim,) = json.loads((tmp_path / "results.json").read_text())["claims"]
     assert claim["statement"] == "new"
+
+
+@pytest.mark.parametrize(
+    ("verdict", "when", "true"),
+    [
+        ("refuted", True, True),
+        (("reproduced", "refuted"), True, True),
+        ("reproduced", True, False),
+        ("refuted", False, False),
+    ],
+)
+def test_a_findings_words_are_checked_against_its_verdict(tmp_path, verdict, when, true):
+    page = Page("toy/a", seed=0, output_dir=str(tmp_path))
+    page.claim("x", "", "", claims.proof(False, ""))
+    page.finding("x", verdict, "It is\n    not so.", when=when)
+    page.finish()
+    record = json.loads((tmp_path / "results.json").read_text())
+    assert (record["claims"][0]["summary"] == "It is not so.") == true
+    assert (record["unmet"] == []) == true
+    with pytest.raises(ValueError, match="claim"):
+        page.finding("y", verdict, "")
+
+
+def test_a_finding_ends_with_the_verdict_of_the_whole_page(toy):
+    test = "claims.Evidence('test', True, '', '', p={}, unsure='too few runs')"
+    toy.write(
+        "a",
+        OPEN.format("toy/a"),
+        f"page.claim('x', '', '', {test.format(0.009)}); page.finding('x', 'reproduced', 'Yes.')",
+        f"page.claim('y', '', '', {test.format(0.5)}); page.finish()",
+    )
+    toy.run("toy/a")
+    cells = json.loads((toy.out / "toy/a/notebook.ipynb").read_text())["cells"]
+    shown = str(cells[-2]["outputs"])
+    assert "inconclusive" in shown and "does not bear it out" in shown

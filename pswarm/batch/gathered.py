@@ -65,7 +65,7 @@ class Gathered:
 
     def findings(self, ids: str) -> str:
         found = list(filter(None, map(self._claim, ids.split())))
-        return scorecard.claims_table(found, brief=True) if found else NOT_RUN
+        return scorecard.claims_table(found) if found else NOT_RUN
 
     def verdicts(self, chapter: str) -> str:
         if not (claims := self.chapters.get(chapter, [])) and chapter in self.incomplete:

@@ -84,10 +84,20 @@ class Canvas:
         display(HTML(html + _caption(caption)))
 
     def table(
-        self, caption: str, header: Iterable[Any], rows: Iterable[Iterable[Any]], digits: int = 3
+        self,
+        caption: str,
+        header: Iterable[Any],
+        rows: Iterable[Iterable[Any]],
+        digits: int = 3,
+        *,
+        folded: str = "",
     ) -> None:
-        """Show a table, with numbers to about `digits` significant digits."""
-        display(HTML(text.table(header, rows, digits) + _caption(caption)))
+        """Show a table, with numbers to about `digits` significant digits.
+
+        A long one can be `folded` under a few words, which the reader clicks.
+        """
+        shown = text.table(header, rows, digits) + _caption(caption)
+        display(HTML(text.folded(folded, shown) if folded else shown))
 
 
 def _caption(caption: str) -> str:

@@ -172,5 +172,5 @@ def each(parts: Mapping[str, Evidence]) -> Evidence:
 
     name = max(parts, key=weakness)
     spoiled = next((part.spoiled for part in parts.values() if part.spoiled), "")
-    found = replace(parts[name], spoiled=spoiled)
+    found = replace(parts[name], spoiled=spoiled, parts=parts)
     return _reworded(found, f"weakest of {len(parts)} cases, {name}: {found.shown}")

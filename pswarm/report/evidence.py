@@ -39,6 +39,7 @@ class Evidence:
     unsure: str = ""  # why a failure would say nothing against the claim
     spoiled: str = ""  # why a pass would say nothing for it
     placebos: Mapping[str, "Evidence"] = field(default_factory=dict)  # the same test, on each
+    parts: Mapping[str, "Evidence"] = field(default_factory=dict)  # if it has several cases
 
     @property
     def passes(self) -> bool:
@@ -225,4 +226,5 @@ def together(parts: Mapping[str, Evidence]) -> Evidence:
         observed(not missed, shown),
         borderline=all(near) if missed else any(near),
         unsure=doubts[0] if missed and all(doubts) else "",
+        parts=parts,
     )

@@ -6,22 +6,29 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
-from IPython.display import HTML, display
+from IPython.display import HTML, DisplayHandle, display
 from myst_nb import glue
 
 from .._compare import Comparison, compare
 from .._repeat import Runs, repeat
+from ..engine import checks
 from . import parameters, plots, results, scorecard, text
 from .book import RUNNING
 from .canvas import Canvas
 from .cells import SESSION, Names
-from .claims import Claim, Evidence, judge
+from .claims import VERDICTS, Claim, Evidence, judge
 from .parameters import Rules
 from .verdicts import Search
 
 COLUMNS = ("fun", "nfev", "nit", "success")
+OUTDATED = "(Written for the default run. This run does not bear it out.)"
+
+
+class Finding(NamedTuple):
+    verdicts: tuple[str, ...]  # those that its words suit
+    shown: DisplayHandle | None  # None outside a notebook
 
 
 class Page(Canvas):
@@ -49,6 +56,7 @@ class Page(Canvas):
         self._claims: dict[str, Claim] = {}
         self._ids, self._labels = Names(), Names()
         self._conclusions: dict[str, str] = {}
+        self._findings: dict[str, Finding] = {}
         self._values: dict[str, Any] = {}
         self._runs: dict[str, list[tuple[Any, ...]]] = {}
         self._compared: dict[str, list[list[Any]]] = {}
@@ -102,10 +110,15 @@ class Page(Canvas):
             glue(name, value, display=False)
         self._values |= shown
 
-    def conclude(self, answers: Mapping[str, str]) -> None:
-        """Show plain answers by question, and keep them for the `{answers}` directive."""
-        self._conclusions |= {key: " ".join(answer.split()) for key, answer in answers.items()}
-        self.write("\n\n".join(f"**{key}** {self._conclusions[key]}" for key in answers))
+    def conclude(self, answers: Mapping[str, str], *, when: Any = True) -> None:
+        """Show plain answers by question, and keep them for the `{answers}` directive.
+
+        `when` is as in `write`.
+        """
+        for question, answer in answers.items():
+            answer = " ".join(answer.split())
+            self.write(f"**{question}** {answer}", when=when)
+            self._conclusions[question] = answer if when else f"{OUTDATED} {answer}"
 
     def claim(
         self,
@@ -128,7 +141,9 @@ class Page(Canvas):
             raise ValueError(f"the claim id {id!r} is used twice in {self.name}")
         if RUNNING in os.environ:
             Path(results.UNFINISHED).touch()
-        full, finding = f"{self.chapter}.{id}", evidence_for and f"{self.chapter}.{evidence_for}"
+        self._findings.pop(id, None)
+        full = f"{self.chapter}.{id}"
+        finding = f"{self.chapter}.{evidence_for}" if evidence_for else ""
         self._claims[id] = Claim(
             full, source, statement, primary, readings or {}, False, finding, at, search or Search()
         )
@@ -145,6 +160,38 @@ class Page(Canvas):
         (_, primary), *others = readings.items()
         self.claim(id, source, statement, primary, dict(others), **placing)
 
+    def finding(
+        self, id: str, verdict: str | tuple[str, ...], prose: str, *, when: Any = True
+    ) -> None:
+        """Show a recorded claim, and say in a sentence or two of plain text what we find.
+
+        The chapter's verdicts repeat the `prose`. It is checked as in `write`, against `when` and
+        against the `verdict` for which it was written. Give several if it suits them all.
+        """
+        checks.choice("claim", id, self._claims)
+        verdicts = (verdict,) if isinstance(verdict, str) else verdict
+        for each in verdicts:
+            checks.choice("verdict", each, VERDICTS)
+        self._claims[id] = replace(self._claims[id], summary=" ".join(prose.split()))
+        self._findings[id] = Finding(verdicts if when else (), display(HTML(""), display_id=True))
+        self._judge()
+
+    def _judge(self) -> tuple[list[dict[str, Any]], list[str]]:
+        """The claims' records, and the findings whose words do not suit them.
+
+        A page's tests are corrected together, so the findings above are shown afresh.
+        """
+        records = judge(list(self._claims.values()))
+        unmet = []
+        for id, record in zip(self._claims, records, strict=True):
+            if finding := self._findings.get(id):
+                if record["verdict"] not in finding.verdicts:
+                    unmet.append(f"{record['summary']} ({id} is {record['verdict']})")
+                    record["summary"] = f"{OUTDATED} {record['summary']}"
+                if finding.shown:
+                    finding.shown.update(HTML(scorecard.callout(record)))
+        return records, unmet
+
     def finish(self, borderline: Iterable[str] = (), *, answer: str = "") -> None:
         """Judge the claims, write the results, and show the verdicts.
 
@@ -153,7 +200,7 @@ class Page(Canvas):
         """
         for id in borderline:
             self._claims[id] = replace(self._claims[id], borderline=True)
-        claims = judge(list(self._claims.values()))
+        claims, unmet = self._judge()
         if self._runs:
             header = ["experiment", "run", "fun", "nfev", "nit", "feasible"]
             self.data("runs", header, (row for rows in self._runs.values() for row in rows))
@@ -167,7 +214,7 @@ class Page(Canvas):
             "claims": claims,
             "answer": answer,
             "conclusions": self._conclusions,
-            "unmet": list(self._unmet),
+            "unmet": [*self._unmet, *unmet],
         }
         results.write(self.folder, content)
         Path(results.UNFINISHED).unlink(missing_ok=True)

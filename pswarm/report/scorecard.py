@@ -51,29 +51,15 @@ def in_words(claims: Iterable[Record]) -> str:
     return ", ".join(f"{n} {name}" for n, name in zip(tally(claims), VERDICTS, strict=True) if n)
 
 
-def _sentence(words: str) -> str:
-    capital = words[:1].upper() if words[:1].isascii() else words[:1]
-    return escape(f"{capital}{words[1:]}.")
-
-
-def _result(found: Record) -> str:
-    parts = [found["shown"]]
-    if found["p"] is not None and found["holds"]:
-        parts.append("p < 0.001" if found["p"] < 0.001 else f"p = {found['p']:.2g}")
-    return _sentence("; ".join(filter(None, [*parts, found["direction"]])))
-
-
 def _said(claim: Record) -> str:
     """The paper's claim, with its verdict beside it."""
-    printed = f": <b>{escape(text.as_printed(claim['printed']))}</b>" if claim["printed"] else ""
-    return f"{escape(claim['statement'])}{printed} {badge(claim)}"
-
-
-def _place(claim: Record) -> str:
-    link = f' · <a href="{escape(claim["link"])}">see the evidence</a>' if "link" in claim else ""
-    return (
-        f"<small>{escape(claim['source'])} · {escape(claim['id'].partition('.')[2])}{link}</small>"
-    )
+    said = escape(claim["statement"])
+    if claim["printed"]:
+        said += f": <b>{escape(text.as_printed(claim['printed']))}</b>"
+    place = f"{escape(claim['source'])} · {escape(claim['id'].partition('.')[2])}"
+    if "link" in claim:
+        place += f' · <a href="{escape(claim["link"])}">see the evidence</a>'
+    return f"{said} {badge(claim)}<br><small>{place}</small>"
 
 
 def _programs(claim: Record) -> dict[str, Record]:
@@ -82,64 +68,101 @@ def _programs(claim: Record) -> dict[str, Record]:
     if nearest:
         return {"Primary program": claim, "Nearest program": claim["readings"][nearest]}
     if nearest == "":
-        return {"Primary program, which is also the nearest": claim}
-    return {"": claim} | {f"Read as “{name}”": each for name, each in claim["readings"].items()}
+        return {"Primary program, also the nearest": claim}
+    return {"Ours": claim} | {f"Read as “{name}”": each for name, each in claim["readings"].items()}
 
 
-def _reply(claim: Record) -> str:
-    """Our numbers under each program, and the reason if they decide nothing."""
-    lines = []
-    for name, found in _programs(claim).items():
-        lines.append(f"<i>{escape(name)}:</i> {_result(found)}" if name else _result(found))
-    if claim.get("reason"):
-        lines.append(f"<b>Why inconclusive:</b> {_sentence(claim['reason'])}")
-    return "<br>".join(lines)
+def _result(found: Record | None) -> Markup:
+    """A table cell: whether something passes, and its numbers, a line for each."""
+    if found is None:
+        return Markup("")
+    lines = [escape(line) for line in found["shown"].split("; ")]
+    if found["holds"] is not None:
+        lines[0] = f"{text.tick(found['holds'])} {lines[0]}"
+    if found["holds"] and (p := found.get("p")) is not None:
+        lines.append("p &lt; 0.001" if p < 0.001 else f"p = {p:.2g}")
+    if found.get("direction"):
+        lines.append(f"<i>{escape(found['direction'])}</i>")
+    return Markup("<br>".join(lines))
 
 
-def _side_checks(claim: Record) -> str:
-    """The placebos and the departures, folded."""
-    checks = {}
-    for program, found in _programs(claim).items():
-        for name, placebo in found.get("placebos", {}).items():
-            checks[f"{program or 'The same test'}, with {name} in the method's place"] = placebo
+def _numbers(claim: Record) -> str:
+    """A small table: a column for each program, and a row for each case and each placebo."""
+    programs = _programs(claim)
+    columns = dict(programs)
     for name, found in claim.get("departures", {}).items():
-        checks[f"Against the text, with {name}"] = found
-    items = "".join(
-        f"<li><i>{escape(name)}</i>: {'passes' if found['holds'] else 'fails'}. "
-        f"{_sentence(found['shown'])}</li>"
-        for name, found in checks.items()
+        columns[f"Against the text ({name})"] = found
+    rows = []
+    for name, part in claim.get("parts", {}).items():
+        cells = [_result(each["parts"].get(name)) for each in columns.values()]
+        if part["printed"]:
+            name += f" (the paper has {text.as_printed(part['printed'])})"
+        rows.append([name, *cells])
+    if not rows:
+        rows.append(["The claim", *map(_result, columns.values())])
+    for name in dict.fromkeys(x for each in programs.values() for x in each.get("placebos", {})):
+        tried = (each.get("placebos", {}).get(name) for each in columns.values())
+        cells = [each and ("passes too" if each["holds"] else "fails") for each in tried]
+        rows.append([f"Placebo: {name}", *cells])
+
+    if len(rows) == len(columns) == 1:
+        shown = f"<p>{rows[0][1]}</p>"
+    else:
+        shown = text.table(["", *columns], rows)
+    if claim.get("reason"):
+        shown += f"<p><b>Why inconclusive:</b> {escape(claim['reason'])}.</p>"
+    return shown
+
+
+def _finding(claim: Record, evidence: Sequence[Record] = ()) -> str:
+    """The author's words come first, and the numbers are folded beneath them."""
+    said = f"<p><b>The paper says:</b> {_said(claim)}</p>"
+    steps = "".join(_step(each) for each in evidence)
+    if claim.get("summary"):
+        found = f"<p><b>We find:</b> {escape(claim['summary'])}</p>"
+        folded = _numbers(claim) + steps
+    else:
+        found = _numbers(claim)
+        folded = steps
+    if folded:
+        found += text.folded("The numbers behind it", folded)
+    return f'<div class="finding tex2jax_ignore mathjax_ignore">{said}{found}</div>'
+
+
+def _step(claim: Record) -> str:
+    """A claim that is evidence for a finding."""
+    body = f"<p>{_said(claim)}</p>{_numbers(claim)}"
+    return f'<div class="step tex2jax_ignore mathjax_ignore">{body}</div>'
+
+
+def callout(claim: Record) -> Markup:
+    """A finding as its own page shows it. The style is inline, so that Jupyter has it too."""
+    style = f"border-left:4px solid {COLOURS[claim['verdict']]};padding:0 0.8em;margin:0.6em 0"
+    return Markup(
+        f'<div class="callout tex2jax_ignore mathjax_ignore" style="{style}">'
+        f"<p><b>The paper says:</b> {escape(claim['statement'])}. {badge(claim)}<br>"
+        f"<b>We find:</b> {escape(claim['summary'])}</p></div>"
     )
-    if not items:
-        return ""
-    return f"<details><summary>Placebos and departures</summary><ul>{items}</ul></details>"
 
 
-def claims_table(claims: Iterable[Record], brief: bool = False) -> Markup:
+def claims_table(claims: Iterable[Record]) -> Markup:
+    """A few findings at a glance."""
     rows = [
-        [
-            Markup(f"{_said(claim)}<br>{_place(claim)}"),
-            Markup(_reply(claim) if brief else _reply(claim) + _side_checks(claim)),
-        ]
-        for claim in claims
+        [Markup(_said(claim)), claim.get("summary") or Markup(_numbers(claim))] for claim in claims
     ]
     table = text.table(["The paper says", "We find"], rows)
     return Markup(table.replace("pswarm-table", "pswarm-table claims", 1))
 
 
 def findings_in_full(claims: Sequence[Record]) -> Markup:
-    """Each finding with its evidence folded beneath it, and then any other evidence."""
-    blocks, ids = [], {claim["id"] for claim in findings(claims)}
+    """Each finding with its evidence, and then any evidence for other pages' findings."""
+    blocks = []
     for claim in findings(claims):
         evidence = [each for each in claims if each.get("evidence_for") == claim["id"]]
-        summary = f"<summary>The numbers and steps behind it ({len(evidence)})</summary>"
-        folded = f"<details>{summary}{claims_table(evidence)}</details>" if evidence else ""
-        blocks.append(
-            f'<div class="finding tex2jax_ignore mathjax_ignore"><p><b>The paper says:</b> '
-            f"{_said(claim)}<br>{_place(claim)}</p><div><b>We find:</b><br>{_reply(claim)}"
-            f"{_side_checks(claim)}</div>{folded}</div>"
-        )
-    rest = [each for each in claims if each.get("evidence_for", "") not in {"", *ids}]
-    return Markup("".join(blocks) + (claims_table(rest) if rest else ""))
+        blocks.append(_finding(claim, evidence))
+    ids = {"", *(claim["id"] for claim in findings(claims))}
+    blocks += [_step(each) for each in claims if each.get("evidence_for", "") not in ids]
+    return Markup("".join(blocks))
 
 
 def book_table(chapters: Mapping[Markup, list[Record]]) -> Markup:

@@ -71,6 +71,15 @@ def escape(value: Any, digits: int = 3) -> str:
     return value if isinstance(value, Markup) else html.escape(number(value, digits))
 
 
+def tick(holds: bool) -> str:
+    return "✓" if holds else "✗"
+
+
+def folded(summary: str, body: str) -> Markup:
+    """Some HTML that the reader opens with a click."""
+    return Markup(f"<details><summary>{escape(summary)}</summary>{body}</details>")
+
+
 def table(header: Iterable[Any], rows: Iterable[Iterable[Any]], digits: int = 3) -> Markup:
     """An HTML table that scrolls sideways on a narrow screen."""
 

@@ -1,6 +1,6 @@
 """The rules that turn evidence into verdicts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -47,6 +47,7 @@ class Claim:
     evidence_for: str = ""
     at: str = ""
     search: Search = Search()
+    summary: str = ""  # what we find, in its author's words
 
 
 def judge(claims: list[Claim]) -> list[dict[str, Any]]:
@@ -104,6 +105,16 @@ def _reason(claim: Claim, primary: Evidence, readings: Mapping[str, Evidence]) -
     return "; ".join(f"under {name}, {reason}" for name, reason in reasons.items() if reason)
 
 
+def _cases(found: Evidence, within: str = "") -> Iterator[tuple[str, Evidence]]:
+    """The single numbers and tests of which some evidence is made."""
+    for name, part in found.parts.items():
+        full_name = f"{within}, {name}" if within else name
+        if part.parts:
+            yield from _cases(part, full_name)
+        else:
+            yield full_name, part
+
+
 def _details(found: Evidence) -> dict[str, Any]:
     return {
         "ours": found.ours,
@@ -116,6 +127,10 @@ def _details(found: Evidence) -> dict[str, Any]:
         "placebos": {
             name: {"shown": each.shown, "holds": each.counts}
             for name, each in found.placebos.items()
+        },
+        "parts": {
+            name: {"printed": each.printed, "shown": each.shown, "holds": each.passes}
+            for name, each in _cases(found)
         },
     }
 
@@ -130,6 +145,7 @@ def _record(claim: Claim, primary: Evidence, readings: dict[str, Evidence]) -> d
         "paper": primary.paper,
         "printed": primary.printed,
         "verdict": verdict,
+        "summary": claim.summary,
         "reason": _reason(claim, primary, readings) if verdict == INCONCLUSIVE else "",
         "borderline": claim.borderline or _borderline(verdict, primary, others),
         "kind": primary.kind,

@@ -81,7 +81,7 @@ class Reading:
     def changes(self, other: "Reading") -> list[str]:
         """How this differs from `other`, in words."""
         return [
-            f"{setting.name} → {chosen.label}"
+            f"{setting.name}: {chosen.label}"
             for (setting, chosen), (_, theirs) in zip(self.choices, other.choices, strict=True)
             if chosen != theirs
         ]
