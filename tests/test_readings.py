@@ -96,7 +96,7 @@ def test_a_hidden_joint_reading_is_found_and_then_stressed(judged, seed):
     assert {"wall": "1", "speed": "0", "a": "2", "b": "2"}.items() <= study.nearest.labels.items()
     assert found["new"]["verdict"] == "reading-dependent"
     assert found["better"]["readings"][study.name(study.nearest)]["holds"]
-    assert not study.missed(study.nearest) and study.explanation is None
+    assert study.given(study.nearest) == len(study.results) and study.explanation is None
     assert all(list(each["readings"]) == [study.name(study.nearest)] for each in found.values())
     true = sum(
         s.drawn and s.reading.labels["a"] == s.reading.labels["b"] == "2" for s in study.survey
@@ -176,13 +176,13 @@ def test_no_claim_gets_a_reading_of_its_own(judged):
 def test_a_recorded_program_decides_and_the_survey_checks_it(judged):
     right, found = judged(replace(paper("10.0", "7.0"), nearest={"a": "2", "b": "2"}))
     assert found["new"]["verdict"] == "reading-dependent"
-    story.nearest(right)
+    story.programs(right, "")
     assert not right.page._unmet
 
     wrong, found = judged(replace(paper("12.0", "9.0"), nearest={"a": "2"}))
     assert wrong.primary == SPACE.first and found["new"]["verdict"] == "not reproduced"
     story.calibration(wrong)
-    story.nearest(wrong)
+    story.programs(wrong, "")
     assert len(wrong.page._unmet) == 2
     with pytest.raises(ValueError, match="no departure"):
         judged(replace(paper("10.0", "2.0"), nearest={"bug": "1"}))
@@ -269,22 +269,37 @@ def test_a_row_that_is_declared_only_as_a_whole_is_summed_up_truly(judged, as_ro
     if as_row:
         asked = [Question("row", "Table 1", "", Compare(claims.lower, "new", "old"), row=row)]
     study, found = judged(replace(paper("10.0", "99.0"), questions=asked))
-    can, under, _ = answers(study)
     assert as_row or found["row"]["verdict"] == "not reproduced"
-    assert can.startswith("No.") and "It misses the mean in Table 1." in under
+    assert answers(study)[0] == "No."
 
 
 @pytest.mark.parametrize(
-    ("method", "runs", "answer"),
-    [("standard", 30, "Yes."), ("random", 30, "No."), ("standard", 2, "Too few runs to tell.")],
+    ("gain", "runs", "answer"), [(3, 30, "Yes."), (-3, 30, "No."), (3, 2, "Too few runs to tell.")]
 )
-def test_the_third_answer_follows_the_comparison(judged, method, runs, answer):
-    study, _ = judged(paper("10.0", "10.0"), readings=0, runs=runs)
-    entrants = {"new": method, "old": "ldw"}
-    fair = {"primary program": study.page.compare("fair", entrants, sphere, maxfun=3000)}
-    story.fair_test(study.page, fair, "")
-    story.answers(study, fair=fair)
-    assert list(study.page._conclusions.values())[2].startswith(answer)
+def test_the_third_answer_follows_the_stress(judged, gain, runs, answer):
+    def run(runs, **options):
+        return {"fun": baseline(runs, **options)["fun"] - gain}
+
+    study, _ = judged(paper("10.0", "10.0", run), readings=0, runs=runs)
+    assert answers(study)[2] == answer
+
+
+def test_the_papers_table_has_a_line_of_ours_for_each_program(judged, monkeypatch):
+    study, _ = judged(replace(paper("10.0", "7.0"), nearest={"a": "2", "b": "2"}))
+    shown = []
+    monkeypatch.setattr(study.page, "table", lambda caption, header, rows: shown.extend(rows))
+    rows = {"new": {"mean": Mean("7.0", "new", "fun", 30)}, "quoted": {"mean": "8.5"}}
+    story.table(study, "", rows)
+    story.table(study, "", {"new": rows["new"]}, {"with the bug": {"bug": "1"}})
+    assert [(name, cell[:4]) for name, cell in shown] == [
+        ("<b>new, as printed</b>", "<b>7"),
+        ("primary program", "✗&nb"),
+        ("nearest program", "✓&nb"),
+        ("<b>quoted, as printed</b>", "<b>8"),
+        ("<b>new, as printed</b>", "<b>7"),
+        ("with the bug", "✗&nb"),
+    ]
+    assert study.trial({"bug": "1"})["new"]["fun"].mean() == pytest.approx(2, abs=0.5)
 
 
 def test_the_new_methods_numbers_play_no_part_in_calibration(judged):

@@ -4,10 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator
 
-from .. import live, plots
-from .space import Reading
+from .. import plots
 from .study import Study
 
 
@@ -47,41 +45,6 @@ def curve(study: Study) -> Figure:
     marks.set(ylim=(len(labels), -1), xlabel="readings, sorted by outcome")
     plots.legend(figure, 3)
     return figure
-
-
-def explorer(study: Study) -> str:
-    """The survey as a live figure."""
-    outcome, settings = study.paper.outcome, [s for s in study.space.settings if len(s.values) > 1]
-
-    def choices(reading: Reading) -> list[int]:
-        return [setting.values.index(v) for setting, v in reading.choices if setting in settings]
-
-    heights = [outcome.paper, *(each.outcome for each in study.survey if np.isfinite(each.outcome))]
-    low, high = min(heights), max(heights) + 1e-9
-    ticks = LogLocator(numticks=6) if outcome.log else MaxNLocator(5)
-    low, high = (
-        (low / 1.3, high * 1.3)
-        if outcome.log
-        else (low - (high - low) / 20, high + (high - low) / 20)
-    )
-    shown = [float(f"{x:g}") for x in ticks.tick_values(low, high) if low <= x <= high]
-    data = {
-        "settings": {
-            s.name: [v.label + " (departure)" * v.departs for v in s.values] for s in settings
-        },
-        "rows": [[each.outcome, *choices(each.reading)] for each in study.survey],
-        "notable": {name.capitalize(): choices(reading) for reading, name in study.notable.items()},
-        "axis": {
-            "label": outcome.label,
-            "low": low,
-            "high": high,
-            "log": outcome.log,
-            "ticks": shown,
-        },
-        "paper": outcome.paper,
-        "paper_label": outcome.paper_label,
-    }
-    return live.figure("readings", data)
 
 
 def numbers(

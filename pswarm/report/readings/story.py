@@ -1,14 +1,20 @@
-"""Telling a study on its page, step by step. Every sentence is chosen by the results."""
+"""Showing a study on its page, as tables and figures. The page supplies the sentences."""
 
 from collections.abc import Mapping
 
 import numpy as np
 from scipy.stats import rankdata
 
-from ..text import Markup, escape, listed, number, percent
+from ..._compare import Comparison
+from ..._compare.table import exceptions
+from ..._ranks import Outcome
+from ..claims import Evidence
+from ..page import Page
+from ..text import Markup, as_printed, escape, number, percent, tick
 from . import figures
-from .conclusions import answers, fair_test, stress
+from .draft import answers
 from .study import Study
+from .targets import Number
 
 __all__ = [
     "answers",
@@ -16,79 +22,103 @@ __all__ = [
     "fair_test",
     "firings",
     "influence",
-    "nearest",
     "numbers",
+    "programs",
     "settings",
     "stress",
     "survey",
+    "table",
 ]
 
 
-def settings(study: Study) -> None:
+def _lines(*lines: str) -> Markup:
+    return Markup("<br>".join(filter(None, lines)))
+
+
+def _small(words: str) -> str:
+    return f"<small>{escape(words)}</small>" if words else ""
+
+
+def settings(study: Study, caption: str = "") -> None:
+    """The unsettled settings, folded. The first value of each is in bold."""
     rows = []
     for each in study.space.settings:
-        values = [
+        first, *others = (
             f"<i>{escape(v.label)} (departure)</i>" if v.departs else escape(v.label)
             for v in each.values
-        ]
-        values[0] = f"<b>{values[0]}</b>"
-        name, why = escape(each.name), escape(each.why)
-        if each.shared:
-            name += "<br><small>shared with the baselines</small>"
-        if each.where:
-            why += f"<br><small>{escape(each.where)}</small>"
-        rows.append([Markup(name), Markup("<br>".join(values)), Markup(why)])
-    caption = f"These span {study.space.size():,} open readings. We start from the values in bold."
-    study.page.table(caption, ["Setting", "Values", "Why it is unsettled"], rows)
-
-
-def calibration(study: Study) -> None:
-    """Say which baseline rows the primary program fits, and check it against other settings."""
-    rows = {name: study.fresh(row, study.primary) for name, row in study.paper.baselines.items()}
-    fit = [name for name, found in rows.items() if found.passes]
-    if changes := study.calibrated.changes(study.space.first):
-        choice = (
-            f"One clearly fits more rows than the values in bold. It changes {listed(changes)}."
         )
-    else:
-        choice = "None clearly fits more rows than the values in bold."
-    result = f"On fresh runs the primary program fits {listed(fit) or 'no row'}."
-    if len(fit) == len(rows) > 1:
-        result = f"On fresh runs the primary program fits all {len(rows)} rows."
-    for name, found in rows.items():
-        if not found.passes:
-            result += f" It misses {name}: {found.shown.removeprefix('misses: ')}."
-    study.page.write(
-        f"We ran the baseline rows under {len(study.screened)} combinations of the shared "
-        f"settings, without looking at the new method. {choice} {result}"
-    )
+        name = _lines(escape(each.name), _small("shared with the baselines" if each.shared else ""))
+        why = _lines(escape(each.why), _small(each.where))
+        rows.append([name, _lines(f"<b>{first}</b>", *others), why])
+    header = ["Setting", "Values", "Why it is unsettled"]
+    study.page.table(caption, header, rows, folded=f"The {len(rows)} settings and their values")
+
+
+def _ours(found: Evidence) -> Markup:
+    value, _, remark = found.shown.partition(" (")
+    value = escape(f"{tick(found.passes)} {value}").replace(" ", "&nbsp;")
+    return _lines(value, _small(remark.replace(")", "")))
+
+
+def table(
+    study: Study,
+    caption: str,
+    rows: Mapping[str, Mapping[str, Number | str]],
+    readings: Mapping[str, Mapping[str, str]] | None = None,
+) -> None:
+    """The paper's table beside ours: under each printed row, a line for each program.
+
+    `rows` has the cells of each row by column. A cell is a printed number such as a `Mean`, or
+    text if we did not run it. Ours get a tick if they match, and their 99% interval. In place of
+    the programs, you can name other `readings`, as changes to the primary one.
+    """
+    shown = {name: reading for reading, name in study.programs.items()}
+    if readings is not None:
+        shown = {name: study.primary.but(changes) for name, changes in readings.items()}
+    columns = list(dict.fromkeys(column for cells in rows.values() for column in cells))
+    lines: list[list[str]] = []
+    for name, row in rows.items():
+        cells = [row.get(column, "") for column in columns]
+        printed = [as_printed(x if isinstance(x, str) else x.printed) for x in cells]
+        lines.append([Markup(f"<b>{escape(x)}</b>") for x in (f"{name}, as printed", *printed)])
+        if all(isinstance(x, str) for x in cells):
+            continue
+        for label, reading in shown.items():
+            ours = ["" if isinstance(x, str) else _ours(study.fresh(x, reading)) for x in cells]
+            lines.append([label, *ours])
+    study.page.table(caption, ["", *columns], lines)
+
+
+def calibration(study: Study, caption: str = "") -> None:
+    """Which baseline rows the primary program fits. It checks that no other fits clearly more."""
+    rows = []
+    for name, row in study.paper.baselines.items():
+        found = study.fresh(row, study.primary)
+        rows.append([name, tick(found.passes), found.shown])
+    study.page.table(caption, ["Baseline row", "Fits", "Primary program"], rows)
     study.page.expect(study.calibrated == study.primary, "The primary program is calibrated.")
 
 
-def nearest(study: Study) -> None:
-    """Name the nearest program, and check it against this run's survey."""
-    total, tried = len(study.results), sum(not each.reading.departs for each in study.survey)
-    first, best = (
-        sum(study.fresh(each, reading).passes for each in study.results)
-        for reading in (study.primary, study.nearest)
-    )
-    words = f"The paper has {total} results of its own, counting each comparison and each row. "
-    if study.nearest == study.primary:
-        words += f"On fresh runs the primary program gives {first}, and it is also the nearest."
-    else:
-        words += f"On fresh runs the primary program gives {first}, and the nearest gives {best}. "
-        words += f"The **nearest program** changes: {study.name(study.nearest)}."
-    if study.chosen == study.nearest:
-        words += f" None of the {tried} open readings of this survey clearly gives more."
-    else:
-        words += f" This survey found one that gives more. It changes: {study.name(study.chosen)}."
-    study.page.write(words)
-    stands = study.chosen == study.nearest and best >= first
+def programs(study: Study, caption: str) -> None:
+    """The settings in which the notable readings differ, and the paper's results that each gives.
+
+    It checks that this run's survey finds no open reading that is clearly nearer.
+    """
+    rows = []
+    for name in study.primary.labels:
+        values = [reading.labels[name] for reading in study.notable]
+        if len(set(values)) > 1:
+            rows.append([name, *values])
+    given = [f"{study.given(reading)} of {len(study.results)}" for reading in study.notable]
+    header = ["", *(name.capitalize() for name in study.notable.values())]
+    study.page.table(caption, header, [*rows, ["results that it gives", *given]])
+    stands = study.chosen == study.nearest
+    stands = stands and study.given(study.nearest) >= study.given(study.primary)
     study.page.expect(stands, "No reading is nearer than the nearest program.")
 
 
-def firings(study: Study, *arms: str) -> None:
-    """Count how often each mechanism of these arms acts, under each program."""
+def firings(study: Study, caption: str, *arms: str) -> None:
+    """How often each mechanism of these arms acts in a run, on average, under each program."""
     rows = []
     for arm in arms:
         for name, measure in study.paper.arms[arm].mechanisms.items():
@@ -96,58 +126,26 @@ def firings(study: Study, *arms: str) -> None:
             cells = [f"{number(x.mean())} (in {percent((x > 0).mean())} of runs)" for x in counts]
             rows.append([name if len(arms) == 1 else f"{name}, {arm}", *cells])
     header = ["Mechanism", *(name.capitalize() for name in study.programs.values())]
-    study.page.table("How many times each mechanism acts in a run, on average.", header, rows)
+    study.page.table(caption, header, rows)
+
+
+def survey(study: Study, caption: str = "The specification curve.") -> None:
+    """The specification curve: a dot for each surveyed reading, with its values marked beneath."""
+    study.page.figure(figures.curve(study), caption)
 
 
 def influence(study: Study) -> dict[str, float]:
-    """The share of the variance in the outcome's rank that each setting explains by itself."""
+    """The share of the variance in the outcome's rank that each setting explains, largest first."""
     drawn = [each for each in study.survey if each.drawn]
     ranks = rankdata([each.outcome for each in drawn]) - (len(drawn) + 1) / 2
-    shares = {}
-    for setting in study.space.settings if ranks.any() else ():
-        labels = np.array([each.reading.labels[setting.name] for each in drawn])
+    shares = dict.fromkeys(study.primary.labels, 0.0)
+    for name in shares if ranks.any() else ():
+        labels = np.array([each.reading.labels[name] for each in drawn])
         groups = [ranks[labels == label] for label in set(labels)]
         explained = sum(len(group) * group.mean() ** 2 for group in groups) / (ranks @ ranks)
-        shares[setting.name] = explained - (len(groups) - 1) / len(drawn)  # less what luck gives
+        by_luck = (len(groups) - 1) / len(drawn)
+        shares[name] = explained - by_luck
     return dict(sorted(shares.items(), key=lambda item: -item[1]))
-
-
-def survey(study: Study) -> None:
-    """Draw the specification curve, say which settings matter, and save survey.csv."""
-    page, rows, outcome = study.page, study.survey, study.paper.outcome
-    drawn, runs = sum(each.drawn for each in rows), min(study.paper.few, page.runs)
-    page.figure(
-        figures.curve(study),
-        f"The specification curve. Each dot is one reading, from up to {runs} runs, and the ticks "
-        f"beneath it mark its values. Of the {len(rows)} readings, {drawn} were drawn at random; "
-        "the rest are the primary one, its neighbours, and our leads. A setting matters if its "
-        "ticks gather at one end.",
-    )
-    strong = [f"the **{k}** ({percent(x)})" for k, x in influence(study).items() if x >= 0.04][:4]
-    heights = [each.outcome for each in rows if not each.reading.departs]
-    page.write(
-        f"The open readings give from {number(min(heights))} to {number(max(heights))}. "
-        + (
-            f"What matters most: {listed(strong)}. The brackets give each setting's share of "
-            "the variation in rank."
-            if strong
-            else "No single setting explains much of that."
-        )
-    )
-    page.live(
-        figures.explorer(study),
-        "Try it: choose some settings, and see the surveyed readings that have them.",
-    )
-    ids = list(rows[0].misses)
-    header = [*study.primary.labels, "departure", "drawn", outcome.label]
-    page.data(
-        "survey",
-        [*header, *(f"miss: {id}" for id in ids)],
-        (
-            [*s.reading.labels.values(), s.reading.departs, s.drawn, s.outcome, *s.misses.values()]
-            for s in rows
-        ),
-    )
 
 
 def numbers(
@@ -157,13 +155,33 @@ def numbers(
     floors: Mapping[str, float] | None = None,
     columns: int = 0,
 ) -> None:
-    """Draw the paper's numbers against ours, and say what the other readings are."""
-    study.page.figure(
-        figures.numbers(study, panels, floors, columns),
-        f"{title} A bar holds 99% of the results that the paper's number of runs would give under "
-        "that program, so a number matches if its cross is level with a bar.",
-    )
-    others = {name: each for each, name in study.notable.items() if each not in study.programs}
-    if others:
-        lines = (f"The **{name}** changes: {study.name(each)}." for name, each in others.items())
-        study.page.write("\n\n".join(lines))
+    """Draw the paper's numbers as crosses, and ours as dots on their 99% intervals."""
+    study.page.figure(figures.numbers(study, panels, floors, columns), title)
+
+
+def _outcome(outcome: Outcome, remark: str = "") -> Markup:
+    word, wins, low, high = outcome
+    size = f"wins {percent(wins)} of pairings ({low:.0%} to {high:.0%})"
+    return _lines(f"<b>{word}</b>", size, escape(remark))
+
+
+def fair_test(page: Page, found: Mapping[str, Comparison], caption: str) -> None:
+    """A column for each named comparison: how its first entrant does against each of the others."""
+    rows: dict[str, list[Markup]] = {}
+    for each in found.values():
+        method, *rivals = each.entrants
+        for rival in rivals:
+            cell = _outcome(each.outcome(method, rival), exceptions(each, method, rival))
+            rows.setdefault(rival, []).append(cell)
+    header = ["Against", *(name[:1].upper() + name[1:] for name in found)]
+    page.table(caption, header, ([rival, *cells] for rival, cells in rows.items()))
+
+
+def stress(study: Study, caption: str) -> None:
+    """Show `Study.stress`."""
+    rows: dict[tuple[str, str], list[Markup]] = {}
+    for each in sorted(study.stress, key=lambda each: each.contrast.label):
+        key = each.contrast.label, study.notable[each.reading]
+        rows.setdefault(key, []).append(_outcome(each.outcome))
+    header = ["Against", "Reading", *study.paper.stresses]
+    study.page.table(caption, header, ([*key, *cells] for key, cells in rows.items()))

@@ -2,6 +2,7 @@
 
 import math
 import zlib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -63,9 +64,20 @@ class Study:
             raise ValueError("the nearest program must be an open reading, with no departure")
         self._evidence: dict[tuple[str, Reading], Evidence] = {}
 
-    def trial(self, reading: Reading | None = None, stage: str = CONFIRM, /, **extra: Any) -> Trial:
-        """The arms under a reading, by default the primary one at full size."""
-        return Trial(self.bench, reading or self.primary, stage, extra)
+    def trial(
+        self,
+        reading: Reading | Mapping[str, str] | None = None,
+        stage: str = CONFIRM,
+        /,
+        **extra: Any,
+    ) -> Trial:
+        """The arms under a reading, by default the primary one at full size.
+
+        Another can be given by its changes, as in ``study.trial({"speed limit": "none"})``.
+        """
+        if not isinstance(reading, Reading):
+            reading = self.primary.but(reading or {})
+        return Trial(self.bench, reading, stage, extra)
 
     def fixed(self, **extra: Any) -> Trial:
         """The arms under the first values, for a page that leaves calibration to another."""
@@ -127,7 +139,10 @@ class Study:
 
     @cached_property
     def survey(self) -> list[Surveyed]:
-        """A few runs of a random sample of readings, and of those next to the primary one."""
+        """A few runs of a random sample of readings, and of those next to the primary one.
+
+        It is kept as survey.csv.
+        """
         drawn = self._sample(self.depth, shared_only=False)
         near = [*self.space.departures(self.primary), *self.space.neighbours(self.primary)]
         picked = [self.primary, self._recorded, *self.leads, *near[: self.depth // 2]]
@@ -137,7 +152,17 @@ class Study:
             trial = self.trial(reading, SURVEY)
             misses = {each.id: (each.row or each.target).miss(trial) for each in quick}
             found.append(Surveyed(reading, reading in drawn, self.paper.outcome.of(trial), misses))
+        self._keep(found)
         return found
+
+    def _keep(self, survey: list[Surveyed]) -> None:
+        misses = [f"miss: {id}" for id in survey[0].misses]
+        header = [*self.primary.labels, "departure", "drawn", self.paper.outcome.label, *misses]
+        rows = [
+            [*s.reading.labels.values(), s.reading.departs, s.drawn, s.outcome, *s.misses.values()]
+            for s in survey
+        ]
+        self.page.data("survey", header, rows)
 
     def _best(self, incumbent: Reading, departs: bool) -> Reading:
         drawn = [each.reading for each in self.survey if each.reading.departs == departs]
@@ -186,6 +211,10 @@ class Study:
         """A target's evidence from the runs that are kept for verdicts."""
         return target.evidence(self.trial(reading))
 
+    def given(self, reading: Reading) -> int:
+        """How many of the paper's own `results` a reading gives, on fresh runs."""
+        return sum(self.fresh(each, reading).passes for each in self.results)
+
     def evidence(self, question: Question, reading: Reading | None = None) -> Evidence:
         """What fresh runs say of a question, once its cost, mechanisms and placebos are checked."""
         reading = reading or self.primary
@@ -230,9 +259,6 @@ class Study:
                     id, statement = f"{each.id}: {name}", f"The {name} in {each.source or each.id}"
                     found.append(replace(each, id=id, statement=statement, target=number, row=row))
         return [each for each in found if not isinstance(each.target, Cost)]
-
-    def missed(self, reading: Reading) -> list[Question]:
-        return [each for each in self.numbers if not self.evidence(each, reading).passes]
 
     def _search(self, question: Question) -> Search:
         asked = [each for each in self.survey if each.drawn and question.id in each.misses]

@@ -1,0 +1,51 @@
+"""Bare answers for a chapter that has not yet written its own with `Page.conclude`."""
+
+from ..._ranks import BETTER, TOO_FEW
+from .study import Study
+
+
+def _can(study: Study) -> str:
+    own = [each for each in study.numbers if not study.is_baseline(each.target)]
+    if not own:
+        return "The paper prints none for its method."
+    found = [[study.evidence(each, reading) for each in own] for reading in study.programs]
+    if any(all(each.counts for each in program) for program in found):
+        return "Yes."
+    if any(each.counts for program in found for each in program):
+        return "Partly."
+    if any(each.passes for program in found for each in program):
+        return "Only in a way that shows nothing."
+    return "No."
+
+
+def _under(study: Study) -> str:
+    if study.nearest == study.primary:
+        return "The primary program is the nearest."
+    return f"The nearest program changes {study.name(study.nearest)}."
+
+
+def _helps(study: Study) -> str:
+    """By the last of the paper's stresses."""
+    last = list(study.paper.stresses)[-1:]
+    words = {
+        each.outcome.word
+        for each in study.stress
+        if each.condition in last and each.reading in study.programs
+    }
+    if not words:
+        return "We did not test that."
+    if BETTER in words:
+        return "Yes." if len(words) == 1 else "Partly."
+    return "Too few runs to tell." if TOO_FEW in words else "No."
+
+
+def answers(study: Study, *remarks: str) -> None:
+    """The three answers in a word or two, each followed by its remark if there is one."""
+    found = {
+        "Can the paper's numbers be had?": _can(study),
+        "Under what reading?": _under(study),
+        "Does the idea help, with the optimum moved and evaluations equal?": _helps(study),
+    }
+    for question, remark in zip(found, remarks, strict=False):
+        found[question] += f" {remark}"
+    study.page.conclude(found)
