@@ -14,7 +14,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 DASHES = ("-", "--", "-.", ":") * 2
 
 
-def _panel(ax: Axes, scores: Scores, problem: str, place: str) -> None:
+def panel(ax: Axes, scores: Scores, problem: str, place: str) -> None:
     for k, name in enumerate(scores.entrants):
         spent, curves = scores.curves(name, problem, place)
         curves = curves[~np.isnan(curves[:, -1])]
@@ -42,7 +42,7 @@ def convergence(scores: Scores) -> Figure:
     for row, problem in zip(axes, scores.problems, strict=True):
         places = scores.places(problem)
         for ax, place in zip(row, places, strict=False):
-            _panel(ax, scores, problem, place)
+            panel(ax, scores, problem, place)
             lines |= {str(line.get_label()): line for line in ax.get_lines()}
         lowest = min(ax.dataLim.ymin for ax in row)
         if 0 < 30 * lowest < max(ax.dataLim.ymax for ax in row):

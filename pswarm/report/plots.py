@@ -12,7 +12,8 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy.stats import binomtest
 
-from .._compare.figure import COLOURS, DASHES
+from .._compare import Comparison
+from .._compare.figure import COLOURS, DASHES, panel
 from .evidence import Evidence
 
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = COLOURS
@@ -68,6 +69,13 @@ def bands(
     low, high = ax.get_ylim()
     if high / low < 10:  # too narrow a range for a log scale's labels
         ax.set_yscale("linear")
+
+
+def convergence(ax: Axes, found: Comparison, problem: str, place: str = "") -> None:
+    """One panel of `Comparison.plot`, by default with the minimum moved."""
+    panel(ax, found, problem, place or found.places(problem)[-1])
+    if 0 < 30 * ax.dataLim.ymin < ax.dataLim.ymax:
+        ax.set_yscale("log")
 
 
 def _rows(ax: Axes, labels: Sequence[str]) -> None:
