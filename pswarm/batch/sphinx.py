@@ -111,7 +111,21 @@ def _with_outputs(notebook: dict[str, Any], executed: dict[str, Any]) -> dict[st
             cells.append(next(outputs) | {"metadata": cell["metadata"]} if is_code else cell)
         if "parameters" in tags(cell):  # show what was set, unless that is only output_dir
             cells += [each for each in injected if "".join(each["source"]).count("=") > 1]
-    return executed | {"cells": cells}
+    return executed | {"cells": _one_fold(cells)}
+
+
+def _one_fold(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Join neighbours whose code is folded, so that one click shows it all."""
+    joined: list[dict[str, Any]] = []
+    for cell in cells:
+        pair = [*joined[-1:], cell]
+        folded = [each for each in pair if "hide-input" in each["metadata"].get("tags", ())]
+        if len(folded) == 2 and not joined[-1]["outputs"]:
+            source = "\n\n".join("".join(each["source"]) for each in pair)
+            joined[-1] = cell | {"source": source}
+        else:
+            joined.append(cell)
+    return joined
 
 
 def _notice(text: str) -> str:
