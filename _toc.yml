@@ -3,6 +3,7 @@ root: book/index
 parts:
   - caption: Before you start
     chapters:
+      - file: book/basics/swarm
       - file: book/judging
   - caption: The five papers
     chapters:
@@ -10,6 +11,7 @@ parts:
         sections:
           - file: book/gradient/theory
           - file: book/gradient/randomness
+          - file: book/gradient/method
           - file: book/gradient/experiment
           - file: book/gradient/ablation
           - file: book/gradient/verdicts

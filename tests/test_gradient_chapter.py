@@ -1,16 +1,59 @@
-"""The gradient chapter: its counts of firings, its traps, and what a few runs may conclude."""
+"""The gradient chapter: its plain code, its firings, its traps, and what a few runs conclude."""
 
+from dataclasses import replace
+
+import lockstep
 import numpy as np
 import pytest
 from scipy.ndimage import minimum_filter
 
 import pswarm
-from pswarm.chapters.gradient import paper
-from pswarm.functions import rosenbrock
+from pswarm.functions import rastrigin, rosenbrock
 from pswarm.methods import Gradient
 from pswarm.report import claims
+from pswarm.report.notebooks import borrow
 from pswarm.report.page import Page
 from pswarm.report.readings import Study
+
+paper = borrow("gradient/experiment")
+STREAMS = {
+    "heading": lockstep.named("heading"),
+    "reverse": lockstep.named("reverse"),
+    "share": lockstep.named("push"),
+}
+
+
+def agree(code, seed, **changes):
+    """Whether the notebook's code and the engine, as the primary program, make the same search."""
+    method = replace(paper.entrants(paper.SPACE.first)[paper.NEW], **changes)
+    problem = rastrigin.off_centre(3), rastrigin.bounds(3), 1200, seed
+    plain = lockstep.plain_points(code.gradient_pso, *problem, STREAMS)
+    return lockstep.same(plain, lockstep.engine_points(method, *problem, particles=20))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_notebooks_method_and_the_engine_evaluate_the_same_points(seed):
+    assert agree(borrow("gradient/method"), seed)
+
+
+@pytest.mark.parametrize(
+    "change", [{"alpha": 0}, {"patience": 0}, {"c_reverse": 1.49445}, {"greedy": True}]
+)
+def test_they_part_if_the_engine_loses_a_mechanism(change):
+    assert not all(agree(borrow("gradient/method"), seed, **change) for seed in range(5))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("reverse, -0.15", "reverse, 0.729"),
+        ("g + share * heading", "g"),
+        ("stall == patience", "0"),,
+    ],
+)
+def test_they_part_if_the_notebook_loses_a_mechanism(old, new):
+    code = lockstep.edited("gradient/method", old, new)
+    assert not all(agree(code, seed) for seed in range(5))
 
 
 def test_each_push_is_one_evaluation_beyond_the_generations():

@@ -1,18 +1,18 @@
 """The real chapters, with something else in their method's place."""
 
 from dataclasses import replace
-from importlib import import_module
 
 import pytest
 
 from pswarm.report import claims
+from pswarm.report.notebooks import borrow
 from pswarm.report.page import Page
 from pswarm.report.readings import Study
 from pswarm.report.readings.placebos import as_printed_for, credited
 from pswarm.report.readings.targets import numbers_in
 
 RUNS = {  # enough for each real method to earn some credit
-    "gradient.paper.PAPER": 2000,
+    "gradient/experiment": 2000,
     "uniform.paper.SMALL": 60,
     "uniform.paper.LARGE": 60,
     "mine_clearing.long_runs.PAPER": 12,
@@ -25,8 +25,8 @@ CREDIT = claims.REPRODUCED, claims.READING_DEPENDENT
 
 
 def load(name):
-    module, _, attribute = name.rpartition(".")
-    paper = getattr(import_module(f"pswarm.chapters.{module}"), attribute)
+    notebook, _, attribute = name.partition(":")
+    paper = getattr(borrow(notebook), attribute or "PAPER")
     return replace(paper, leads=(), stressed={})
 
 
@@ -41,7 +41,7 @@ def crediting(paper):
 
 def credit(name, paper, questions, folder):
     """The ids of the questions that come out reproduced or reading-dependent."""
-    page = Page(f"{name.split('.')[0]}/test", seed=0, runs=RUNS[name], output_dir=folder)
+    page = Page(f"{name.split('/')[0]}/test", seed=0, runs=RUNS[name], output_dir=folder)
     Study(page, replace(paper, questions=questions)).confirm()
     return [c["id"] for c in claims.judge(list(page._claims.values())) if c["verdict"] in CREDIT]
 
@@ -92,7 +92,7 @@ def test_a_placebo_in_the_methods_place_earns_no_credit(name, place, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["gradient.paper.PAPER", "mine_clearing.long_runs.PAPER", "quadratic.paper.PAPER"]
+    "name", ["gradient/experiment", "mine_clearing.long_runs.PAPER", "quadratic.paper.PAPER"]
 )
 def test_a_rivals_printed_numbers_do_not_pass_as_the_methods(name, tmp_path):
     paper = load(name)
@@ -109,7 +109,7 @@ def test_a_rivals_printed_numbers_do_not_pass_as_the_methods(name, tmp_path):
 @pytest.mark.parametrize(
     ("name", "id"),
     [
-        ("gradient.paper.PAPER", "more-reliable"),
+        ("gradient/experiment", "more-reliable"),
         ("mine_clearing.ablation.PAPER", "escapes"),
     ],
 )
