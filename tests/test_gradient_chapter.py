@@ -48,7 +48,7 @@ def test_they_part_if_the_engine_loses_a_mechanism(change):
     [
         ("reverse, -0.15", "reverse, 0.729"),
         ("g + share * heading", "g"),
-        ("stall == patience", "0"),,
+        ("stall == patience", "0"),
     ],
 )
 def test_they_part_if_the_notebook_loses_a_mechanism(old, new):

@@ -86,6 +86,12 @@ def _result(found: Record | None) -> Markup:
     return Markup("<br>".join(lines))
 
 
+def _placebo(found: Record | None) -> str:
+    if found is None:
+        return ""
+    return "passes too" if found["holds"] else "fails"
+
+
 def _numbers(claim: Record) -> str:
     """A small table: a column for each program, and a row for each case and each placebo."""
     programs = _programs(claim)
@@ -102,8 +108,7 @@ def _numbers(claim: Record) -> str:
         rows.append(["The claim", *map(_result, columns.values())])
     for name in dict.fromkeys(x for each in programs.values() for x in each.get("placebos", {})):
         tried = (each.get("placebos", {}).get(name) for each in columns.values())
-        cells = [each and ("passes too" if each["holds"] else "fails") for each in tried]
-        rows.append([f"Placebo: {name}", *cells])
+        rows.append([f"Placebo: {name}", *map(_placebo, tried)])
 
     if len(rows) == len(columns) == 1:
         shown = f"<p>{rows[0][1]}</p>"

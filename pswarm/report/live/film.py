@@ -81,7 +81,7 @@ class Film:
 
     def _landscape(self) -> str:
         """A grey picture, shaded by rank so that any function shows its shape."""
-        across, up = np.linspace(*self.bounds.T, PIXELS).T
+        across, up = np.linspace(self.bounds[:, 0], self.bounds[:, 1], PIXELS).T
         heights = np.array([[self.func(np.array([x, y])) for x in across] for y in up[::-1]])
         shades = np.searchsorted(np.quantile(heights, np.linspace(0, 1, 17)[1:-1] ** 1.5), heights)
         picture = io.BytesIO()
