@@ -1,5 +1,5 @@
 // The player for a recorded search. `data` is made by film.py.
-const SIZE = 360, PAUSE = 450, INK = "#111";
+const SIZE = 320, PAUSE = 450, INK = "#111";
 const KINDS = [["#D55E00", "M-6 -6H6V6H-6Z"], ["#009E73", "M0 -8L7 5H-7Z"], ["#CC79A7", "M0 -8L8 0L0 8L-8 0Z"]];
 const STAR = "M0 -9L2 -3L8.5 -3L3.5 1L5.5 7.5L0 3.5L-5.5 7.5L-3.5 1L-8.5 -3L-2 -3Z";
 const DOT = "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0", CROSS = "M-5 -5L5 5M-5 5L5 -5", PLUS = "M-3 0H3M0 -3V3";
@@ -13,10 +13,7 @@ const styles = {
 const [particle, memory, leader, minimum] = Object.values(styles);
 data.kinds.forEach((name, k) => { styles[name] = {d: KINDS[k][1], fill: "none", stroke: KINDS[k][0], "stroke-width": 2}; });
 
-const left = make(root, "div"), right = make(root, "div");
-const picture = make(left, "svg", {viewBox: `0 0 ${SIZE} ${SIZE}`, role: "img", "aria-label": "The particles on their landscape", style: "overflow: hidden"});
-const ground = make(picture, "image", {href: data.landscape, preserveAspectRatio: "none"}), marks = make(picture, "g");
-const extent = make(left, "small");
+const left = make(root, "div", {style: "flex-grow: 4"}), right = make(root, "div");
 const play = button(right, "Play", () => timer ? pause() : start());
 button(right, "Back", () => { pause(); show(at - 1); });
 button(right, "Step", () => { pause(); show(at + 1); });
@@ -42,16 +39,23 @@ function gauge({name, low, high, ticks}) {
   return k => dot.setAttribute("transform", `translate(${chart.x(k)} ${chart.y(points[k][1])})`);
 }
 
+// The landscape within some bounds, on labelled axes. Returns a layer to draw on, SIZE units wide.
+function scene([across, up]) {
+  left.replaceChildren();
+  const axis = (label, [low, high]) => ({label, low, high, ticks: [low, (low + high) / 2, high].map(x => +x.toPrecision(3))});
+  const plot = axes(left, 340, axis("x₁ (darker is lower)", across), axis("x₂", up), "The particles on their landscape");
+  return make(plot.svg, "svg", {x: 54, y: 8, width: 296, height: 296, viewBox: `0 0 ${SIZE} ${SIZE}`});
+}
+
 function show(k) {
   at = position.value = Math.max(0, Math.min(last, k));
-  const frame = frames[at], before = frames[at - 1], [[x0, x1], [y0, y1]] = frame.view;
+  const frame = frames[at], before = frames[at - 1], layer = scene(frame.view), [[x0, x1], [y0, y1]] = frame.view;
   const place = ([x, y]) => [SIZE * (x - x0) / (x1 - x0), SIZE * (y1 - y) / (y1 - y0)];
-  const put = (point, style) => make(marks, "path", {...style, transform: `translate(${place(point)})`});
-  const line = (points, style) => make(marks, "path", {...style, fill: "none", d: "M" + points.map(place).join("L")});
+  const put = (point, style) => make(layer, "path", {...style, transform: `translate(${place(point)})`});
+  const line = (points, style) => make(layer, "path", {...style, fill: "none", d: "M" + points.map(place).join("L")});
 
-  const [[west, east], [south, north]] = data.bounds, [x, y] = place([west, north]), [across, down] = place([east, south]);
-  for (const [name, value] of Object.entries({x, y, width: across - x, height: down - y})) ground.setAttribute(name, value);
-  marks.replaceChildren();
+  const [[west, east], [south, north]] = data.bounds, [x, y] = place([west, north]), [x2, y2] = place([east, south]);
+  make(layer, "image", {href: data.landscape, preserveAspectRatio: "none", x, y, width: x2 - x, height: y2 - y});
   put(data.minimum, minimum);
   if (before && frame.moved) frame.x.forEach((point, i) => line([before.x[i], point], {stroke: "#0072B266"}));
   frame.p.forEach(point => put(point, memory));
@@ -60,7 +64,6 @@ function show(k) {
   for (const [name, points] of Object.entries(frame.marked)) points.forEach(point => put(point, styles[name]));
   put(frame.g, leader);
 
-  extent.textContent = `Across: x₁ from ${number(x0)} to ${number(x1)}. Up: x₂ from ${number(y0)} to ${number(y1)}. Darker is lower.`;
   reading.textContent = frame.note;
   cursors.forEach(move => move(at));
 }
