@@ -3,50 +3,97 @@
 import io
 import shutil
 import sys
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from playwright.sync_api import sync_playwright
-from pypdf import PdfWriter
+import yaml
+from playwright.sync_api import Page, sync_playwright
+from pypdf import PdfReader, PdfWriter
 
 from ..engine import files
 from ..report.book import book_root
-from .catalogue import pages
 
-# Unfold everything but the set-up code and the verdicts that each chapter's last page repeats, and
-# drop links that would point at this machine's files.
-PREPARE = """async () => {
-    await window.MathJax?.startup?.promise;
-    document.querySelectorAll(".tag_hide-input").forEach(cell => cell.querySelector("details")?.remove());
-    document.querySelectorAll(".pswarm-verdicts").forEach(each => each.remove());
-    document.querySelectorAll("article details").forEach(each => { each.open = true; });
-    document.querySelectorAll("a").forEach(a => { if (a.protocol == "file:") a.removeAttribute("href"); });
-    await document.fonts.ready;
-    return document.querySelector("article h1").firstChild.textContent;
-}"""
+FOOTER = '<p style="width:100%; text-align:center; font-size:9px" class="pageNumber"></p>'
+NUMBER_THE_CONTENTS = """numbers => document.querySelectorAll(".pdf-contents span")
+    .forEach((span, k) => { span.textContent = numbers[k]; })"""
+
+
+class Entry(NamedTuple):
+    """A line of the contents."""
+
+    file: str
+    part: str = ""
+    within: bool = False  # the chapter above it
+
+    @property
+    def name(self) -> str:
+        """Its id in the PDF."""
+        return self.file.replace("/", "-")
+
+
+def _entries(toc: dict) -> Iterator[Entry]:
+    yield Entry(toc["root"])
+    for part in toc["parts"]:
+        for chapter in part["chapters"]:
+            yield Entry(chapter["file"], part["caption"])
+            for section in chapter.get("sections", ()):
+                yield Entry(section["file"], part["caption"], within=True)
+
+
+def _gather(tab: Page, html: Path, entries: list[Entry]) -> list[str]:
+    """Put the whole book into the tab. Returns the titles of its pages."""
+    pages = []
+    for entry in entries:
+        path = (html / f"{entry.file}.html").resolve()
+        page = {"name": entry.name, "address": path.as_uri(), "html": path.read_text("utf-8")}
+        pages.append(page | entry._asdict())
+    config = yaml.safe_load((book_root() / "_config.yml").read_text("utf-8"))
+    book = {"title": config["title"], "author": config["author"], "pages": pages}
+    tab.goto(pages[0]["address"])
+    return tab.evaluate(Path(__file__).with_suffix(".js").read_text("utf-8"), book)
+
+
+def _print(tab: Page) -> PdfReader:
+    printed = tab.pdf(
+        format="A4",
+        margin={"top": "16mm", "bottom": "18mm", "left": "16mm", "right": "16mm"},
+        scale=0.8,
+        print_background=True,
+        display_header_footer=True,
+        header_template="<p></p>",
+        footer_template=FOOTER,
+    )
+    return PdfReader(io.BytesIO(printed))
+
+
+def _first_pages(printed: PdfReader, entries: list[Entry]) -> list[int]:
+    """Where each entry begins, counting from 0."""
+    places = printed.named_destinations
+    return [printed.get_destination_page_number(places[f"/{e.name}"]) or 0 for e in entries]
 
 
 def write(html: Path, target: Path) -> None:
     if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):
         sys.exit("a PDF needs chromium or google-chrome on the PATH")
-    book, chapter = PdfWriter(), None
+    entries = list(_entries(yaml.safe_load((book_root() / "_toc.yml").read_text("utf-8"))))
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         tab = browser.new_page(reduced_motion="reduce", color_scheme="light")
-        for name in pages(book_root()):
-            tab.goto((html / f"{name}.html").resolve().as_uri())
-            title, first = tab.evaluate(PREPARE), len(book.pages)
-            margin: Any = dict.fromkeys(("top", "bottom", "left", "right"), "16mm")
-            printed = tab.pdf(format="A4", margin=margin, print_background=True, scale=0.85)
-            book.append(io.BytesIO(printed))
-            inside = chapter is not None and Path(name).parent == chapter[0]
-            mark = book.add_outline_item(
-                title=title, page_number=first, parent=chapter[1] if chapter and inside else None
-            )
-            if name.endswith("/index") and name.count("/") == 2:
-                chapter = Path(name).parent, mark
-    book.compress_identical_objects()
-    book.write(content := io.BytesIO())
+        tab.emulate_media(media="print")
+        titles = _gather(tab, html, entries)
+        firsts = _first_pages(_print(tab), entries)  # only a printing can tell
+        tab.evaluate(NUMBER_THE_CONTENTS, [first + 1 for first in firsts])
+        book = PdfWriter(clone_from=_print(tab))
+
+    chapter = None
+    for entry, title, first in zip(entries, titles, firsts, strict=True):
+        if entry.within:
+            book.add_outline_item(title=title, page_number=first, parent=chapter)
+        else:
+            chapter = book.add_outline_item(title=title, page_number=first)
+    content = io.BytesIO()
+    book.write(content)
     files.write_whole(target, content.getvalue())
     print(f"{target}: {len(book.pages)} pages")
 
