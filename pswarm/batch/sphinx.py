@@ -140,12 +140,15 @@ def _fill(app: Sphinx, tree: nodes.document, page: str) -> None:
         node.replace_self(nodes.raw("", content, format="html"))
 
 
-def _describe_images(app: Sphinx, tree: nodes.document, page: str) -> None:
-    """Use each figure's caption as its alternative text."""
-    for image in tree.findall(nodes.image):
+def _frame_images(app: Sphinx, tree: nodes.document, page: str) -> None:
+    """Use each figure's caption as its alternative text, and let it scroll on a phone."""
+    for image in list(tree.findall(nodes.image)):
         after = image.next_node(nodes.raw, descend=False, siblings=True)
         if after is not None and "pswarm-caption" in after.astext():
             image["alt"] = html.unescape(re.sub("<[^>]*>", "", after.astext()))
+            frame = nodes.container(classes=["pswarm-figure"])
+            image.parent.replace(image, frame)
+            frame.append(image)
 
 
 def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
@@ -165,6 +168,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", _substitute)
     app.connect("env-get-outdated", _everything)
     app.connect("doctree-resolved", _fill)
-    app.connect("doctree-resolved", _describe_images)
+    app.connect("doctree-resolved", _frame_images)
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True}

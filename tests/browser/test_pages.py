@@ -14,7 +14,7 @@ FAULTS = r"""() => {
     report("maths not typeset", all("article .math").filter(e => !e.querySelector("mjx-container")));
     report("maths error", all("mjx-merror"));
     report("image not loaded", all("img").filter(e => !e.naturalWidth));
-    report("figure without a description", all("article .cell_output > img").filter(e => e.alt.length < 20 || e.alt.includes(".png")));
+    report("figure without a description", all("article .cell_output img").filter(e => e.alt.length < 20 || e.alt.includes(".png")));
     report("empty value", all(".pasted-text").filter(e => /^(|none|nan)$/.test(e.textContent.trim())));
     report("warning or error shown", all(".output.stderr, .output.traceback, .problematic"));
     const prose = document.querySelector("article").cloneNode(true);
@@ -24,6 +24,9 @@ FAULTS = r"""() => {
     const width = document.documentElement.clientWidth;
     const scrolls = e => e && e.tagName != "ARTICLE" && (["auto", "scroll", "hidden"].includes(getComputedStyle(e).overflowX) || scrolls(e.parentElement));
     report("overflows", all("article *").filter(e => e.getBoundingClientRect().right > width + 1 && !scrolls(e.parentElement)).slice(0, 1));
+    const wider = e => e.scrollWidth > e.clientWidth + 1;
+    report("formula cut off", all("article div.math").filter(e => [e, ...e.querySelectorAll("mjx-container")].some(wider)));
+    report("labels too small", all("article .cell_output img").filter(e => e.checkVisibility() && e.width < 0.8 * e.getAttribute("width")));
     if (document.documentElement.scrollWidth > width + 1) faults.push("the page scrolls sideways");
     return faults;
 }"""
@@ -41,18 +44,47 @@ def test_a_page_is_whole(visit, screenshot, name):
     assert tab.locator(".tag_hide-input + .tag_hide-input").count() == 0
 
 
-def test_the_pdf_has_every_page_with_its_tables_verdicts_and_figures():
+@pytest.fixture(scope="module")
+def pdf():
     book = PdfReader(book_root() / "_build/pswarm.pdf")
-    text = re.sub(r"\s+", "", "".join(page.extract_text() for page in book.pages))
-    count = lambda marks: sum(count(m) if isinstance(m, list) else 1 for m in marks)  # noqa: E731
-    assert count(book.outline) == len(pages(book_root()))
+    return book, [page.extract_text() for page in book.pages]
+
+
+def squeezed(text):
+    return re.sub(r"\s+", "", text)
+
+
+def test_the_pdf_has_its_tables_verdicts_and_still_pictures(pdf):
+    text = squeezed("".join(pdf[1]))
     for words in (
         "reading-dependent",
         "table1.gradient.success",
         "1168.5",
         "Generation8.",
+        "Generation12.",
         "Radiusatthemeanpull",
         "均匀",
     ):
         assert words in text
-    assert "IPython" not in text and "\\omega" not in text
+    for words in "IPython", "\\omega", "PlayBack", "Restart", "needsscripts", "Showthecode":
+        assert words not in text
+
+
+def test_the_pdf_has_a_title_true_contents_and_page_numbers(pdf):
+    book, texts = pdf
+    assert texts[0].startswith(book.metadata.title) and texts[1].startswith("Contents")
+    assert all(text.endswith(str(number)) for number, text in enumerate(texts, 1))
+    marks = [m for each in book.outline for m in (each if isinstance(each, list) else [each])]
+    assert len(marks) == len(pages(book_root()))
+    for mark in marks:
+        place = book.get_destination_page_number(mark)
+        assert squeezed(texts[place]).startswith(squeezed(mark.title))
+        assert f"{squeezed(mark.title)}{place + 1}" in squeezed(texts[1])
+
+
+def test_every_link_in_the_pdf_leads_somewhere(pdf):
+    book, _ = pdf
+    links = [each.get_object() for page in book.pages for each in page.get("/Annots", ())]
+    inner = [link["/Dest"] for link in links if "/Dest" in link]
+    assert len(inner) > 200 and set(inner) <= set(book.named_destinations)
+    assert all(link["/A"]["/URI"].startswith("https:") for link in links if "/Dest" not in link)
