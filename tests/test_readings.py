@@ -328,7 +328,11 @@ def test_the_boundary_parameter_pins_its_setting():
 
 def test_the_story_names_what_matters_saves_the_survey_and_answers(judged, tmp_path):
     study, _ = judged(paper("12.0", "9.0"), runs=2000)
+    story.settings(study)
+    story.calibration(study)
     story.survey(study)
+    story.numbers(study, "Table 1.", {"mean": {"the method": "new"}})
+    story.stress(study, "Moved.")
     story.answers(study)
     study.page.finish()
     shares = story.influence(study)
