@@ -68,7 +68,7 @@ def test_lab_opens_on_the_start_page_and_notices_a_changed_parameter(browser, la
 
 
 @pytest.mark.parametrize(
-    "name", os.environ.get("NOTEBOOKS", "gradient/theory gradient/experiment").split()
+    "name", os.environ.get("NOTEBOOKS", "gradient/theory gradient/method").split()
 )
 def test_a_notebook_reads_properly_in_lab(browser, lab, screenshot, name):
     tab = run_all(browser, f"{lab[0]}/lab/tree/{name}.ipynb?reset&token={lab[1]}")
@@ -82,7 +82,7 @@ def test_a_notebook_reads_properly_in_lab(browser, lab, screenshot, name):
     )
     for figure in notebook.locator(".pswarm-live:not([data-figure=swarm])").all():
         before = figure.locator(".reading").inner_text()
-        figure.locator("input, select").first.press("ArrowDown")
+        figure.locator("input").first.press("ArrowUp")
         assert figure.locator(".reading").inner_text() != before
     assert notebook.locator(".jp-OutputArea-output.jp-RenderedMarkdown").count() > 0
     tab.close()

@@ -1,19 +1,19 @@
 """Operating each live figure, and comparing what it shows with Python's values."""
 
-import csv
+import json
 import re
 
 import numpy as np
 import pytest
 
 import pswarm
+from pswarm.batch.catalogue import notebooks
 from pswarm.report.book import book_root
 from pswarm.report.live.swarm import LANDSCAPES, SETTINGS
 from pswarm.report.text import number
 
-SURVEYS = (
-    "gradient/experiment uniform/small_swarms mine_clearing/long_runs quadratic/swarm fuzzy/girder"
-)
+PAPERS = "gradient", "uniform", "mine_clearing", "quadratic", "fuzzy"
+FILMS = [each.name for each in notebooks(book_root()) if "Film(" in each.source]
 
 
 @pytest.mark.filterwarnings("ignore::pswarm.UnstableWarning")
@@ -40,30 +40,38 @@ def test_the_swarm_makes_the_librarys_own_run(visit, landscape):
     )
 
 
-@pytest.mark.parametrize("name", SURVEYS.split())
-def test_the_readings_show_the_survey(visit, name):
-    figure = visit(f"book/{name}").locator("[data-figure=readings]")
-    rows = list(
-        csv.DictReader(
-            (book_root() / f"_build/run/{name}/survey.csv").read_text("utf-8").splitlines()
-        )
-    )
-    outcome = list(rows[0])[list(rows[0]).index("drawn") + 1]
-    menu = figure.locator("select").first
-    menu.press("ArrowDown")
-    found = [
-        float(row[outcome]) for row in rows if row[menu.get_attribute("name")] == menu.input_value()
-    ]
-    median, low, high = (number(f(found)) for f in (np.median, min, max))
-    assert f"{len(found)} readings: median {median}, from {low} to {high}." in figure.inner_text()
-    figure.get_by_role("button", name="Primary program").click()
-    assert f"One reading: {number(float(rows[0][outcome]))}." in figure.inner_text()
+def test_each_paper_has_a_film():
+    assert set(PAPERS) <= {name.split("/")[0] for name in FILMS}
+
+
+@pytest.mark.parametrize("name", FILMS)
+def test_the_player_steps_through_what_was_recorded(visit, name):
+    figure = visit(f"book/{name}").locator("[data-figure=player]").first
+    script = figure.locator("script").text_content()
+    data = json.JSONDecoder().raw_decode(script.rpartition("parentElement, ")[2])[0]
+    notes, reading = [frame["note"] for frame in data["frames"]], figure.locator(".reading")
+    for button, frame in ("Back", 0), ("Step", 1), ("Step", 2), ("Back", 1):
+        figure.get_by_role("button", name=button).click()
+        assert reading.text_content() == notes[frame]
+
+    figure.locator("[name=frame]").fill(str(data["still"]))
+    frame = data["frames"][data["still"]]
+    low, high = np.transpose(frame["view"])
+    across, up = (frame["g"] - low) / (high - low)
+    star = figure.locator("svg svg > path").last.get_attribute("transform")
+    place = [float(x) for x in star.removeprefix("translate(").rstrip(")").split(",")]
+    assert place == pytest.approx([320 * across, 320 * (1 - up)])
+
+    figure.locator("[name=frame]").fill(str(len(notes) - 3))
+    figure.get_by_role("button", name="Play").click()
+    figure.get_by_role("button", name="Play").wait_for()  # it stops at the end
+    assert reading.text_content() == notes[-1]
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
 @pytest.mark.parametrize(
     ("name", "kind"),
-    [("index", "swarm"), ("gradient/theory", "map"), ("uniform/small_swarms", "readings")],
+    [("index", "swarm"), ("gradient/theory", "map"), ("gradient/method", "player")],
 )
 def test_a_figure_is_legible_in_both_themes(visit, screenshot, theme, name, kind):
     tab = visit(f"book/{name}", color_scheme=theme)
