@@ -53,6 +53,15 @@ def test_notebooks_have_short_cells_and_nothing_that_only_sphinx_can_show(notebo
             assert not re.search(r"\{[\w:]+\}`|```\{|\$\$ \(", "".join(cell["source"]))
 
 
+@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda notebook: notebook.name)
+def test_an_answer_is_code_and_a_notebook_writes_its_own_sentences(notebook):
+    for cell in json.loads(notebook.source)["cells"]:
+        code = "".join(cell["source"])
+        assert "story.answers" not in code
+        if "answer" in cell["metadata"].get("tags", ()):
+            assert "page.write" not in code
+
+
 def test_every_cell_can_be_run_twice(tmp_path):
     shutil.copytree(ROOT / "book", tmp_path / "book")
     shutil.copy(ROOT / "_toc.yml", tmp_path)
@@ -117,6 +126,7 @@ def test_the_installed_wheel_builds_the_whole_book_at_a_tiny_size(tmp_path):
     assert {record["parameters"]["seed"] for record in records} == {7}
     assert len({claim["id"] for claim in claims}) == len(claims)
     assert {claim["verdict"] for claim in claims} == set(VERDICTS)
+    assert not [c["id"] for c in claims if not c["evidence_for"] and not c["summary"]]
     released = (Path(__file__).parent / "data" / "claim-ids.txt").read_text().split()
     assert set(released) <= {claim["id"] for claim in claims}
     assert len((out / "scorecard.csv").read_text(encoding="utf-8").splitlines()) == len(claims) + 1
