@@ -3,10 +3,10 @@
 import base64
 import io
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from inspect import cleandoc, getsource
-from textwrap import dedent
-from typing import Any, TypeVar
+from textwrap import dedent, shorten
+from typing import TypeVar
 
 import matplotlib.pyplot as plt
 from IPython.display import HTML, Markdown, display
@@ -24,12 +24,12 @@ class Canvas:
         self._unmet: dict[str, None] = {}
         self._step: tuple[int, int] = (0, 0)
 
-    def write(self, prose: str, *, when: Any = True) -> None:
+    def write(self, prose: str, *, when: object = True) -> None:
         """Show Markdown with computed numbers in it. If it is true only `when` …, see `expect`."""
         self.expect(when, cleandoc(prose))
         display(Markdown(cleandoc(prose)))
 
-    def expect(self, condition: Any, sentence: str) -> None:
+    def expect(self, condition: object, sentence: str) -> None:
         """Check a sentence against the result that it rests on.
 
         If the condition fails, the page says so, and a default build of the book fails.
@@ -38,11 +38,11 @@ class Canvas:
         self._unmet.pop(sentence, None)
         if not condition:
             self._unmet[sentence] = None
-            start = text.escape(sentence[:70] + "…" * (len(sentence) > 70))
+            start = text.escape(shorten(sentence, 70, placeholder="…"))
             note = f"This run does not bear out “{start}”, which was written for the default run."
             display(HTML(f'<div class="admonition warning"><p><b>{note}</b></p></div>'))
 
-    def source(self, *objects: Any) -> None:
+    def source(self, *objects: Callable[..., object]) -> None:
         """Show the library's own code for these functions or methods."""
         code = "\n".join(dedent(getsource(each)) for each in objects)
         display(Markdown(f"```python\n{code}```"))
@@ -86,8 +86,8 @@ class Canvas:
     def table(
         self,
         caption: str,
-        header: Iterable[Any],
-        rows: Iterable[Iterable[Any]],
+        header: Iterable[object],
+        rows: Iterable[Iterable[object]],
         digits: int = 3,
         *,
         folded: str = "",

@@ -6,7 +6,7 @@ from copy import deepcopy
 from typing import Any
 
 from IPython.core.getipython import get_ipython
-from IPython.display import HTML, Markdown, display
+from IPython.display import HTML, DisplayHandle, Markdown, display
 
 from .text import escape
 
@@ -46,12 +46,12 @@ class Session:
     """A status line for long cells, and a notice when a parameter changes under an open page."""
 
     def __init__(self) -> None:
-        self._line: Any = None
+        self._line: DisplayHandle | None = None
         self._shown_at = 0.0
-        self._given: dict[str, Any] = {}
+        self._given: dict[str, object] = {}
         self._listening = False
 
-    def watch(self, given: Mapping[str, Any]) -> None:
+    def watch(self, given: Mapping[str, object]) -> None:
         if not is_live():
             return
         shell: Any = get_ipython()
@@ -71,7 +71,7 @@ class Session:
             self._line = display(line, display_id=True)
         self._shown_at = time.monotonic()
 
-    def _after_cell(self, result: Any) -> None:
+    def _after_cell(self, result: object) -> None:
         if self._line:
             self._line.update(HTML(""))
             self._line = None

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy import ndarray
@@ -85,9 +84,7 @@ def similar(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
     return _similar([(a, b)], f"{_medians(a, b, names)}; {names[0]} is lower")
 
 
-def pooled(
-    test: Callable[..., Evidence], pairs: list[tuple[Any, Any]], names: Names = SIDES
-) -> Evidence:
+def pooled(test: Callable[..., Evidence], pairs: list[Pair], names: Names = SIDES) -> Evidence:
     """`lower` or `similar` over several problems at once, on ranks within each problem."""
     lead = f"over {len(pairs)} problems, {names[0]} is lower than {names[1]}"
     if test is lower:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy import ndarray
@@ -26,8 +25,8 @@ class Evidence:
     """What one reading says about one claim. A test has a `p`, and `judge` decides it."""
 
     kind: str
-    paper: Any
-    ours: Any
+    paper: float | str | bool
+    ours: float | str | None
     shown: str  # our side, in words
     holds: bool | None = None
     p: float | None = None
@@ -62,11 +61,9 @@ class Evidence:
 def left_out(values: ndarray) -> str:
     """A remark on the runs that a mean leaves out because they have no value."""
     missing = np.isnan(values).sum()
-    return (
-        f", over the {len(values) - missing:,} of {len(values):,} runs that count"
-        if missing
-        else ""
-    )
+    if not missing:
+        return ""
+    return f", from {len(values) - missing:,} of {len(values):,} runs"
 
 
 def rounding(printed: str) -> tuple[float, float]:
@@ -84,11 +81,12 @@ def _direction(ours: float, paper: float) -> str:
 def exact(printed: str, ours: float, *, refutes: bool = False) -> Evidence:
     """A number that should match to its printed digits. A miss by arithmetic alone `refutes`."""
     value, slack = rounding(printed)
+    unit = "%" if printed.endswith("%") else ""
     return Evidence(
         "proof" if refutes else "exact",
         value,
         float(ours),
-        number(float(ours), 5) + "%" * printed.endswith("%"),
+        number(float(ours), 5) + unit,
         holds=bool(abs(ours - value) <= slack * (1 + 1e-9)),
         otherwise=_direction(ours, value),
         printed=printed,
@@ -96,19 +94,19 @@ def exact(printed: str, ours: float, *, refutes: bool = False) -> Evidence:
     )
 
 
-def proof(holds: Any, shown: str, paper: str = "") -> Evidence:
+def proof(holds: object, shown: str, paper: str = "") -> Evidence:
     """A statement that the page proves or contradicts."""
     return Evidence("proof", paper or True, shown, shown, holds=bool(holds), printed=paper)
 
 
-def observed(holds: Any, shown: str, paper: str = "") -> Evidence:
+def observed(holds: object, shown: str, paper: str = "") -> Evidence:
     """A statement checked by a calculation that, if it fails, falls short of a disproof."""
     return replace(proof(holds, shown, paper), kind="exact")
 
 
 def untestable(missing: str, paper: str = "", ours: str = "") -> Evidence:
     """A claim for which the text gives too little. Say what is `missing`."""
-    shown = f"{missing}{f' ({ours})' if ours else ''}"
+    shown = f"{missing} ({ours})" if ours else missing
     return Evidence("untestable", paper or True, ours or None, shown, printed=paper)
 
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from IPython.display import HTML, DisplayHandle, display
 from myst_nb import glue
+from numpy import ndarray
 
 from .._compare import Comparison, compare
 from .._repeat import Runs, repeat
@@ -20,7 +21,7 @@ from .canvas import Canvas
 from .cells import SESSION, Names
 from .claims import VERDICTS, Claim, Evidence, judge
 from .parameters import Rules
-from .verdicts import Search
+from .verdicts import Record, Search
 
 COLUMNS = ("fun", "nfev", "nit", "success")
 OUTDATED = "(Written for the default run. This run does not bear it out.)"
@@ -38,7 +39,7 @@ class Page(Canvas):
     runs the page warns that its verdicts are weak.
     """
 
-    def __init__(self, name: str, *rules: Rules, enough: int = 30, **given: Any) -> None:
+    def __init__(self, name: str, *rules: Rules, enough: int = 30, **given: object) -> None:
         if (running := os.environ.get(RUNNING, name)) != name:
             raise ValueError(f"the notebook {running} must name its Page {running!r}, not {name!r}")
         super().__init__()
@@ -57,10 +58,10 @@ class Page(Canvas):
         self._ids, self._labels = Names(), Names()
         self._conclusions: dict[str, str] = {}
         self._findings: dict[str, Finding] = {}
-        self._values: dict[str, Any] = {}
-        self._runs: dict[str, list[tuple[Any, ...]]] = {}
-        self._compared: dict[str, list[list[Any]]] = {}
-        self._tables: dict[str, tuple[Sequence[str], list[Sequence[Any]]]] = {}
+        self._values: dict[str, str] = {}
+        self._runs: dict[str, list[tuple[object, ...]]] = {}
+        self._compared: dict[str, list[list[object]]] = {}
+        self._tables: dict[str, tuple[Sequence[str], list[Sequence[object]]]] = {}
         plots.use_style()
         if self.weak:
             display(HTML(scorecard.weak_warning([f"this notebook (runs = {self.runs})"])))
@@ -93,24 +94,24 @@ class Page(Canvas):
         self.data("compare", ["comparison", *found.rows[0]], every_row)
         return found
 
-    def keep_runs(self, label: str, found: Mapping[str, Any]) -> None:
+    def keep_runs(self, label: str, found: Mapping[str, ndarray]) -> None:
         """Record runs that were made in another way, if they have the columns of runs.csv."""
         if all(name in found for name in COLUMNS):
             rows = zip(*(found[name].tolist() for name in COLUMNS), strict=True)
             self._runs[label] = [(label, k, *row) for k, row in enumerate(rows)]
 
-    def data(self, name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    def data(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Keep further data, to be written as `name`.csv."""
         self._tables[name] = header, list(rows)
 
-    def say(self, digits: int = 3, **values: Any) -> None:
+    def say(self, digits: int = 3, **values: object) -> None:
         """Make computed values available to the book's Markdown pages, through MyST's `glue`."""
         shown = {name: text.number(value, digits) for name, value in values.items()}
         for name, value in shown.items():
             glue(name, value, display=False)
         self._values |= shown
 
-    def conclude(self, answers: Mapping[str, str], *, when: Any = True) -> None:
+    def conclude(self, answers: Mapping[str, str], *, when: object = True) -> None:
         """Show plain answers by question, and keep them for the `{answers}` directive.
 
         `when` is as in `write`.
@@ -161,7 +162,7 @@ class Page(Canvas):
         self.claim(id, source, statement, primary, dict(others), **placing)
 
     def finding(
-        self, id: str, verdict: str | tuple[str, ...], prose: str, *, when: Any = True
+        self, id: str, verdict: str | tuple[str, ...], prose: str, *, when: object = True
     ) -> None:
         """Show a recorded claim, and say in a sentence or two of plain text what we find.
 
@@ -176,7 +177,7 @@ class Page(Canvas):
         self._findings[id] = Finding(verdicts if when else (), display(HTML(""), display_id=True))
         self._judge()
 
-    def _judge(self) -> tuple[list[dict[str, Any]], list[str]]:
+    def _judge(self) -> tuple[list[Record], list[str]]:
         """The claims' records, and the findings whose words do not suit them.
 
         A page's tests are corrected together, so the findings above are shown afresh.

@@ -14,7 +14,7 @@ from ..engine.kernels.motion import BOUNDARIES
 from ..methods import METHODS
 
 MOST_RUNS = 10_000
-Check = Callable[[str, Any], Any]  # takes a name and a value, and returns the value or raises
+Check = Callable[[str, object], object]  # takes a name and a value, and returns the value or raises
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Rules:
     together: Callable[[Mapping[str, Any]], None] = lambda given: None
 
 
-def _number(value: Any) -> Any:
+def _number(value: object) -> object:
     if isinstance(value, str):
         for kind in (int, float):
             with suppress(ValueError):
@@ -45,35 +45,35 @@ def _number(value: Any) -> Any:
     return value
 
 
-def _items(value: Any) -> list[Any]:
+def _items(value: object) -> list[object]:
     if isinstance(value, str):
         return re.findall(r"""[^\s,;\[\]()'"]+""", value)
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
-def text(name: str, value: Any) -> str:
+def text(name: str, value: object) -> str:
     if isinstance(value, bool | list | dict) or value is None:
         raise ValueError(f"{name} must be text, not {value!r}")
     return str(value)
 
 
-def words(name: str, value: Any) -> list[str]:
+def words(name: str, value: object) -> list[str]:
     return [text(name, item) for item in _items(value)]
 
 
-def flag(name: str, value: Any) -> bool:
+def flag(name: str, value: object) -> bool:
     word = str(value).lower()
     if word not in ("true", "false", "yes", "no", "on", "off", "1", "0"):
         raise ValueError(f"{name} must be true or false, not {value!r}")
     return word in ("true", "yes", "on", "1")
 
 
-def numbers(name: str, value: Any) -> list[float]:
+def numbers(name: str, value: object) -> list[float]:
     flat = [x for item in _items(value) for x in _items(item)]
     return [checks.number(name, _number(item)) for item in flat]
 
 
-def positive(name: str, value: Any) -> float:
+def positive(name: str, value: object) -> float:
     return checks.positive(name, _number(value))
 
 
@@ -82,7 +82,7 @@ def whole(least: int, most: int = 2**62) -> Check:
 
 
 def one_of(options: Iterable[str]) -> Check:
-    def rule(name: str, value: Any) -> str:
+    def rule(name: str, value: object) -> str:
         checks.choice(name, value, options)
         return str(value)
 
@@ -101,7 +101,7 @@ SHARED: dict[str, Check] = {  # these mean the same in every chapter
 }
 
 
-def check(name: str, value: Any, default: Any = None, rules: Rules | None = None) -> Any:
+def check(name: str, value: object, default: object = None, rules: Rules | None = None) -> Any:
     """The value as its notebook needs it. A name with no rule goes by the type of its default."""
     own = {} if rules is None else dict.fromkeys(rules.files, text) | dict(rules.each)
     if rule := own.get(name) or SHARED.get(name):

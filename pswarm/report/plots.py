@@ -1,11 +1,12 @@
 """The book's one style of figure, and the plots that several chapters use."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy import ndarray
@@ -49,7 +50,7 @@ def grid(
 
 def legend(figure: Figure, columns: int = 4) -> None:
     """One legend under the figure, for all of its axes."""
-    entries: dict[str, Any] = {}
+    entries: dict[str, Artist] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
@@ -103,8 +104,8 @@ def spreads(
 ) -> None:
     """Medians and quartiles on a log scale."""
 
-    def quartiles(values: ndarray) -> Any:
-        return np.quantile(np.clip(values, floor, 1e300), [0.25, 0.5, 0.75])
+    def quartiles(values: ndarray) -> list[float]:
+        return np.quantile(np.clip(values, floor, 1e300), [0.25, 0.5, 0.75]).tolist()
 
     _ranges(ax, {g: {k: quartiles(v) for k, v in rows.items()} for g, rows in groups.items()})
     ax.set(xscale="log", xlabel=label, title=title)
@@ -128,7 +129,7 @@ def rates(
     ax.set(xlim=(-2, 102), xlabel=label, title=title)
 
 
-def landscape(ax: Axes, func: Any, reach: float, title: str = "") -> None:
+def landscape(ax: Axes, func: Callable[[ndarray], ndarray], reach: float, title: str = "") -> None:
     """Pale contours of a function of two variables: darker is lower."""
     x, y = np.meshgrid(*[np.linspace(-reach, reach, 200)] * 2)
     heights = np.log1p(func(np.array([x.ravel(), y.ravel()]))).reshape(x.shape)
@@ -159,6 +160,6 @@ def against(
     ax.xaxis.set_minor_formatter(mpl.ticker.NullFormatter())
 
 
-def _span(found: Evidence) -> tuple[float, ...]:
+def _span(found: Evidence) -> ndarray:
     low, high = found.interval or (found.ours, found.ours)
-    return low, found.ours, high, found.paper
+    return np.array([low, found.ours, high, found.paper], dtype=float)

@@ -27,7 +27,7 @@ def versions() -> dict[str, str]:
     return own | {name: version(name) for name in PACKAGES}
 
 
-def strict(value: Any) -> Any:
+def strict(value: object) -> object:
     """`value` in JSON's own types. JSON has no NaN or infinity, so they become null."""
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
@@ -38,7 +38,7 @@ def strict(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def write(folder: Path, content: Mapping[str, Any]) -> None:
+def write(folder: Path, content: Mapping[str, object]) -> None:
     record = strict({"format": FORMAT, "versions": versions(), **content})
     text = json.dumps(record, indent=1, ensure_ascii=False, allow_nan=False)
     files.write_whole(folder / "results.json", text + "\n")
@@ -69,14 +69,14 @@ def repeated_ids(records: Iterable[Mapping[str, Any]]) -> str:
     )
 
 
-def _inert(value: Any) -> Any:
+def _inert(value: object) -> object:
     """Keep a spreadsheet from running text as a formula."""
     return (
         "'" + value if isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value) else value
     )
 
 
-def write_csv(path: Path, header: Iterable[str], rows: Iterable[Sequence[Any]]) -> None:
+def write_csv(path: Path, header: Iterable[str], rows: Iterable[Sequence[object]]) -> None:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_inert, header))

@@ -2,13 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 from . import text
 from .claims import REFUTED, VERDICTS, Evidence
 from .text import Markup, escape
+from .verdicts import Record
 
-Record = Mapping[str, Any]
 COLOURS = dict(
     zip(VERDICTS, ("#a8dcf7", "#f5ee94", "#f7c777", "#9c3d00", "#ddd", "#e6cfe6"), strict=True)
 )
@@ -171,7 +170,7 @@ def findings_in_full(claims: Sequence[Record]) -> Markup:
 
 
 def book_table(chapters: Mapping[Markup, list[Record]]) -> Markup:
-    rows: list[list[Any]] = [[name, *tally(claims)] for name, claims in chapters.items()]
+    rows: list[list[object]] = [[name, *tally(claims)] for name, claims in chapters.items()]
     rows.append([Markup("<b>All</b>"), *tally(c for claims in chapters.values() for c in claims)])
     return text.table(["Paper", *(badge({"verdict": name}) for name in VERDICTS)], rows)
 

@@ -1,8 +1,8 @@
 """The name under which `_config.yml` loads the book's Sphinx extension."""
 
-from typing import Any
+from sphinx.application import Sphinx
 
 
-def setup(app: Any) -> dict[str, Any]:
+def setup(app: Sphinx) -> dict[str, bool]:
     app.setup_extension("pswarm.batch.sphinx")
     return {"parallel_read_safe": True}

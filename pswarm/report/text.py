@@ -5,7 +5,8 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
-from typing import Any
+
+import numpy as np
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -14,9 +15,9 @@ class Markup(str):
     """Text that is already HTML."""
 
 
-def number(value: Any, digits: int = 3) -> str:
+def number(value: object, digits: int = 3) -> str:
     """About `digits` significant digits, without losing any before the point."""
-    if isinstance(value, bool) or type(value).__name__ == "bool":
+    if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if not isinstance(value, Real):
         return "" if value is None else str(value)
@@ -40,10 +41,10 @@ def as_printed(printed: str) -> str:
     )
 
 
-def percent(share: Any) -> str:
+def percent(share: float | np.floating) -> str:
     """A whole percentage, with a decimal where rounding would say 0% or 100% wrongly."""
     if 0 < share < 0.01 or 0.99 < share < 1:
-        return f"{min(max(share, 0.001), 0.999):.1%}"
+        return f"{np.clip(share, 0.001, 0.999):.1%}"
     return f"{share:.0%}"
 
 
@@ -67,7 +68,7 @@ def listed(items: Sequence[str], most: int = 99) -> str:
     return last.join(filter(None, [mark.join(items[:-1]), *items[-1:]]))
 
 
-def escape(value: Any, digits: int = 3) -> str:
+def escape(value: object, digits: int = 3) -> str:
     return value if isinstance(value, Markup) else html.escape(number(value, digits))
 
 
@@ -80,10 +81,10 @@ def folded(summary: str, body: str) -> Markup:
     return Markup(f"<details><summary>{escape(summary)}</summary>{body}</details>")
 
 
-def table(header: Iterable[Any], rows: Iterable[Iterable[Any]], digits: int = 3) -> Markup:
+def table(header: Iterable[object], rows: Iterable[Iterable[object]], digits: int = 3) -> Markup:
     """An HTML table that scrolls sideways on a narrow screen."""
 
-    def cell(tag: str, value: Any) -> str:
+    def cell(tag: str, value: object) -> str:
         text = escape(value, digits)
         short = ' class="short"' if tag == "td" and len(text) <= 12 else ""
         return f'<{tag}{short} style="text-align:left">{text}</{tag}>'

@@ -9,6 +9,8 @@ from scipy.stats import norm
 from .._ranks import ALPHA, holm
 from .evidence import Evidence
 
+Record = dict[str, Any]  # a judged claim, as book/guide/results.md describes it
+
 REPRODUCED = "reproduced"
 READING_DEPENDENT = "reading-dependent"
 NOT_REPRODUCED = "not reproduced"
@@ -50,7 +52,7 @@ class Claim:
     summary: str = ""  # what we find, in its author's words
 
 
-def judge(claims: list[Claim]) -> list[dict[str, Any]]:
+def judge(claims: list[Claim]) -> list[Record]:
     """Verdicts for one notebook. Its tests, under all readings, are one family for Holm."""
     p_values = [
         e.p
@@ -115,7 +117,7 @@ def _cases(found: Evidence, within: str = "") -> Iterator[tuple[str, Evidence]]:
             yield full_name, part
 
 
-def _details(found: Evidence) -> dict[str, Any]:
+def _details(found: Evidence) -> Record:
     return {
         "ours": found.ours,
         "shown": found.shown,
@@ -135,7 +137,7 @@ def _details(found: Evidence) -> dict[str, Any]:
     }
 
 
-def _record(claim: Claim, primary: Evidence, readings: dict[str, Evidence]) -> dict[str, Any]:
+def _record(claim: Claim, primary: Evidence, readings: dict[str, Evidence]) -> Record:
     others = list(readings.values())
     verdict = _verdict(primary, others)
     return {

@@ -3,12 +3,11 @@
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from .. import results
 
 
-def figure(name: str, data: Any, formulas: Mapping[str, str] | None = None) -> str:
+def figure(name: str, data: object, formulas: Mapping[str, str] | None = None) -> str:
     """The script `name`.js, which is given `root`, `data` and the JavaScript in `formulas`."""
     style, shared, own = (
         Path(__file__).with_name(file).read_text("utf-8")

@@ -3,12 +3,11 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from ..page import Page
-from .paper import Measures, Paper
+from .paper import Paper
 from .space import Reading
-from .targets import Target
+from .targets import Measures, Target
 
 # Each stage has its own seeds, so no run that helped to choose a reading also judges it.
 SURVEY, PROMISING, PLAY_OFF, CONFIRM = "survey", "promising", "play-off", "confirm"
@@ -28,7 +27,7 @@ class Bench:
     def is_slow(self, target: Target) -> bool:
         return any(self.paper.arms[arm].slow for arm in target.arms)
 
-    def run(self, name: str, reading: Reading, stage: str, extra: Mapping[str, Any]) -> Measures:
+    def run(self, name: str, reading: Reading, stage: str, extra: Mapping[str, object]) -> Measures:
         arm = self.paper.arms[name]
         given = reading.options(arm.baseline) | dict(extra)
         options = {key: given[key] for key in sorted(given) if key not in arm.ignores}
@@ -53,7 +52,7 @@ class Trial:
     bench: Bench
     reading: Reading
     stage: str
-    extra: Mapping[str, Any] = field(default_factory=dict)
+    extra: Mapping[str, object] = field(default_factory=dict)
 
     def __getitem__(self, arm: str) -> Measures:
         return self.bench.run(arm, self.reading, self.stage, self.extra)

@@ -60,12 +60,12 @@ class Choice:
         """
         first = self.results if slow else self.quick
         ranked = sorted(dict.fromkeys(drawn), key=lambda each: self._distance(each, SURVEY, first))
-        hopefuls = [each for each in (*ranked[:SHORT_LIST], *leads) if each != self.incumbent]
-        if not hopefuls or not self.results:
+        finalists = [each for each in (*ranked[:SHORT_LIST], *leads) if each != self.incumbent]
+        if not finalists or not self.results:
             return self.incumbent
         distances = {
             each: self._distance(each, PROMISING, self.results)
-            for each in (self.incumbent, *hopefuls)
+            for each in (self.incumbent, *finalists)
         }
         challenger = min(distances, key=distances.__getitem__)
         if distances[challenger][0] == distances[self.incumbent][0]:

@@ -2,16 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from ..._repeat import Runs
 from .space import Space
-from .targets import Target, Trial
-
-Measures = Mapping[str, Any]
+from .targets import Measures, Target, Trial
 
 
-def measures(found: Runs, **more: Any) -> Measures:
+def measures(found: Runs, **more: object) -> Measures:
     """What an arm returns: the usual arrays of `found`, and any others."""
     return {name: getattr(found, name) for name in ("fun", "nfev", "nit", "success")} | more
 
@@ -148,7 +145,7 @@ class Paper:
     nearest: Mapping[str, str] | None = None
     explanation: Mapping[str, str] | None = None
     contrasts: Sequence[Contrast] = ()
-    stresses: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    stresses: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     stressed: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     leads: Sequence[Mapping[str, str]] = ()
     few: int = 10

@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -14,16 +13,16 @@ from ...engine import checks
 @dataclass(frozen=True)
 class Value:
     label: str
-    options: Mapping[str, Any] = field(compare=False)
+    options: Mapping[str, object] = field(compare=False)
     departs: bool = False
 
 
-def value(label: str, **options: Any) -> Value:
+def value(label: str, **options: object) -> Value:
     """A value that the text leaves open, and the `options` that it gives an experiment."""
     return Value(label, options)
 
 
-def departure(label: str, **options: Any) -> Value:
+def departure(label: str, **options: object) -> Value:
     """A value that goes against the text. It may explain a number, and decides no verdict."""
     return Value(label, options, departs=True)
 
@@ -63,7 +62,7 @@ class Reading:
     def labels(self) -> dict[str, str]:
         return {setting.name: chosen.label for setting, chosen in self.choices}
 
-    def options(self, shared_only: bool = False) -> dict[str, Any]:
+    def options(self, shared_only: bool = False) -> dict[str, object]:
         kept = (chosen for setting, chosen in self.choices if setting.shared or not shared_only)
         return {name: option for chosen in kept for name, option in chosen.options.items()}
 
@@ -100,7 +99,7 @@ class Space:
             checks.choice("setting", name, self.first.labels)
         return Space(*(each for each in self.settings if each.name not in names))
 
-    def pinned(self, option: str, to: Any) -> "Space":
+    def pinned(self, option: str, to: object) -> "Space":
         """This space with the setting that gives `option` held at one value."""
 
         def pin(setting: Setting) -> Setting:
@@ -112,12 +111,14 @@ class Space:
         return Space(*map(pin, self.settings))
 
     def _open(self, shared_only: bool) -> list[list[Value]]:
-        return [
-            [v for v in each.values if not v.departs][
-                : None if each.shared or not shared_only else 1
-            ]
-            for each in self.settings
-        ]
+        """Each setting's open values. With `shared_only`, the others keep their first."""
+        found = []
+        for setting in self.settings:
+            if shared_only and not setting.shared:
+                found.append([setting.values[0]])
+            else:
+                found.append([each for each in setting.values if not each.departs])
+        return found
 
     def size(self, shared_only: bool = False) -> int:
         """How many readings have no departure."""

@@ -139,7 +139,9 @@ def influence(study: Study) -> dict[str, float]:
     drawn = [each for each in study.survey if each.drawn]
     ranks = rankdata([each.outcome for each in drawn]) - (len(drawn) + 1) / 2
     shares = dict.fromkeys(study.primary.labels, 0.0)
-    for name in shares if ranks.any() else ():
+    if not ranks.any():
+        return shares
+    for name in shares:
         labels = np.array([each.reading.labels[name] for each in drawn])
         groups = [ranks[labels == label] for label in set(labels)]
         explained = sum(len(group) * group.mean() ** 2 for group in groups) / (ranks @ ranks)

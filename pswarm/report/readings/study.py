@@ -5,7 +5,6 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy import ndarray
@@ -69,7 +68,7 @@ class Study:
         reading: Reading | Mapping[str, str] | None = None,
         stage: str = CONFIRM,
         /,
-        **extra: Any,
+        **extra: object,
     ) -> Trial:
         """The arms under a reading, by default the primary one at full size.
 
@@ -79,7 +78,7 @@ class Study:
             reading = self.primary.but(reading or {})
         return Trial(self.bench, reading, stage, extra)
 
-    def fixed(self, **extra: Any) -> Trial:
+    def fixed(self, **extra: object) -> Trial:
         """The arms under the first values, for a page that leaves calibration to another."""
         return self.trial(self.space.first, **extra)
 

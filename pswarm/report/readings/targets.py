@@ -17,6 +17,8 @@ from scipy.stats import norm
 from .. import claims, comparisons, evidence, statistics
 from ..claims import Evidence
 
+Measures = Mapping[str, Any]  # what an arm returns: arrays with an entry for each run, and counts
+
 LIMIT = 2.58
 LEAD = 1.645  # standard errors by which a surveyed comparison must be ahead: one time in 20 by luck
 FAR = 1e3  # the miss of a number that we cannot compute
@@ -25,7 +27,7 @@ FAR = 1e3  # the miss of a number that we cannot compute
 class Trial(Protocol):
     """The experiment under one reading. Indexing runs an arm, and gives its measures by name."""
 
-    def __getitem__(self, arm: str) -> Mapping[str, Any]: ...
+    def __getitem__(self, arm: str) -> Measures: ...
 
 
 class Target(Protocol):
@@ -218,7 +220,7 @@ class Observe:
     """A statement that `look` checks on the measures of one arm, as by `claims.mostly`."""
 
     arm: str
-    look: Callable[[Mapping[str, Any]], Evidence]
+    look: Callable[[Measures], Evidence]
 
     @property
     def arms(self) -> tuple[str, ...]:
