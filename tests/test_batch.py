@@ -135,3 +135,11 @@ def test_dask_survives_a_killed_worker_and_matches_a_local_run(toy):
         kept = [*toy.out.rglob("*.csv"), *toy.out.rglob("results.json")]
         found.append({path.relative_to(toy.out): path.read_bytes() for path in kept})
     assert found[0] == found[1] and len(found[0]) > 5
+
+
+def test_a_slow_notebook_is_started_first(toy):
+    path = toy.root / "book/toy/b.ipynb"
+    notebook = json.loads(path.read_text())
+    notebook["metadata"]["slow"] = True
+    path.write_text(json.dumps(notebook))
+    assert "[1/2] done toy/b" in toy.run("--jobs", "1")

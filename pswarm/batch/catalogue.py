@@ -38,6 +38,11 @@ class Notebook:
     def chapter(self) -> str:
         return self.name.split("/")[0]
 
+    @property
+    def slow(self) -> bool:
+        """Whether its metadata has ``"slow": true``, which asks to be started first."""
+        return json.loads(self.source)["metadata"].get("slow", False)
+
     def code(self) -> list[tuple[str, list[str]]]:
         """Each code cell's text, and those of its tags that affect a run."""
         return [

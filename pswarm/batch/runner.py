@@ -58,6 +58,7 @@ def run(
     say(f"{len(jobs)} to reproduce: {len(jobs) - len(missing)} already done, {len(missing)} to run")
     if not missing:
         return {}
+    missing.sort(key=lambda job: not job.notebook.slow)  # or the last one would run on alone
     slots = min(len(missing), at_once or (256 if scheduler else count_workers(-1)))
     stop, counting = threading.Event(), threading.Lock()
     ended: dict[str, str] = {}
