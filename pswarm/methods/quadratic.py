@@ -29,13 +29,20 @@ class Quadratic(Method):
     first_step: int = between(0, 1, default=1)
 
     def move(self, swarm: Swarm) -> None:
-        x = swarm.x
-        elapsed = np.minimum(swarm.progress + self.first_step / (swarm.budget.generations or 1), 1)
+        head_start = self.first_step / (swarm.budget.generations or 1)
+        elapsed = np.minimum(swarm.progress + head_start, 1)
         swarm.w[:] = self.w_start - (self.w_start - self.w_end) * elapsed  # eq 2
-        each = swarm.dims if self.draws == "coordinate" else 1
-        draws = swarm.random("phi", 2, swarm.particles, each).swapaxes(0, 1)
-        phi1, phi2 = self.pull * (2 * draws - 1 if self.signed else draws)
+
+        columns = swarm.dims if self.draws == "coordinate" else 1
+        draws = swarm.random("phi", 2, swarm.particles, columns)
+        if self.signed:
+            draws = 2 * draws - 1
+        phi1 = self.pull * draws[:, 0]
+        phi2 = self.pull * draws[:, 1]
+
+        x = swarm.x
         with np.errstate(over="ignore", invalid="ignore"):  # the rule at the bounds mends these
-            own, social = (swarm.p - x) ** 2, (swarm.leaders() - x) ** 2
+            own = (swarm.p - x) ** 2
+            social = (swarm.leaders() - x) ** 2
             x[:] = swarm.w[:, :, None] * x + phi1 * own + phi2 * social  # eqs 3 and 4
         swarm.confine()

@@ -1,4 +1,4 @@
-"""Our own small stand-ins for rivals that the paper cites without defining them."""
+"""Our own small stand-in for GA-PSO, which the paper cites without defining it."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,8 @@ import numpy as np
 from ...engine.swarm import Swarm
 from ...methods import Standard
 
+MUTATION = 0.05  # the chance that a child's coordinate is drawn afresh
+
 
 @dataclass(frozen=True, kw_only=True)
 class Breeding(Standard):
@@ -14,15 +16,19 @@ class Breeding(Standard):
 
     def move(self, swarm: Swarm) -> None:
         swarm.fly()
-        runs, half = np.arange(swarm.runs)[:, None], swarm.particles // 2
-        order = np.lexsort(swarm.score)
+        half = swarm.particles // 2
+        runs = np.arange(swarm.runs)[:, None]
+        ranked = np.lexsort(swarm.score)  # each run's particles, best first
+
         picks = (swarm.random("parents", 2, half) * half).astype(int)
-        mother, father = (swarm.p[runs, order[runs, picks[:, k]]] for k in (0, 1))
-        blend, mutate, fresh = swarm.random("genes", 3, half, swarm.dims).swapaxes(0, 1)
-        children = np.where(
-            mutate < 0.05, swarm.box.place(fresh), father + blend * (mother - father)
-        )
-        swarm.x[runs, order[:, swarm.particles - half :]] = children
+        mother = swarm.p[runs, ranked[runs, picks[:, 0]]]
+        father = swarm.p[runs, ranked[runs, picks[:, 1]]]
+        blend, chance, anywhere = swarm.random("genes", 3, half, swarm.dims).swapaxes(0, 1)
+        children = father + blend * (mother - father)
+        children = np.where(chance < MUTATION, swarm.box.place(anywhere), children)
+
+        worse_half = ranked[:, swarm.particles - half :]
+        swarm.x[runs, worse_half] = children
         swarm.confine()
 
 
