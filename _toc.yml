@@ -31,6 +31,7 @@ parts:
           - file: book/mine_clearing/verdicts
       - file: book/quadratic/index
         sections:
+          - file: book/quadratic/method
           - file: book/quadratic/frame
           - file: book/quadratic/swarm
           - file: book/quadratic/determined

@@ -18,7 +18,7 @@ RUNS = {  # enough for each real method to earn some credit
     "mine_clearing.long_runs.PAPER": 12,
     "mine_clearing.short_runs.PAPER": 16,
     "mine_clearing.ablation.PAPER": 16,
-    "quadratic.paper.PAPER": 24,
+    "quadratic/swarm": 24,
     "fuzzy.paper.PAPER": 40,
 }
 CREDIT = claims.REPRODUCED, claims.READING_DEPENDENT
@@ -92,7 +92,7 @@ def test_a_placebo_in_the_methods_place_earns_no_credit(name, place, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["gradient/experiment", "mine_clearing.long_runs.PAPER", "quadratic.paper.PAPER"]
+    "name", ["gradient/experiment", "mine_clearing.long_runs.PAPER", "quadratic/swarm"]
 )
 def test_a_rivals_printed_numbers_do_not_pass_as_the_methods(name, tmp_path):
     paper = load(name)

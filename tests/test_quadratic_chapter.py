@@ -1,20 +1,117 @@
-"""The quadratic chapter: Table 3's claims, and the swarms that its fair test runs."""
+"""The quadratic chapter: its plain swarm and frame, Table 3's claims, and its measures."""
 
+import json
+from dataclasses import replace
+
+import lockstep
 import numpy as np
 import pytest
 
 import pswarm
-from pswarm.chapters.quadratic import paper, table_3
-from pswarm.chapters.quadratic.tables import VARIABLES
+from pswarm.functions import sphere
+from pswarm.methods import Quadratic
 from pswarm.report import claims
-from pswarm.report.page import Page
+from pswarm.report.book import book_root, sample
+from pswarm.report.notebooks import as_module, borrow
+from pswarm.structures import read_frame, read_modes
+
+model = borrow("quadratic/frame")
+paper = borrow("quadratic/swarm")
+PARTICLES, GENERATIONS = 30, 100
+
+
+def factor(half):
+    """The engine draws φ₁ and φ₂ together, as the two halves of one stream."""
+    both = lockstep.named("phi")
+    return lambda keys, t, count: both(keys, t, 2 * count).reshape(2, count)[half]
+
+
+def agree(code, seed, **changes):
+    """Whether the notebook's code and the engine, as the primary program, make the same search.
+
+    The engine is given generations, as in the chapter's experiment, so that ω follows equation 2.
+    """
+    method = replace(paper.entrants(paper.SPACE.first)[paper.NEW], **changes)
+    bowl = sphere.shifted([0.2, -0.1, 0.3, -0.25])
+    maxfun = PARTICLES * (GENERATIONS + 1)
+    streams = {"phi1": factor(0), "phi2": factor(1)}
+    plain = lockstep.plain_points(code.saqpso, bowl, paper.BOX, maxfun, seed, streams)
+    engine = []
+    how = {"particles": PARTICLES, "maxiter": GENERATIONS, "polish": False, "rng": seed}
+    pswarm.minimize(lockstep.recording(bowl, engine, maxfun), paper.BOX, method=method, **how)
+    return lockstep.same(plain, np.array(engine))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_notebooks_method_and_the_engine_evaluate_the_same_points(seed):
+    assert agree(borrow("quadratic/method"), seed)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"w_end": 2.5},
+        {"w_start": 1.0},
+        {"first_step": 0},
+        {"signed": False},
+        {"pull": 0.0},
+        {"draws": "particle"},
+        {"boundary": "reflect"},
+    ],
+)
+def test_they_part_if_the_engine_loses_a_mechanism(change):
+    assert not agree(borrow("quadratic/method"), 0, **change)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("* t / T", "* 0"),
+        ("w * x +", "x +"),
+        ("phi1 = rng.uniform(-2", "phi1 = rng.uniform(0"),
+        ("phi2 = rng.uniform(-2", "phi2 = rng.uniform(0"),
+        ("(p - x) ** 2", "(p - x)"),
+        ("(g - x) ** 2", "(g - x)"),
+        ("value < p_value", "value < -np.inf"),
+    ],
+)
+def test_they_part_if_the_notebook_loses_a_mechanism(old, new):
+    assert not agree(lockstep.edited("quadratic/method", old, new), 0)
+
+
+def test_the_plain_modes_of_a_uniform_frame_are_the_known_sines():
+    angles = (2 * np.arange(1, 6) - 1) * np.pi / 11
+    omega, shapes = model.modes(np.full(5, 2.0), np.full(5, 18.0))
+    np.testing.assert_allclose(omega, 2 * 3 * np.sin(angles / 2))
+    for shape, angle in zip(shapes, angles, strict=True):
+        assert model.mac(shape, np.sin(angle * np.arange(1, 6))) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("variables", [model.VARIABLES, model.NAMES])
+def test_the_plain_misfit_is_the_librarys(variables):
+    points = np.random.default_rng(0).uniform(-0.5, 0.5, (20, len(variables)))
+    plain = [model.misfit(x, variables) for x in points]
+    np.testing.assert_allclose(plain, model.fast_misfit(variables=variables)(points.T))
+
+
+def test_the_sample_files_hold_the_notebooks_table_2():
+    frame = read_frame(sample("quadratic", "frame.csv"))
+    measured = read_modes(sample("quadratic", "modes.csv"), frame.storeys)
+    np.testing.assert_allclose(frame.masses, model.MASSES)
+    np.testing.assert_allclose(frame.stiffnesses, model.STIFFNESSES)
+    np.testing.assert_allclose(measured.frequencies, model.MEASURED_OMEGA)
+    np.testing.assert_allclose(measured.shapes, model.MEASURED_SHAPES)
 
 
 @pytest.fixture(scope="module")
 def judged(tmp_path_factory):
-    page = Page("quadratic/frame", output_dir=tmp_path_factory.mktemp("frame"))
-    table_3.claim(page, {VARIABLES: 0.0})
-    found = claims.judge(list(page._claims.values()))
+    """The frame page's verdicts. Its search of all sets of variables is cut to the paper's set."""
+    folder = tmp_path_factory.mktemp("frame")
+    cells = json.loads((book_root() / "book/quadratic/frame.ipynb").read_text("utf-8"))["cells"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    code = code.replace('output_dir = ""', f"output_dir = {str(folder)!r}")
+    as_module("quadratic/frame", code.replace("combinations(NAMES, 4)", "[VARIABLES]"))
+    found = json.loads((folder / "results.json").read_text("utf-8"))["claims"]
     return {each["id"].removeprefix("quadratic."): each for each in found}
 
 
@@ -32,18 +129,25 @@ def test_the_missing_square_root_explains_the_original_column_without_rescuing_i
 
 
 def test_our_own_rankings_decide_nothing_even_if_one_agrees(judged):
-    assert judged["sensitivity"]["verdict"] == claims.UNTESTABLE
+    found = judged["sensitivity"]
+    assert "by best fit we get m1, m4, k3, k5" in found["shown"]
+    assert found["verdict"] == claims.UNTESTABLE
+
+
+@pytest.mark.parametrize(("aim", "answer"), [("original", [0, 0, 0, 0]), ("moved", paper.DAMAGE)])
+def test_an_aim_that_we_made_has_its_minimum_where_we_say(aim, answer):
+    assert paper.MISFITS[aim](answer) == pytest.approx(0, abs=1e-12)
 
 
 def test_rest_is_measured_over_the_very_last_step():
-    problem, how = paper.misfit("original"), {"runs": 3, "rng": 0, "w_start": 1.0}
+    how = {"runs": 3, "rng": 0, "w_start": 1.0}
     path = pswarm.repeat(
-        problem, problem.bounds(), method="quadratic", maxiter=100, vectorized=True,
-        watch=lambda swarm: swarm.x, **how,
+        paper.MISFITS["original"], paper.BOX, method="quadratic", particles=30, maxiter=100,
+        vectorized=True, watch=lambda swarm: swarm.x, **how,
     ).watched  # fmt: skip
     still = (np.abs(path[:, 100] - path[:, 99]) < 0.01).all(axis=2).mean(axis=1)
     assert 0 < still.mean() < 1
-    found = paper.run(pswarm.methods.Quadratic(), "original", **how)
+    found = paper.run(Quadratic(), "original", **how)
     np.testing.assert_array_equal(found["resting"], still)
 
 
