@@ -7,6 +7,7 @@ import pytest
 
 from pswarm.structures import read_frame, read_modes
 
+pytestmark = pytest.mark.filterwarnings("ignore::pswarm.structures.FileWarning")
 FRAME = "storey,mass (t),stiffness (MN/m)\n1,20.5,77.89\n2,32,47.94\n"
 MODES = "mode,frequency (Hz),storey 1,storey 2\n1,1.5,0.5,1\n2,4.25,1.000,-0.25\n"
 

@@ -1,18 +1,22 @@
 """The two engineering problems: a shear frame and a crane girder."""
 
 from .frame import Frame, Modes, Updating, mac
-from .frame_files import read_frame, read_modes
+from .frame_files import read_frame, read_modes, write_frame
 from .girder import Girder
 from .identification import Identification, identify
+from .sources import FileWarning, Source
 
 __all__ = [
+    "FileWarning",
     "Frame",
     "Girder",
     "Identification",
     "Modes",
+    "Source",
     "Updating",
     "identify",
     "mac",
     "read_frame",
     "read_modes",
+    "write_frame",
 ]

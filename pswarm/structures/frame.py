@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy.linalg import eigh_tridiagonal
+
+from .sources import Source
 
 MOST_DENSE = 30  # storeys up to which a batch of dense eigenproblems is the quicker way
 
@@ -17,29 +19,36 @@ MOST_DENSE = 30  # storeys up to which a batch of dense eigenproblems is the qui
 class Modes:
     """Frequencies in rad/s, a shape in each row, and each mode's number (the lowest is 1).
 
-    A measured shape has NaN for each storey without a sensor.
+    A measured shape has NaN for each storey without a sensor. Modes from a file have a `source`.
     """
 
     frequencies: ndarray
     shapes: ndarray
     numbers: ndarray
+    source: Source | None = None
 
     def first(self, count: int) -> "Modes":
-        return Modes(
-            self.frequencies[..., :count], self.shapes[..., :count, :], self.numbers[:count]
+        return replace(
+            self,
+            frequencies=self.frequencies[..., :count],
+            shapes=self.shapes[..., :count, :],
+            numbers=self.numbers[:count],
         )
 
 
 class Frame:
     """Rigid floors on springy columns: masses in kg and stiffnesses in N/m, from the ground up.
 
-    Leading axes, if any, hold many frames at once.
+    Leading axes, if any, hold many frames at once. A frame from a file has a `source`.
 
     >>> Frame([1000], [4000]).modes().frequencies
     array([2.])
     """
 
-    def __init__(self, masses: ArrayLike, stiffnesses: ArrayLike) -> None:
+    def __init__(
+        self, masses: ArrayLike, stiffnesses: ArrayLike, source: Source | None = None
+    ) -> None:
+        self.source = source
         self.masses = np.array(masses, dtype=float, ndmin=1)
         self.stiffnesses = np.array(stiffnesses, dtype=float, ndmin=1)
         if self.masses.shape != self.stiffnesses.shape or self.masses.size == 0:
@@ -152,7 +161,8 @@ class Updating:
         factors = np.ones((*changes.shape[:-1], 2 * self.frame.storeys))
         factors[..., self.columns] += changes
         masses, stiffnesses = np.split(factors, 2, axis=-1)
-        return Frame(self.frame.masses * masses, self.frame.stiffnesses * stiffnesses)
+        frame = self.frame
+        return Frame(frame.masses * masses, frame.stiffnesses * stiffnesses, frame.source)
 
     def __call__(self, x: ArrayLike) -> Any:
         x = np.asarray(x, dtype=float)

@@ -1,94 +1,139 @@
 """Frames and measured modes from CSV files or workbooks whose headers state their units."""
 
-import math
+import csv
+import io
 import re
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from numpy import ndarray
 
-from . import headers, units
+from ..engine import files
+from . import headers, quantities, units
 from .frame import Frame, Modes
 from .headers import columns, label
-from .sheets import Cell, Rows, Sheet
+from .layouts import Contents, Table
+from .sheets import Sheet
+from .sources import SI, Column, FileWarning, Source
 
 MOST_STOREYS = 200
-COMPONENT = r"(?:shape|component|phi|φ|振型)[ _-]*(\d+)"  # numbered, but not plainly by storey
-EXTRAS = r"damp|阻尼|mac\b|partic|mass|error|std|note|comment|备注|ζ|ξ|freq|period|频率|周期"
+# Numbered, but not plainly by storey
+COMPONENT = rf"(?:{headers.SHAPE}|component)[ _-]*(\d+)"
+EXTRAS = (
+    r"damp|阻尼|mac\b|partic|mass|error|std|note|comment|备注|ζ|ξ|freq|period|频率|周期|drift|phase"
+)
 
 
 def read_frame(path: str | Path) -> Frame:
-    """A frame from the columns `storey`, `mass (t)` and `stiffness (kN/m)`, or other units."""
-    sheet = Sheet(
-        path, lambda rows: _names(rows[0], "mass", "weight"), "storey,mass (t),stiffness (kN/m)"
-    )
+    """A frame from the columns `storey`, `mass (t)` and `stiffness (kN/m)`, or other units.
+
+    Numbers in the file that are not used are named in a `FileWarning`, and in the frame's `source`.
+    """
+    contents = Contents(path, "frame")
+    sheet = contents.wanted.open()
     _tidy(sheet, "storey")
-    stiffness = list(columns(sheet.header, "stiffness"))[:1]
-    sheet.rows = [  # the ground has no storey under it
+    labels = _label_column(sheet, "storey")
+    stiffness_columns = list(columns(sheet.header, "stiffness"))[:1]
+    ground = [  # it has no storey under it
         row
         for row in sheet.rows
-        if label(row[_label_column(sheet, "storey")].text, "storey") != 0
-        or any(row[k].text not in headers.MISSING and sheet.number(row, k) for k in stiffness)
-    ] or sheet.rows
+        if label(row[labels].text, "storey") == 0
+        and all(
+            row[k].text in headers.MISSING or not sheet.number(row, k) for k in stiffness_columns
+        )
+    ]
+    if len(ground) < len(sheet.rows):
+        sheet.drop(ground)
     storeys = _numbering(sheet, "storey")
     if max(storeys) != len(storeys):
         missing = min(set(range(1, max(storeys))) - set(storeys))
         cause = f"there is a storey {max(storeys)} but no storey {missing}"
         raise sheet.error(sheet.rows[storeys.argmax()][0], cause)
-    if columns(sheet.header, "mass"):
-        masses = _quantity(sheet, "mass")
-    else:
-        masses = _quantity(sheet, "weight") / units.GRAVITY
+    mass_at, mass, masses = quantities.read(sheet, "mass")
+    stiffness_at, stiffness, stiffnesses = quantities.read(sheet, "stiffness")
+    unused = sheet.unused({labels, mass_at, stiffness_at})
+    source = _source(contents, {"mass": mass, "stiffness": stiffness}, unused, [])
     order = storeys.argsort()
-    return Frame(masses[order], _quantity(sheet, "stiffness")[order])
+    return Frame(masses[order], stiffnesses[order], source)
 
 
 def read_modes(path: str | Path, storeys: int) -> Modes:
     """Modes from the columns `mode`, `frequency (Hz)` or `period (s)`, `storey 1`, `storey 2`, …
 
-    The modes may run across the table instead. A storey with no column, or with a blank cell, has
-    no sensor, and its entry in the shape is NaN.
+    The modes may run across the table instead, and the shapes may have a table of their own. A
+    storey with no column, or with a blank cell, has no sensor, and its entry in the shape is NaN.
+    Numbers in the file that are not used are named in a `FileWarning`, and in the modes' `source`.
     """
-    sheet = Sheet(
-        path,
-        lambda rows: _names(rows[0], "frequency", "period") or _across(rows),
-        "mode,frequency (Hz),storey 1,storey 2",
-    )
-    if not _names(sheet.header, "frequency", "period"):
-        sheet.transpose()
-        sheet.header[0] = replace(sheet.header[0], raw="mode")
+    contents = Contents(path, "modes")
+    sheet = contents.wanted.open()
     _tidy(sheet, "mode")
     numbers = _numbering(sheet, "mode")
-    if columns(sheet.header, "frequency"):
-        frequencies = _quantity(sheet, "frequency")
-    else:
-        frequencies = 2 * math.pi / _quantity(sheet, "period")
-    shapes = _shapes(sheet, storeys)
-    for row, number, frequency, shape in zip(sheet.rows, numbers, frequencies, shapes, strict=True):
+    frequency_at, frequency, frequencies = quantities.read(sheet, "frequency")
+    sensors = _sensors(sheet, storeys)
+    shapes = _shapes(sheet, sensors, storeys)
+    for row, number, own in zip(sheet.rows, numbers, frequencies, strict=True):
         if number > storeys:
             raise sheet.error(row[0], f"a frame of {storeys} storeys has no mode {number}")
-        if not np.isnan(shape).all() and not 1e-100 < np.nanmax(np.abs(shape)) < 1e100:
-            raise sheet.error(row[0], "the shape is all zeros, or absurdly scaled")
-        if (frequencies[numbers < number] >= frequency).any():
+        if (frequencies[numbers < number] >= own).any():
             raise sheet.error(row[0], f"mode {number}'s frequency must be above the lower modes'")
+    unused = sheet.unused({_label_column(sheet, "mode"), frequency_at, *sensors.values()})
+
+    if table := contents.one("shapes"):
+        if np.isfinite(shapes).any():
+            both = f"{contents.wanted.place} and {table.place}"
+            raise ValueError(f"{both} both have shapes; keep one")
+        sheet = _open_shapes(table)
+        sensors = _sensors(sheet, storeys)
+        shapes = _shapes_by_mode(sheet, sensors, storeys, numbers)
+        unused += sheet.unused({_label_column(sheet, "mode"), *sensors.values()})
+    if np.isnan(shapes).all():
+        _refuse_stray_shapes(contents)
+    assumed = [
+        f"'{sheet.header[k].raw}' was taken as storey 1, the lowest, and so on upwards."
+        for storey, k in sensors.items()
+        if storey == 1 and re.fullmatch(COMPONENT, sheet.header[k].text)
+    ]
+    source = _source(contents, {"frequency": frequency}, unused, assumed)
     order = numbers.argsort()
-    return Modes(frequencies[order], shapes[order], numbers[order])
+    return Modes(frequencies[order], shapes[order], numbers[order], source)
 
 
-def _names(row: list[Cell], *keys: str) -> bool:
-    """Whether a row is a header with one of these columns."""
-    named = sum(any(columns([cell], name) for name in headers.NAMES) for cell in row)
-    return named > 1 and any(columns(row, key) for key in keys)
+def frame_table(frame: Frame) -> tuple[list[str], list[list[float]]]:
+    """The header and rows of a frame file, in the units of the frame's own file if it had one."""
+    units_in_use = frame.source.columns if frame.source else SI
+    mass = units_in_use["mass"]
+    stiffness = units_in_use["stiffness"]
+    pairs = zip(mass.from_si(frame.masses), stiffness.from_si(frame.stiffnesses), strict=True)
+    # Twelve digits hide the rounding of the conversion.
+    rows = [[k, float(f"{a:.12g}"), float(f"{b:.12g}")] for k, (a, b) in enumerate(pairs, 1)]
+    return ["storey", mass.title, stiffness.title], rows
 
 
-def _across(rows: Rows) -> bool:
-    """Whether the first row names modes, and the first column a frequency or period."""
-    modes, first = [cell.text for cell in rows[0][1:] if cell.raw], [row[0] for row in rows[1:]]
-    worded = any(not text.isdigit() for text in modes) or columns(rows[0][:1], "mode")
-    worded = worded or columns(rows[0][:1], "storey")
-    timed = columns(first, "frequency") or columns(first, "period")
-    return bool(modes and worded and timed and all(label(text, "mode") for text in modes))
+def write_frame(path: str | Path, frame: Frame) -> None:
+    """Save a frame as a CSV file that `read_frame` can read, in the units that it was read in."""
+    header, rows = frame_table(frame)
+    text = io.StringIO()
+    csv.writer(text).writerows([header, *rows])
+    files.write_whole(Path(path).expanduser(), text.getvalue())
+
+
+def _source(
+    contents: Contents, used: dict[str, Column], unused: list[str], assumed: list[str]
+) -> Source:
+    """Record what was read, and warn of what was not."""
+    wanted = contents.wanted
+    cautions = []
+    if unused:
+        cautions.append(f"Not used for the {wanted.kind}: {'; '.join(unused)}.")
+    if contents.stray:
+        cautions.append(f"Not used: {'; '.join(contents.stray)}.")
+    cautions = [f"{wanted.grid.file}: {words}" for words in cautions + assumed]
+    for words in cautions:
+        warnings.warn(words, FileWarning, stacklevel=3)
+    others = [table.place for table in contents.tables if table.kind not in (wanted.kind, "shapes")]
+    return Source(wanted.place, used, tuple(cautions), tuple(others))
 
 
 def _label_column(sheet: Sheet, name: str) -> int:
@@ -97,10 +142,16 @@ def _label_column(sheet: Sheet, name: str) -> int:
     }
     if not found:
         raise sheet.error(sheet.header[0], f"there is no '{name}' column to number the rows from 1")
-    plain = (
+    plain = [
         k for k, rest in found.items() if re.fullmatch(r"\W*(no|number|name|id|号)?\W*", rest, re.I)
-    )
-    return next(plain, next(iter(found)))
+    ]
+    first, *others = plain or list(found)[:1]
+    for other in others:
+        ours, theirs = ([label(row[k].text, name) for row in sheet.rows] for k in (first, other))
+        if ours != theirs and all(theirs) and all(ours):
+            both = f"'{sheet.header[first].raw[:40]}' and '{sheet.header[other].raw[:40]}'"
+            raise sheet.error(sheet.header[0], f"{both} number the rows differently; keep one")
+    return first
 
 
 def _tidy(sheet: Sheet, name: str) -> None:
@@ -113,7 +164,7 @@ def _tidy(sheet: Sheet, name: str) -> None:
             named = any(columns([cell], each) for each in units.EXAMPLES)
             if unit.raw and named and not stated:
                 sheet.header[k] = replace(cell, raw=f"{cell.raw} ({unit.raw})")
-    sheet.rows = [row for row in sheet.rows if not re.fullmatch(headers.TOTAL, row[column].text)]
+    sheet.drop([row for row in sheet.rows if re.fullmatch(headers.TOTAL, row[column].text)])
     if not sheet.rows:
         raise sheet.error(sheet.header[0], "there are no rows under the header")
     if len(sheet.rows) > MOST_STOREYS + 1:  # the ground may have a row too
@@ -124,7 +175,7 @@ def _numbering(sheet: Sheet, name: str) -> ndarray:
     """The number of each row's storey or mode."""
     column, numbers = _label_column(sheet, name), []
     for row in sheet.rows:
-        roof = name == "storey" and re.fullmatch(headers.ROOF, row[column].text)
+        roof = name == "storey" and headers.is_roof(row[column].text)
         value: float | None = len(sheet.rows) if roof else label(row[column].text, name)
         value = sheet.number(row, column) if value is None else value
         if value % 1 or not 1 <= value <= MOST_STOREYS:
@@ -137,64 +188,102 @@ def _numbering(sheet: Sheet, name: str) -> ndarray:
     return np.array(numbers)
 
 
-def _quantity(sheet: Sheet, name: str) -> ndarray:
-    """A column of positive numbers, converted to SI by the unit in its header."""
-    found = columns(sheet.header, name)
-    if len(found) != 1:
-        raise sheet.error(sheet.header[0], f"it needs one '{name}' column, and has {len(found)}")
-    ((column, rest),) = found.items()
-    head = sheet.header[column]
-    try:
-        factor = units.factor(rest, name)
-    except ValueError as error:
-        raise sheet.error(head, f"'{head.raw[:40]}' {error}") from None
-    values = np.array([sheet.number(row, column) for row in sheet.rows])
-    for row, value in zip(sheet.rows, values, strict=True):
-        if not 1e-30 < value < 1e30:
-            raise sheet.error(
-                row[column], f"the {name} must be positive and of sane size, not {value:g}"
-            )
-    return values * factor
-
-
 def _sensors(sheet: Sheet, storeys: int) -> dict[int, int]:
-    """The column of each storey that has one."""
-    found: dict[int, int] = {}
-    unclear = []
-    for k, cell in enumerate(sheet.header):
+    """The column of each storey that has one. Those that say "measured" displace all others."""
+    header = sheet.header
+    stated = {}
+    for k, cell in enumerate(header):
         counted = re.fullmatch(COMPONENT, cell.text)
-        storey = int(counted[1]) if counted else label(cell.text, "storey")
-        storey = storeys if re.fullmatch(headers.ROOF, cell.text) else storey
-        numeric = any(re.match(r"[-+]?[.,]?\d", row[k].text) for row in sheet.rows)
-        known = any(k in columns(sheet.header, name) for name in ("mode", "frequency", "period"))
-        if counted or (
-            storey is None and numeric and not known and not re.search(EXTRAS, cell.text)
-        ):
-            unclear.append(cell)
-        if storey is None:
-            continue
+        storey = int(counted[1]) if counted else headers.sensor(cell.text)
+        if storey is not None:
+            stated[k] = storeys if storey == -1 else storey
+    measured = {k: storey for k, storey in stated.items() if headers.says_measured(header[k])}
+
+    found: dict[int, int] = {}
+    for k, storey in (measured or stated).items():
+        cell = header[k]
         if storey > storeys:
             raise sheet.error(
                 cell, f"it has a shape component '{cell.raw}', but the frame has {storeys} storeys"
             )
         if storey in found:
-            raise sheet.error(cell, f"storey {storey} appears twice")
+            both = f"as '{header[found[storey]].raw[:40]}' and '{cell.raw[:40]}'"
+            raise sheet.error(cell, f"storey {storey} appears twice, {both}")
         found[storey] = k
-    if unclear and len(found.keys() - {0}) < storeys:
-        cause = (
-            f"'{unclear[0].raw[:40]}' does not say which storey it is; write 'storey 1' and so on"
-        )
-        raise sheet.error(unclear[0], cause)
+    if not measured:
+        _refuse_unclear(sheet, found, storeys)
     return found
 
 
-def _shapes(sheet: Sheet, storeys: int) -> ndarray:
+def _refuse_unclear(sheet: Sheet, sensors: dict[int, int], storeys: int) -> None:
+    """Refuse a column of numbers that may be part of a shape, but cannot be placed."""
+    header = sheet.header
+    known = {_label_column(sheet, "mode"), *quantities.candidates(header, "frequency")}
+    complete = len(sensors.keys() - {0}) == storeys
+    for k, cell in enumerate(header):
+        if k in known or not any(re.match(r"[-+]?[.,]?\d", row[k].text) for row in sheet.rows):
+            continue
+        if k in sensors.values():
+            unclear = bool(re.fullmatch(COMPONENT, cell.text))
+        elif re.search(EXTRAS, cell.text):
+            unclear = not sensors and cell.text[-1].isdigit()  # such as "mass 1"
+        else:
+            unclear = True
+            named = re.search(rf"(?:{headers.STOREY})[ _-]*(\d{{1,4}})", cell.text)
+            if named and (rival := sensors.get(int(named[1]))) is not None:
+                both = f"'{header[rival].raw[:40]}' and '{cell.raw[:40]}' could both be the shape"
+                raise sheet.error(
+                    cell, f"{both}; keep one, or write 'measured' in one header alone"
+                )
+        if unclear and not complete:
+            cause = f"'{cell.raw[:40]}' does not say which storey it is; write 'storey 1' and so on"
+            raise sheet.error(cell, cause)
+
+
+def _shapes(sheet: Sheet, sensors: dict[int, int], storeys: int) -> ndarray:
     shapes = np.full((len(sheet.rows), storeys + 1), np.nan)
-    for storey, column in _sensors(sheet, storeys).items():
+    for storey, column in sensors.items():
         for k, row in enumerate(sheet.rows):
             if row[column].text not in headers.MISSING:
                 shapes[k, storey] = sheet.number(row, column)
             if storey == 0 and abs(shapes[k, 0]) > 0:
                 cause = "floor 0 is the ground, which cannot sway; number the storeys from 1"
                 raise sheet.error(row[column], cause)
+    for row, shape in zip(sheet.rows, shapes[:, 1:], strict=True):
+        if not np.isnan(shape).all() and not 1e-100 < np.nanmax(np.abs(shape)) < 1e100:
+            raise sheet.error(row[0], "the shape is all zeros, or absurdly scaled")
     return shapes[:, 1:]
+
+
+def _open_shapes(table: Table) -> Sheet:
+    sheet = table.open()
+    _tidy(sheet, "mode")
+    labels = [*table.rows[0][1:], *(row[0] for row in table.rows[1:])]
+    if all(cell.numeric or not cell.raw for cell in labels):
+        cause = "its columns could be modes or storeys; write 'mode 1' or 'storey 1' and so on"
+        raise sheet.error(sheet.header[0], cause)
+    return sheet
+
+
+def _shapes_by_mode(
+    sheet: Sheet, sensors: dict[int, int], storeys: int, numbers: ndarray
+) -> ndarray:
+    """The shapes from a table of their own, in the order of `numbers`."""
+    shapes = np.full((len(numbers), storeys), np.nan)
+    given = zip(
+        sheet.rows, _numbering(sheet, "mode"), _shapes(sheet, sensors, storeys), strict=True
+    )
+    for row, number, shape in given:
+        if number not in numbers:
+            raise sheet.error(row[0], f"mode {number} has a shape but no frequency")
+        shapes[numbers == number] = shape
+    return shapes
+
+
+def _refuse_stray_shapes(contents: Contents) -> None:
+    for place, words in contents.stray.items():
+        if re.search(r"(?<![a-z])(?:shape|eigenvector|phi\b|φ|振型)", words, re.I):
+            raise ValueError(
+                f"{contents.wanted.grid.file}: there seem to be shapes in {place}, but no header "
+                "like 'mode,storey 1,storey 2' or 'storey,mode 1,mode 2'"
+            )

@@ -15,11 +15,31 @@ NAMES = {
     "period": "periods?|周期",
 }
 BEFORE = (  # words that may come first without changing the meaning
-    rf"(?:(?:{STOREY}|lateral|shear|horizontal|inter-?stor(?:ey|y)|lumped|seismic|natural|measured|"
-    r"identified|circular|angular|modal(?=[ _-]*[fp])|eigen|层间|侧向|抗侧|侧移|"
-    r"剪切|水平|集中|自振|固有|实测|测量|圆|模态(?=频|周))[ _-]*)+"
+    rf"(?:(?:{STOREY}|lateral|shear|horizontal|inter-?stor(?:ey|y)|lumped|seismic|natural|"
+    r"circular|angular|modal(?=[ _-]*[fp])|eigen|层间|侧向|抗侧|侧移|"
+    r"剪切|水平|集中|自振|固有|圆|模态(?=频|周))[ _-]*)+"
 )
-SYMBOLS = {"mass": "m", "stiffness": "k", "frequency": "f|ω|omega", "period": "t"}
+SYMBOLS = {
+    "mass": "m(?:_?[ixy])?",
+    "stiffness": "k(?:_?[ixy])?",
+    "frequency": "(?:f|ω|omega)(?:_?[ni0])?",
+    "period": "t(?:_?[ni0])?",
+}
+MEASURED = (
+    r"(?<![a-z])(?:measured|measurements?|meas|experiment(?:al)?|test(?:ed)?|identified|observed)"
+    r"(?![a-z])\.?|实测值?|测量值?|试验值?"
+)
+DIRECTION = r"(?<![a-z])(?:in )?u?[xy](?:[ -]?dir(?:ection|\.)?|方?向)?(?![a-z])(?!\s*1[0e])"
+ASIDE = (  # a column with one of these words tells something about a quantity, and is not it
+    r"error|std|(?<![a-z])sd(?![a-z])|σ|deviation|uncertain|toleran|±|diff|δ|ratio|%|cumul|total|"
+    r"sum\b|(?:modal|effective) mass|partic|resolution|sampl|band|inertia|moment|torsion|rotation|"
+    r"cent(?:er|re)|误差|比|累计|总|参与"
+)
+SHAPE = (
+    r"(?:(?:normali[sz]ed|mode|modal)[ _-]*)*"
+    r"(?:shapes?|amplitudes?|displacements?|ordinates?|sway|(?:eigen)?vectors?|phi|φ|振型)"
+    r"(?:[ _-]*(?:components?|values?))?(?: at\b)?"
+)
 GROUND, ROOF = "base|ground|ground floor|g|gf|地面|基础", "roof|rf|top|屋面|屋顶|顶层"
 TOTAL = r"(grand )?(totals?|sum|σ|合计|总计|总和)\b.*|(合计|总计).*"
 UNIT_ROW = r"|-+|—|\[?-\]?|\(-\)|units?:?|单位|no\.?|#"
@@ -27,21 +47,47 @@ MISSING = ("", "-", "--", "—", "–", "n/a", "#n/a", "na", "nan", "/")
 DIGITS = "一二三四五六七八九"
 
 
+def says_measured(cell: Cell) -> bool:
+    return bool(re.search(MEASURED, cell.text))
+
+
+def is_roof(text: str) -> bool:
+    return bool(re.fullmatch(ROOF, text))
+
+
+def _without(words: str, text: str) -> str:
+    """The text without those words, and without any brackets that they leave empty."""
+    return re.sub(r"\(\s*\)|\[\s*\]", "", re.sub(words, " ", text, flags=re.I)).strip(" _-,:")
+
+
 def columns(header: list[Cell], name: str) -> dict[int, str]:
-    """The columns of that name, each with what follows the name. Plainer names win."""
+    """The columns of that name, each with what follows the name."""
     patterns = [rf"(?:{NAMES[name]})(?![a-z])\.?(.*)"]
-    if name in SYMBOLS or name == "weight":
+    is_quantity = name not in ("storey", "mode")
+    if is_quantity:
         patterns.append(BEFORE + patterns[0])
     if name in SYMBOLS:
-        patterns.append(rf"(?:{SYMBOLS[name]})\s*([(\[/].*)")
-    for pattern in patterns:
-        found = {
-            k: m[1] for k, cell in enumerate(header) if (m := re.match(pattern, cell.raw, re.I))
-        }
-        if found:  # a symbol may stand between the name and the unit, as in "mass m (kg)"
-            symbol = rf"(?i)^[ ,]*(?:{SYMBOLS.get(name, 'w')})i?\s*(?=[(\[]|/\(|/\w)"
-            return {k: re.sub(symbol, "", rest) for k, rest in found.items()}
-    return {}
+        patterns.append(rf"(?:{SYMBOLS[name]})[ _]*([(\[/].*)")
+    # A symbol may stand between the name and the unit, as in "mass m (kg)".
+    symbol = rf"(?i)^[ ,]*(?:{SYMBOLS.get(name, 'wi?')})\s*(?=[(\[]|/\(|/\w)"
+    found = {}
+    for k, cell in enumerate(header):
+        if cell.numeric or not cell.raw:
+            continue
+        text = _without(f"{MEASURED}|{DIRECTION}", cell.raw) if is_quantity else cell.raw
+        if name == "frequency" and says_measured(cell) and text.startswith(("(", "[")):
+            text = re.sub(r"(?i)^(?=.(hz|rad/s).$)", "frequency ", text)
+        matches = (re.match(pattern, text, re.I) for pattern in patterns)
+        if match := next(filter(None, matches), None):
+            found[k] = re.sub(symbol, "", match[1])
+    return found
+
+
+def sensor(text: str) -> int | None:
+    """The storey in a header such as "storey 2" or "measured shape at floor 2". The roof is −1."""
+    text = _without(MEASURED, text)
+    bare = re.sub(rf"^{SHAPE}[ _,:(-]*(?=[^\d _,:(-]|\d+\D)|\)$", "", text)
+    return -1 if is_roof(bare) else label(bare, "storey")
 
 
 def label(text: str, name: str) -> int | None:

@@ -5,7 +5,7 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,6 @@ from ..engine import files
 from . import workbooks
 
 MOST_BYTES = 1_000_000
-MOST_TITLE_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -26,6 +25,10 @@ class Cell:
     @property
     def text(self) -> str:
         return self.raw.lower()
+
+    @property
+    def numeric(self) -> bool:
+        return bool(re.fullmatch(r"[-+]?[.,]?\d[-+\d.,' e]*%?", self.text))
 
 
 Rows = list[list[Cell]]
@@ -40,13 +43,61 @@ def _cell(line: int, content: Any) -> Cell:
     return Cell(line, " ".join(text.split()).strip('"'))
 
 
-def _tables(path: str | Path) -> Iterator[tuple[str, str, Rows]]:
-    """A name, a delimiter and the rows, for each sheet or for each way to split a text."""
+@dataclass(frozen=True)
+class Grid:
+    """The rows that are not blank, of a workbook's sheet or of a text split at one delimiter."""
+
+    file: str
+    rows: Rows
+    delimiter: str = ""
+    title: str = ""  # of the sheet
+    hidden: tuple[str, ...] = ()  # what was skipped because it is hidden, such as "row 3"
+    too_large: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.file}, sheet '{self.title}'" if self.title else self.file
+
+    @property
+    def hidden_parts(self) -> str:
+        parts = ", ".join(self.hidden[:10])
+        if len(self.hidden) > 10:
+            parts += " and others"
+        return self.within(f"the hidden {parts}")
+
+    def within(self, part: str) -> str:
+        return f"{part} of sheet '{self.title}'" if self.title else part
+
+
+def _filled(rows: Rows) -> Rows:
+    return [row for row in rows if any(cell.raw for cell in row)]
+
+
+def _shown(file: str, title: str, sheet: workbooks.Worksheet) -> Grid:
+    """What a person sees of a sheet."""
+    from openpyxl.utils import get_column_letter
+
+    if not sheet.visible:
+        return Grid(file, [], title=title, hidden=("contents",))
+    rows = []
+    hidden = []
+    for line, values in enumerate(sheet.rows, 1):
+        cells = dict(enumerate((_cell(line, value) for value in values), 1))
+        numeric = {k for k, cell in cells.items() if cell.numeric}
+        hidden += [f"column {get_column_letter(k)}" for k in sorted(numeric & sheet.hidden_columns)]
+        if line not in sheet.hidden_rows:
+            rows.append([cell for k, cell in cells.items() if k not in sheet.hidden_columns])
+        elif numeric:
+            hidden.append(f"row {line}")
+    return Grid(file, _filled(rows), "", title, tuple(dict.fromkeys(hidden)), sheet.too_large)
+
+
+def grids(path: str | Path) -> Iterator[Grid]:
+    """One for each sheet, or for each way to split a text."""
     name = Path(path).name
     if (content := files.read_bytes(path, MOST_BYTES)).startswith(b"PK\x03\x04"):
-        for title, rows in workbooks.read(content, name).items():
-            cells = [[_cell(line, each) for each in row] for line, row in enumerate(rows, 1)]
-            yield f"{name}, sheet '{title}'", "", cells
+        for title, sheet in workbooks.read(content, name).items():
+            yield _shown(name, title, sheet)
         return
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(f"{name}: this workbook is old (.xls) or locked; save it as .xlsx or CSV")
@@ -57,30 +108,18 @@ def _tables(path: str | Path) -> Iterator[tuple[str, str, Rows]]:
             cells = [[_cell(reader.line_num, each) for each in row] for row in reader]
         except csv.Error as error:
             raise ValueError(f"{name}, row {reader.line_num}: {error}") from None
-        yield name, delimiter, cells
+        yield Grid(name, _filled(cells), delimiter)
 
 
 class Sheet:
-    """The header and the rows under it. Titles above it, blank rows and comments are skipped.
+    """A header and the rows under it. `skipped` names the rows with numbers that were dropped."""
 
-    `starts` says whether some rows begin with the header that is wanted.
-    """
-
-    def __init__(self, path: str | Path, starts: Callable[[Rows], bool], sample: str) -> None:
-        found = []
-        for name, delimiter, table in _tables(path):
-            rows = [row for row in table if any(cell.raw for cell in row)]
-            first = next((k for k in range(len(rows[:MOST_TITLE_ROWS])) if starts(rows[k:])), None)
-            if first is not None:
-                found.append((name, delimiter, rows[first:]))
-                if delimiter:
-                    break
-        if not found:
-            raise ValueError(f"{Path(path).name}: found no header row like '{sample}'")
-        if len(found) > 1:
-            raise ValueError(f"{found[0][0]} and {found[1][0]} both have such a table; keep one")
-        self.name, self.delimiter, (header, *rows) = found[0]
-        self._cut(header, [row for row in rows if not row[0].raw.startswith("#")])
+    def __init__(self, grid: Grid, rows: Rows) -> None:
+        self.grid = grid
+        self.delimiter = grid.delimiter
+        self.skipped: list[str] = []
+        self._line_name = "column"
+        self._cut(rows[0], rows[1:])
         numeric = (
             c.text for row in self.rows for c in row if re.fullmatch(r"[-+\d.,' e]+", c.text)
         )
@@ -103,9 +142,29 @@ class Sheet:
     def transpose(self) -> None:
         columns = zip(self.header, *self.rows, strict=True)
         self.header, *self.rows = (list(c) for c in columns if any(cell.raw for cell in c))
+        self._line_name = "row"
+
+    def drop(self, rows: Rows) -> None:
+        dropped = set(map(id, rows))
+        self.rows = [row for row in self.rows if id(row) not in dropped]
+        for row in rows:
+            if any(cell.numeric and cell.text.strip("0.,") for cell in row):
+                first = next(cell for cell in row if cell.raw)
+                self.skipped.append(self.grid.within(f"row {first.line} ('{first.raw[:40]}')"))
+
+    def unused(self, used: Collection[int]) -> list[str]:
+        """Words for the numbers that are left over if only these columns are used."""
+        left = [
+            self.grid.within(f"the {self._line_name} '{head.raw[:40]}'")
+            for k, head in enumerate(self.header)
+            if k not in used and any(re.match(r"[-+]?[.,]?\d", row[k].text) for row in self.rows)
+        ]
+        return left + self.skipped
 
     def error(self, cell: Cell, cause: str) -> ValueError:
-        return ValueError(f"{self.name}, row {cell.line}: {cause}")
+        if self.grid.hidden:
+            cause += f" (skipped: {self.grid.hidden_parts})"
+        return ValueError(f"{self.grid.name}, row {cell.line}: {cause}")
 
     def number(self, row: list[Cell], column: int) -> float:
         cell, under = row[column], self.header[column].text[:40]

@@ -63,18 +63,27 @@ RUN_TOGETHER = {
 POWER = r"[×x*]?\s*(?:10\s*(?:\^|\*\*)\s*([+-]?\d{1,2})|1e([+-]?\d{1,2})|(10+)(?![\d^]))"
 
 
+def spelt(text: str) -> str:
+    """The unit in `text`, without the punctuation around it."""
+    text = re.sub(r"[_,()\[\]]|(?<!\^)-", " ", text).strip()
+    text = re.sub(r"(?i)^(in\s|/)", "", re.sub(r"(?i)\sper\s", "/", text)).strip()
+    power = re.match(POWER, text, re.I)
+    start = power.end() if power else 0
+    if (joined := re.sub("[ /]", "", text[start:])).lower() in RUN_TOGETHER:
+        unit = "mN/m" if joined.startswith("mN") else RUN_TOGETHER[joined.lower()]
+        text = f"{text[:start]} {unit}"
+    return " ".join(text.split())
+
+
 def factor(text: str, kind: str) -> float:
     """What one of the units in `text` is in SI. Raises ValueError with advice if it is unclear."""
     unknown = ValueError(f"needs a known unit, such as {EXAMPLES[kind]}")
     if re.match(r"\s*[×x*]\s*1[0e][^()\[\]]*[(\[]", text):
         raise ValueError("has a power of ten that could multiply or divide; put it with the unit")
-    text = re.sub(r"[_,()\[\]]|(?<!\^)-", " ", text).strip()
-    text = re.sub(r"(?i)^(in\s|/)", "", re.sub(r"(?i)\sper\s", "/", text)).strip()
+    text = spelt(text)
     size = 1.0
     if power := re.match(POWER, text, re.I):
         size, text = float(power[3] or f"1e{power[1] or power[2]}"), text[power.end() :]
-    if (joined := re.sub("[ /]", "", text)).lower() in RUN_TOGETHER:
-        text = "mN/m" if joined.startswith("mN") else RUN_TOGETHER[joined.lower()]
     if text.count("/") > 1:
         raise unknown
 

@@ -1,0 +1,235 @@
+"""Finding the tables in a file: on any sheet, one under another, with headers of one row or two."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from . import headers
+from .headers import columns, label
+from .sheets import Cell, Grid, Rows, Sheet, grids
+from .workbooks import TOO_LARGE
+
+MOST_SEARCHED = 1000  # the rows of a sheet among which a header is looked for
+SAMPLES = {
+    "frame": "storey,mass (t),stiffness (kN/m)",
+    "modes": "mode,frequency (Hz),storey 1,storey 2",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    kind: str  # "frame", "modes", or "shapes" for modes without their frequencies
+    across: bool  # whether each mode has a column, and not a row
+    grid: Grid
+    rows: Rows  # the header comes first
+
+    @property
+    def place(self) -> str:
+        return f"{self.grid.name}, row {self.rows[0][0].line}"
+
+    def open(self) -> Sheet:
+        """The table, with a row for each storey of a frame or for each mode."""
+        if self.grid.too_large:
+            raise ValueError(f"{self.grid.name} is beyond the limit of {TOO_LARGE}")
+        sheet = Sheet(self.grid, self.rows)
+        if self.across:
+            sheet.transpose()
+            sheet.header[0] = replace(sheet.header[0], raw="mode")
+        return sheet
+
+
+class Contents:
+    """The tables in a file that has one of the `wanted` kind, and the numbers that are in none.
+
+    `stray` maps words for those numbers to the text that stands with them.
+    """
+
+    def __init__(self, path: str | Path, wanted: str) -> None:
+        self.tables: list[Table] = []
+        self.stray: dict[str, str] = {}
+        for grid in grids(path):
+            tables, rest = _split(grid)
+            if grid.delimiter and not any(table.kind == wanted for table in tables):
+                continue  # this is not the text's delimiter
+            self.tables += tables
+            self._note_stray(grid, rest, whole=not tables)
+            if grid.delimiter:
+                break
+        if not (table := self.one(wanted)):
+            raise ValueError(f"{Path(path).name}: found no header row like '{SAMPLES[wanted]}'")
+        self.wanted = table
+
+    def one(self, kind: str) -> Table | None:
+        found = [table for table in self.tables if table.kind == kind]
+        if len(found) > 1:
+            first, second = (table.grid.name for table in found[:2])
+            if first == second:
+                first, second = (table.place for table in found[:2])
+            raise ValueError(f"{first} and {second} both have such a table; keep one")
+        return next(iter(found), None)
+
+    def _note_stray(self, grid: Grid, rows: Rows, whole: bool) -> None:
+        lines = [row[0].line for row in rows if any(cell.numeric for cell in row)]
+        words = " ".join([grid.title, *(c.text for row in rows for c in row if not c.numeric)])
+        if lines and whole:
+            self.stray[f"sheet '{grid.title}'"] = words
+        elif lines:
+            self.stray[grid.within(_spans(lines))] = words
+        if grid.hidden:
+            self.stray[grid.hidden_parts] = ""
+
+
+def _spans(lines: list[int]) -> str:
+    """Such as "rows 2, 7 to 9"."""
+    if len(lines) == 1:
+        return f"row {lines[0]}"
+    present = set(lines)
+    firsts = [line for line in lines if line - 1 not in present]
+    lasts = [line for line in lines if line + 1 not in present]
+    spans = [str(a) if a == b else f"{a} to {b}" for a, b in zip(firsts, lasts, strict=True)]
+    if len(spans) > 10:
+        spans = [*spans[:10], "and others"]
+    return f"rows {', '.join(spans)}"
+
+
+def _split(grid: Grid) -> tuple[list[Table], Rows]:
+    """The tables, and the rows that belong to none."""
+    blocks: list[Rows] = []
+    rest: Rows = []
+    current: Rows = []
+    rows = grid.rows
+    k = 0
+    while k < len(rows):
+        row = rows[k]
+        depth = 0
+        if k < MOST_SEARCHED and not (current and _is_data(row)):
+            header, depth = _header(row, rows[k + 1] if k + 1 < len(rows) else [])
+        if depth:
+            while len(current) > 2 and _is_title(current[-1]):
+                rest.append(current.pop())
+            current = [header]
+            blocks.append(current)
+        elif len(current) > 1 and _starts_anew(row, current[-1]):
+            current = []
+            rest.append(row)
+        elif current and not row[0].raw.startswith("#"):
+            current.append(row)
+        else:
+            rest.append(row)
+        k += depth or 1
+    return [table for block in blocks for table in _tables(grid, block)], rest
+
+
+def _tables(grid: Grid, rows: Rows) -> list[Table]:
+    """The table that these rows make, or two if a frame and its modes stand side by side."""
+    header = rows[0]
+    frame = Table("frame", False, grid, rows)
+    modes = Table("modes", False, grid, rows)
+    has_masses = _names(header, "mass", "weight")
+    has_frequencies = _names(header, "frequency", "period")
+    if has_masses and columns(header, "stiffness"):
+        return [frame, modes] if has_frequencies and columns(header, "mode") else [frame]
+    if has_frequencies:
+        return [modes]
+    if has_masses and not columns(header, "mode"):
+        return [frame]
+    across = _modes_across(header)
+    first = [row[0] for row in rows[1:]]
+    if across and (columns(first, "frequency") or columns(first, "period")):
+        return [Table("modes", True, grid, rows)]
+    return [Table("shapes", across, grid, rows)]
+
+
+def _has_label(cell: Cell) -> bool:
+    storey = label(cell.text, "storey")
+    return storey is not None or bool(label(cell.text, "mode") or headers.is_roof(cell.text))
+
+
+def _is_data(row: list[Cell]) -> bool:
+    first = next(cell for cell in row if cell.raw)
+    return any(cell.numeric for cell in row) and (first.numeric or _has_label(first))
+
+
+def _is_title(row: list[Cell]) -> bool:
+    return not any(cell.numeric or _has_label(cell) for cell in row)
+
+
+def _starts_anew(row: list[Cell], previous: list[Cell]) -> bool:
+    """Whether words after a blank line end the table above them."""
+    gap = row[0].line > previous[0].line + 1
+    return gap and _is_title(row) and _is_data(previous) and not columns(row[:1], "storey")
+
+
+def _header(row: list[Cell], below: list[Cell]) -> tuple[list[Cell], int]:
+    """The header that starts with this row, and the rows that it takes up: 0, 1 or 2."""
+    if all(cell.numeric or not cell.raw for cell in row):
+        return row, 0
+    if below and _continues(row, below):
+        grouped = any(re.fullmatch(headers.MEASURED, cell.text) for cell in row)
+        labelled = columns(below, "storey") or columns(below, "mode")
+        title = labelled and _is_header(below) and not _is_header(row) and not grouped
+        if not title and _is_header(joined := _joined(row, below)):
+            return joined, 2
+    return row, int(_is_header(row))
+
+
+def _is_header(row: list[Cell]) -> bool:
+    if _names(row, "mass", "weight", "frequency", "period") or _modes_across(row):
+        return True
+    sensors = [cell for cell in row if not cell.numeric and headers.sensor(cell.text) is not None]
+    return bool(sensors and columns(row[:1], "mode")) and not _has_label(row[0])
+
+
+def _names(row: list[Cell], *keys: str) -> bool:
+    """Whether a row is a header with one of these columns."""
+    named = {k for name in headers.NAMES for k in columns(row, name)}
+    return len(named) > 1 and any(columns(row, key) for key in keys)
+
+
+def _modes_across(row: list[Cell]) -> bool:
+    """Whether a row names a mode in each column but the first."""
+    modes = [cell.text for cell in row[1:] if cell.raw]
+    worded = any(not text.isdigit() for text in modes)
+    titled = columns(row[:1], "mode") or columns(row[:1], "storey")
+    if not modes or not (worded or titled) or _has_label(row[0]):
+        return False
+    return all(label(text, "mode") for text in modes)
+
+
+def _groups(upper: list[Cell], width: int) -> list[str]:
+    """The text above each column. A merged cell has its text in its first column alone."""
+    texts = [cell.raw for cell in upper] + [""] * width
+    for k in range(1, width):
+        texts[k] = texts[k] or texts[k - 1]
+    return texts[:width]
+
+
+def _continues(upper: list[Cell], lower: list[Cell]) -> bool:
+    """Whether `lower` divides a merged cell of `upper` into columns, and holds no data."""
+    if upper[0].raw and not re.fullmatch(headers.UNIT_ROW, lower[0].text):
+        return False
+    above = _groups(upper, len(lower))
+    divided = {
+        above[k] for k in range(1, len(lower)) if lower[k].raw and above[k] == above[k - 1] != ""
+    }
+    return bool(divided) and all(
+        cell.raw.isdigit() and text in divided
+        for cell, text in zip(lower, above, strict=True)
+        if cell.numeric
+    )
+
+
+def _joined(upper: list[Cell], lower: list[Cell]) -> list[Cell]:
+    width = max(len(upper), len(lower))
+    blank = Cell(upper[0].line, "")
+    padded = ([*row, *[blank] * width][:width] for row in (upper, lower))
+    header = []
+    for group, top, bottom in zip(_groups(upper, width), *padded, strict=True):
+        if re.fullmatch(headers.UNIT_ROW, bottom.text):
+            text = top.raw
+        elif not bottom.numeric and _has_label(bottom) and re.fullmatch(headers.SHAPE, group, re.I):
+            text = bottom.raw
+        else:
+            text = f"{group} {bottom.raw}".strip()
+        header.append(Cell(top.line, text))
+    return header

@@ -1,0 +1,296 @@
+"""Files with more in them than one plain table: nothing is guessed, or dropped in silence."""
+
+import warnings
+
+import numpy as np
+import openpyxl
+import pytest
+
+from pswarm.structures import (
+    FileWarning,
+    Frame,
+    identify,
+    read_frame,
+    read_modes,
+    write_frame,
+)
+
+FRAME = "storey,mass (t),stiffness (kN/m)\n1,20,5000\n2,18,4500\n"
+MODES = "mode,frequency (Hz),storey 1,storey 2\n1,1.5,0.5,1\n2,4.25,1,-0.25\n"
+FREQUENCIES = "mode,frequency (Hz)\n1,1.5\n2,4.25\n"
+SHAPES = "storey,mode 2,mode 1\n1,1,0.5\n2,-0.25,1\n"
+RECORD = "time (s),acceleration\n" + "0.5,0.25\n" * 1001
+
+
+def content(text):
+    try:
+        return float(text)
+    except ValueError:
+        return text or None
+
+
+def book_of(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, text in sheets.items():
+        sheet = book.create_sheet(title)
+        for line in text.splitlines():
+            sheet.append([content(cell) for cell in line.split(",")])
+    return book
+
+
+@pytest.fixture(params=["csv", "xlsx"])
+def saved(request, tmp_path):
+    def save(text):
+        path = tmp_path / f"t.{request.param}"
+        if request.param == "csv":
+            path.write_text(text, encoding="utf-8")
+        else:
+            book_of(a=text).save(path)
+        return path
+
+    return save
+
+
+def warned(read, *arguments):
+    """What was read, and the text of the warnings, which its source must repeat."""
+    with warnings.catch_warnings(record=True, action="always", category=FileWarning) as caught:
+        found = read(*arguments)
+    said = [str(each.message) for each in caught if each.category is FileWarning]
+    assert said == list(found.source.cautions)
+    return found, " ".join(said)
+
+
+def check_frame(path):
+    frame, said = warned(read_frame, path)
+    np.testing.assert_allclose([frame.masses, frame.stiffnesses], [[2e4, 1.8e4], [5e6, 4.5e6]])
+    return said
+
+
+def check_modes(path):
+    modes, said = warned(read_modes, path, 2)
+    np.testing.assert_allclose(modes.frequencies, [3 * np.pi, 8.5 * np.pi])
+    assert modes.shapes.tolist() == [[0.5, 1], [1, -0.25]]
+    return said
+
+
+def with_column(text, header, *values):
+    return "".join(f"{a},{b}\n" for a, b in zip(text.splitlines(), [header, *values], strict=True))
+
+
+@pytest.mark.parametrize(
+    "measured",
+    [
+        "measured frequency (Hz)",
+        "Frequency (Hz) measured",
+        "f_meas [Hz]",
+        "Test (Hz)",
+        "实测频率/Hz",
+    ],
+)
+@pytest.mark.parametrize("other", ["frequency (Hz)", "period (s)", "FE model (Hz)"])
+def test_of_two_frequencies_the_measured_one_is_taken(measured, other, saved):
+    text = with_column(MODES.replace("frequency (Hz)", measured), other, 1.8, 5)
+    assert f"column '{other}'" in check_modes(saved(text))
+
+
+def test_of_two_shapes_or_stiffnesses_the_measured_one_is_taken(saved):
+    text = with_column(MODES.replace("storey", "measured storey"), "storey 1", 0.6, 0.9)
+    assert "column 'storey 1'" in check_modes(saved(text))
+    text = with_column(FRAME.replace("stiffness", "measured stiffness"), "k (kN/m)", 1, 2)
+    assert "column 'k (kN/m)'" in check_frame(saved(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "first", "second"),
+    [
+        (MODES, "frequency (Hz)", "natural frequency (Hz)"),
+        (MODES, "frequency (Hz)", "frequency after (Hz)"),
+        (MODES, "frequency (Hz)", "period (s)"),
+        (MODES, "frequency (Hz)", "ω (rad/s)"),
+        (MODES, "frequency (Hz)", "SAP2000 [Hz]"),
+        (MODES.replace("frequency", "measured f"), "measured f (Hz)", "test (Hz)"),
+        (MODES, "storey 1", "model storey 1"),
+        (MODES, "storey 1", "1F"),
+        (MODES, "mode", "order"),
+        (FRAME, "mass (t)", "weight (kN)"),
+        (FRAME, "mass (t)", "design mass (t)"),
+        (FRAME.replace("stiffness", "stiffness X"), "stiffness X (kN/m)", "stiffness Y (kN/m)"),
+        (FRAME, "stiffness (kN/m)", "lateral stiffness (kN/m)"),
+        (FRAME, "storey", "level"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_two_columns_that_could_be_one_quantity_are_both_named(text, first, second, saved):
+    path = saved(with_column(text, second, 2, 1))
+    with pytest.raises(ValueError) as refusal:
+        read_modes(path, 2) if text.startswith("mode") else read_frame(path)
+    assert f"'{first}' and '{second}'" in str(refusal.value)
+
+
+def test_columns_that_agree_are_one_quantity_but_a_close_model_is_not(saved):
+    check_modes(saved(with_column(MODES, "period (s)", 0.667, 0.235)))
+    check_frame(saved(with_column(FRAME.replace("mass", "Mass X"), "Mass Y (t)", 20, 18)))
+    with pytest.raises(ValueError, match="could both be the frequency"):
+        read_modes(saved(with_column(MODES, "model frequency (Hz)", 1.501, 4.251)), 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        (with_column(MODES, "damping (%)", 2, 3), "column 'damping (%)'"),
+        (with_column(MODES, "frequency std (Hz)", 0.1, 0.1), "column 'frequency std (Hz)'"),
+        (with_column(MODES, "sensor 9", 2, 3), "column 'sensor 9'"),
+        ("temperature,21\n" + MODES, "row 1"),
+        (MODES + "# 3,9,1,1\n", "row 4"),
+        (MODES + "\ntime (s),acceleration\n0,1\n1,2\n", "rows 6 to 7"),
+        ("storey,mode 1,mode 2\nf (Hz),1.5,4.25\ndamping,2,3\n1,0.5,1\n2,1,-0.25", "row 'damping'"),
+        (MODES.replace("storey", "phi"), "'phi 1' was taken as storey 1"),
+        (with_column(FRAME, "height (m)", 4, 3), "column 'height (m)'"),
+        (FRAME + "Total,38,\n", "row 4 ('Total')"),
+        (FRAME + "Base,7,\n", "row 4 ('Base')"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_numbers_that_were_not_used_are_named(text, named, saved):
+    check = check_frame if "stiffness" in text else check_modes
+    assert named in check(saved(text))
+
+
+@pytest.mark.parametrize("word", ["mass", "sensor", "mode shape A", "DOF"])
+def test_shapes_that_cannot_be_placed_are_refused(word, saved):
+    with pytest.raises(ValueError, match=f"'{word} 1' does not say which storey"):
+        read_modes(saved(MODES.replace("storey", word)), 2)
+
+
+@pytest.mark.parametrize("between", ["", "\n", "Second table\n", "\n\nSecond table\n\n"])
+@pytest.mark.parametrize("tables", [(FRAME, MODES), (MODES, FRAME), (SHAPES, FRAME, FREQUENCIES)])
+def test_tables_may_stand_one_under_another(tables, between, saved):
+    path = saved(between.join(tables))
+    assert check_frame(path) == check_modes(path) == ""
+
+
+def test_tables_may_stand_side_by_side(saved):
+    path = saved(with_column(FRAME, *MODES.splitlines()))
+    check_frame(path)
+    check_modes(path)
+
+
+def test_a_table_is_found_under_the_tallest_frame(saved):
+    tall = FRAME + "".join(f"{k},1,1\n" for k in range(3, 201))
+    assert read_modes(saved(tall + MODES), 200).numbers.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "mode,fn [Hz],storey 1,storey 2",
+        "mode,f_n (Hz),shape at floor 1,shape at roof",
+        "Mode,Frequency (Hz),Mode shape,\n,,Storey 1,Storey 2",
+        "Mode,Frequency,Normalised mode shape,\nNo.,(Hz),1F,Roof",
+        "Mode,Frequency,Storey,\n,Hz,1,2",
+        ",,Mode shape,\nMode,Frequency (Hz),Storey 1,Storey 2",
+        "Mode,Measured,,\n,Frequency (Hz),Storey 1,Storey 2",
+        ",My test\nmode,frequency (Hz),storey 1,storey 2",
+    ],
+)
+def test_headers_of_modes(header, saved):
+    assert check_modes(saved(header + MODES[MODES.index("\n") :])) == ""
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Story,Mass X (t),Stiffness X (kN/m)",
+        "Story,X mass [t],kx (kN/m)",
+        "Storey,Floor,\n,mass (t),stiffness (kN/m)",
+    ],
+)
+def test_headers_of_frames(header, saved):
+    assert check_frame(saved(header + FRAME[FRAME.index("\n") :])) == ""
+
+
+def test_a_merged_header_says_which_columns_were_measured(tmp_path):
+    rows = "1,1.8,1.5,0.5,1\n2,5,4.25,1,-0.25"
+    book = book_of(a=f"Mode,Frequency (Hz),,Mode shape,\n,Model,Measured,Floor 1,Floor 2\n{rows}")
+    for cells in "A1:A2", "B1:C1", "D1:E1":
+        book["a"].merge_cells(cells)
+    book.save(tmp_path / "t.xlsx")
+    assert "'Frequency (Hz) Model'" in check_modes(tmp_path / "t.xlsx")
+
+
+@pytest.mark.parametrize("shapes", [SHAPES, "mode,storey 2,storey 1\n2,-0.25,1\n1,1,0.5"])
+def test_shapes_may_have_a_sheet_of_their_own(shapes, tmp_path):
+    book_of(a=FREQUENCIES, b=shapes, c=FRAME).save(tmp_path / "t.xlsx")
+    assert check_modes(tmp_path / "t.xlsx") == check_frame(tmp_path / "t.xlsx") == ""
+
+
+@pytest.mark.parametrize(
+    ("sheets", "cause"),
+    [
+        ({"a": MODES, "b": SHAPES}, "sheet 'a', row 1 and .* sheet 'b', row 1 both have shapes"),
+        ({"a": FREQUENCIES, "Mode shapes": "0.5,1\n1,-0.25"}, "shapes in sheet 'Mode shapes'"),
+        ({"a": FREQUENCIES, "b": "mode,1,2\n1,0.5,1\n2,1,-0.25"}, "could be modes or storeys"),
+        ({"a": FREQUENCIES[:-7], "b": SHAPES}, "mode 2 has a shape but no frequency"),
+        ({"a": MODES + MODES}, "row 1 and .* row 4 both have such a table"),
+    ],
+)
+def test_shapes_on_another_sheet_are_never_dropped(sheets, cause, tmp_path):
+    book_of(**sheets).save(tmp_path / "t.xlsx")
+    with pytest.raises(ValueError, match=cause):
+        read_modes(tmp_path / "t.xlsx", 2)
+
+
+def test_what_is_hidden_or_on_another_sheet_is_skipped_and_named(tmp_path):
+    book = book_of(a=with_column(FRAME + "3,9,9\n", "mass (kg)", 1, 1, 1), old=FRAME, log=RECORD)
+    book["a"].row_dimensions[4].hidden = True
+    book["a"].column_dimensions["D"].hidden = True
+    book["old"].sheet_state = "hidden"
+    book.save(tmp_path / "t.xlsx")
+    said = check_frame(tmp_path / "t.xlsx")
+    for part in "hidden column D, row 4 of sheet 'a'", "hidden contents of sheet 'old'", "'log'":
+        assert part in said
+    book["a"].row_dimensions[2].hidden = True
+    book.save(tmp_path / "t.xlsx")
+    with pytest.raises(ValueError, match=r"no storey 1 .*hidden column D, row 2"):
+        read_frame(tmp_path / "t.xlsx")
+
+
+@pytest.mark.filterwarnings("ignore::pswarm.structures.FileWarning")
+def test_a_fit_repeats_the_files_cautions_and_names_a_table_that_was_passed_over(tmp_path):
+    (tmp_path / "f.csv").write_text(with_column(FRAME, "height (m)", 4, 3))
+    (tmp_path / "both.csv").write_text(FRAME + MODES)
+    modes = read_modes(tmp_path / "both.csv", 2)
+    for name, expected in ("f.csv", True), ("both.csv", False):
+        said = str(identify(read_frame(tmp_path / name), modes, ["k"], runs=1, starts=0))
+        assert ("'height (m)'" in said) == expected
+        assert ("The table at both.csv, row 1 was not used" in said) == expected
+
+
+@pytest.mark.parametrize(
+    ("header", "written"),
+    [
+        ("storey,Weight [kip],k (kip/in)", "storey,weight (kip),stiffness (kip/in)"),
+        ("storey,mass_kg,stiffness_kN_m", "storey,mass (kg),stiffness (kN/m)"),
+        ("楼层,质量/10³ kg,刚度/(10⁷ N·m⁻¹)", "storey,mass (10^3 kg),stiffness (10^7 N·m^-1)"),
+    ],
+)
+def test_a_frame_is_written_in_the_units_that_it_was_read_in(header, written, tmp_path):
+    (tmp_path / "f.csv").write_text(f"{header}\n1,20.125,7.789\n", encoding="utf-8")
+    frame = read_frame(tmp_path / "f.csv")
+    write_frame(tmp_path / "g.csv", frame)
+    assert (tmp_path / "g.csv").read_text("utf-8").splitlines() == [written, "1,20.125,7.789"]
+    again = read_frame(tmp_path / "g.csv")
+    assert (again.masses, again.stiffnesses) == (frame.masses, frame.stiffnesses)
+
+
+def test_a_frame_from_no_file_is_written_in_si(tmp_path):
+    write_frame(tmp_path / "f.csv", Frame([2e4, 1.8e4], [5e6, 4.5e6]))
+    check_frame(tmp_path / "f.csv")
+
+
+def test_values_are_shown_in_the_files_unit_with_five_digits(tmp_path):
+    (tmp_path / "t.csv").write_text(FRAME.replace("kN", "N") + "mode,T (ms)\n1,500\n")
+    stiffness = read_frame(tmp_path / "t.csv").source.columns["stiffness"]
+    assert stiffness.text(115_500_000 * 1.001) == "115,615,500"
+    assert read_modes(tmp_path / "t.csv", 2).source.columns["frequency"].text(8 * np.pi) == "250.00"
