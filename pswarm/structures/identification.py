@@ -1,44 +1,61 @@
 """Fitting a frame to a vibration test, and saying how sure the answer is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
-from scipy import optimize, stats
 
 from .._repeat import Runs, repeat
 from ..engine import checks
 from ..methods import Method
-from . import pairing, uncertainty
+from . import cautions, pairing, uncertainty
+from .before_after import Change
+from .fitting import Fit
 from .frame import Frame, Modes, Updating
+from .intervals import Intervals
 from .residuals import Residuals
 
 MISFITS = ("least-squares", "paper")
 WEAKEST = -0.999  # a range may reach −1, but nothing can lose all its mass or stiffness
-POOR = 0.01  # a fit is poor if the stated errors would leave so large a χ² less often than this
 
 
 @dataclass(frozen=True, eq=False)
 class Identification:
-    """What `identify` found. Arrays have a relative change for each variable.
+    """What `identify` found. Arrays have an entry for each variable. Print it for a summary.
 
     Attributes
     ----------
-    variables, x, frame
-        The variables' names, their best changes, and the updated frame.
+    variables, x
+        The variables' names, and their best relative changes within the ranges.
+    before, frame
+        The frame without and with those changes. With a baseline, `before` is the given frame with
+        its stiffnesses tuned to that test.
     low, high
-        A 95% interval for each, cut off at its range. It covers the `alternatives` too.
+        A 95% interval for each, which covers the `alternatives` too. With a baseline they are
+        wider, so that 95% of the time they all hold at once.
+    low_cut, high_cut
+        Whether that end was cut off at a limit, so that the data alone would allow more.
+    at_limit, displaced
+        Whether it ends on a limit of its range, and whether another's limit has pushed it from
+        where the data would put it. One that is held tightly at no change is not counted as at a
+        limit. If any is, the intervals take in a fit with the limits lifted, and may pass them.
+    lifted
+        Its value in that fit. It is NaN if none is at a limit, or if that fit leaves it open.
     determined
-        Whether the data alone hold it to about ±20%, and the answer is not on its range's limit.
+        Whether the data alone hold it to about ±20%, and no limit has set or displaced it.
+    too_few_frequencies
+        Whether there are no shapes, and no more frequencies than there are variables (two or more).
+        Quite different values can then fit exactly, so none is determined.
     inseparable
         Joint changes that the data hardly notice, as the relative step of each variable in them.
     alternatives
         Distinct solutions that fit about as well, one in each row.
-    measured, renumbered
-        The modes as they were paired with the frame's, and {stated: used} for any that differ.
+    measured, renumbered, baseline, baseline_renumbered
+        Each test's modes as they were paired with the frame's, and {stated: used} for any that
+        differ.
     chi2, freedom, poor
         The least sum of squared residuals, the data less the unknowns that they fix, and whether
         the fit is worse than the stated errors allow. If so, the intervals are widened to match.
@@ -60,65 +77,59 @@ class Identification:
     freedom: int
     poor: bool
     searches: Runs
+    before: Frame
+    low_cut: ndarray
+    high_cut: ndarray
+    at_limit: ndarray
+    lifted: ndarray
+    displaced: ndarray
+    too_few_frequencies: bool
+    baseline: Modes | None
+    baseline_renumbered: dict[int, int]
 
+    @property
+    def changed(self) -> ndarray:
+        """Whether each interval leaves out "no change"."""
+        return (self.low > 0) | (self.high < 0)
 
-class _Fit:
-    """Least squares from many starts, within a box of θ, for one numbering of the modes."""
+    @property
+    def cautions(self) -> list[str]:
+        """Whatever must be known before the answer is trusted, the most serious first."""
+        return list(cautions.every(self))
 
-    def __init__(self, residuals: Residuals, box: ndarray, starts: Sequence[ndarray]) -> None:
-        self.residuals, self.box, self.free = residuals, box, box[:, 0] < box[:, 1]
-        self.ends: list[tuple[float, ndarray]] = []
-        self.descend(starts)
+    def interval(self, k: int) -> str:
+        """The interval of variable k in words, with any end that is cut off marked as such."""
+        low = cautions.signed(self.low[k])
+        high = cautions.signed(self.high[k])
+        if self.low_cut[k]:
+            low += " [cut off]"
+        if self.high_cut[k]:
+            high += " [cut off]"
+        return f"{low} to {high}"
 
-    def descend(self, starts: Sequence[ndarray]) -> None:
-        def whole(part: ndarray) -> ndarray:
-            theta = self.box[:, 0].copy()
-            theta[self.free] = part
-            return theta
+    def status(self, k: int) -> str:
+        """How far variable k can be trusted, in a few words."""
+        if self.at_limit[k]:
+            return "at its limit"
+        if self.displaced[k]:
+            return "displaced by another's limit"
+        if self.determined[k]:
+            return "determined"
+        return "not determined"
 
-        low, high = self.box[self.free].T
-        for start in starts:
-            part = np.clip(start[self.free], low, high)
-            if len(part):  # the solver's first step is as long as its start, so shift that from 0
-                part = (
-                    optimize.least_squares(
-                        lambda z: self.residuals(whole(z - 1)),
-                        part + 1,
-                        lambda z: self.slopes(whole(z - 1)),
-                        (low + 1, high + 1),
-                        ftol=1e-12,
-                        xtol=1e-12,
-                        gtol=1e-9,
-                        max_nfev=100 if len(part) > 50 else 300,
-                    ).x
-                    - 1
-                )
-            self.ends.append((float(self.residuals.cost(whole(part))), whole(part)))
-        self.chi2 = min(cost for cost, _ in self.ends)
-        tied = (theta for cost, theta in self.ends if cost <= self.chi2 * (1 + 1e-6) + 1e-6)
-        self.best = min(tied, key=lambda theta: theta @ theta)  # the least change that will do
-        inside = (np.abs(self.box - self.best[:, None]) > 1e-6).all(axis=1)
-        seen = np.linalg.svd(self.residuals.slopes(self.best)[:, inside], compute_uv=False) > 1e-6
-        self.freedom = self.residuals.data - int(seen.sum())
-        self.poor = bool(self.chi2 > stats.chi2.isf(POOR, max(self.freedom, 1)))
-        self.stretch = (self.chi2 / max(self.freedom, 1)) ** 0.5 if self.poor else 1.0
-
-    def slopes(self, theta: ndarray) -> ndarray:
-        return self.residuals.slopes(theta)[:, self.free]
-
-    def margins(self, theta: ndarray) -> ndarray:
-        found = np.zeros(len(theta))
-        if self.free.any():
-            found[self.free] = uncertainty.margins(self.slopes(theta) / self.stretch)
-        return found
-
-    def solutions(self) -> list[ndarray]:
-        """The best end, and then the others that fit as well and lie beyond a ridge."""
-        limit, found = self.chi2 + (uncertainty.Z * self.stretch) ** 2, [self.best]
-        for cost, theta in sorted(self.ends, key=lambda end: end[0]):
-            if cost <= limit and all(self.residuals.cost((theta + t) / 2) > limit for t in found):
-                found.append(theta)
-        return found
+    def __str__(self) -> str:
+        lines = self.cautions
+        if self.baseline is None:
+            lines.append("Best fit, with 95% intervals:")
+        else:
+            lines.append("Change since the baseline, with 95% intervals that hold all at once:")
+        for k, name in enumerate(self.variables):
+            best = "no answer" if self.displaced[k] else cautions.signed(self.x[k])
+            line = f"  {name}: {best} ({self.interval(k)})"
+            if not self.determined[k]:
+                line += f", {self.status(k)}"
+            lines.append(line)
+        return "\n".join(lines)
 
 
 def limits(problem: Updating, ranges: ArrayLike) -> ndarray:
@@ -132,6 +143,7 @@ def identify(
     variables: Sequence[str],
     ranges: ArrayLike = (-0.5, 0.5),
     *,
+    baseline: Modes | None = None,
     weights: ArrayLike = (),
     frequency_error: float = 0.005,
     shape_error: float = 0.05,
@@ -151,8 +163,12 @@ def identify(
     variables, ranges, weights
         As for `Updating`. A mode's errors are divided by the root of its relative weight, and a
         weight of 0 leaves it out.
+    baseline
+        An earlier test of the same frame. The changes are then those between the two tests, and
+        errors of the model largely cancel. Only the modes and sensors in both are compared.
     frequency_error, shape_error
-        One standard error, as a share of each frequency and of each shape's largest entry.
+        One standard error of one test, as a share of each frequency and of each shape's largest
+        entry.
     misfit
         With "paper", `x` minimises `Updating`'s misfit instead. The intervals still come from least
         squares, and are widened to hold `x`.
@@ -167,42 +183,89 @@ def identify(
     >>> found = identify(Frame([2, 1], [1000, 500]), test, ["k1", "k2"], rng=0)
     >>> round(float(found.x[0]), 4), bool(found.determined.all())
     (-0.3, True)
+
+    With a baseline, a model that is too stiff gives the same answer.
+
+    >>> earlier = Frame([2, 1], [1000, 500]).modes()
+    >>> found = identify(Frame([2, 1], [1200, 550]), test, ["k"], baseline=earlier, rng=0)
+    >>> round(float(found.x[0]), 2), found.changed.tolist()
+    (-0.3, [True, False])
     """
     checks.choice("misfit", misfit, MISFITS)
     errors = (
         checks.positive("frequency_error", frequency_error),
         checks.positive("shape_error", shape_error),
     )
-    problem, generator = Updating(frame, measured, variables, weights), np.random.default_rng(rng)
+    generator = np.random.default_rng(rng)
+    problem = Updating(frame, measured, variables, weights)
     box = np.log1p(limits(problem, ranges))
-    nothing, count = np.zeros(len(box)), len(box)
+    points = _starts(box, starts, generator)
 
-    def numbered(numbers: ndarray) -> Residuals:
-        return Residuals(
-            Updating(frame, replace(measured, numbers=numbers), variables, weights), *errors
-        )
+    if baseline is None:
+        fit = pairing.best_numbered(Fit(Residuals(problem, *errors), box, points), points)
+        before = frame
+        earlier = None
+        later = fit.residuals.problem.measured
+        z = uncertainty.Z
+    else:
+        change = Change(problem, baseline, errors)
+        fit = Fit(change, box, points)
+        before = change.before
+        earlier = change.earlier
+        later = change.later
+        z = uncertainty.z_for_all(int(fit.free.sum()))
+    chosen, searches = _search(fit, misfit, method, runs, generator)
 
-    # Random starts keep within a factor of 4 of the middle, however wide the ranges are.
-    middle = np.clip(nothing, *box.T)
-    near = np.clip([middle - 1.4, middle + 1.4], *box.T)
-    drawn = max(2, min(60, 600 // count)) if starts is None else checks.whole("starts", starts, 0)
-    points = [nothing, *generator.uniform(near[0], near[1], (drawn, count))]
-    fit = _Fit(numbered(measured.numbers), box, points)
-    if fit.poor:
-        rivals = [_Fit(numbered(each), box, points[:3]) for each in pairing.others(frame, measured)]
-        rival = min(rivals, key=lambda each: each.chi2, default=fit)
-        if rival.chi2 < fit.chi2 / 4:
-            fit = rival
-            fit.descend(points[3:])
+    intervals = Intervals(fit, chosen, z)
+    names = [name for name, free in zip(problem.variables, fit.free, strict=True) if free]
+    return Identification(
+        variables=problem.variables,
+        x=np.expm1(chosen),
+        before=before,
+        frame=Updating(before, later, variables).updated(np.expm1(chosen)),
+        low=np.expm1(intervals.low),
+        high=np.expm1(intervals.high),
+        low_cut=intervals.low_cut,
+        high_cut=intervals.high_cut,
+        at_limit=intervals.at_limit,
+        lifted=np.expm1(intervals.lifted),
+        displaced=intervals.displaced,
+        determined=intervals.determined,
+        too_few_frequencies=intervals.too_few_frequencies,
+        inseparable=uncertainty.inseparable(fit.slopes(fit.best) / fit.stretch, names),
+        alternatives=np.expm1(fit.solutions(z))[1:],
+        measured=later,
+        renumbered=_renumbered(measured, later),
+        baseline=earlier,
+        baseline_renumbered=_renumbered(baseline, earlier),
+        chi2=fit.chi2,
+        freedom=fit.freedom,
+        poor=fit.poor,
+        searches=searches,
+    )
 
-    problem = fit.residuals.problem
-    low, high = np.expm1(box).T
+
+def _starts(box: ndarray, count: int | None, generator: np.random.Generator) -> list[ndarray]:
+    """The unchanged frame, and random points within a factor of 4 of it, however wide the box."""
+    unchanged = np.zeros(len(box))
+    middle = np.clip(unchanged, *box.T)
+    low, high = np.clip([middle - 1.4, middle + 1.4], *box.T)
+    if count is None:
+        count = max(2, min(60, 600 // len(box)))
+    return [unchanged, *generator.uniform(low, high, (checks.whole("starts", count, 0), len(box)))]
+
+
+def _search(
+    fit: Fit, misfit: str, method: str | Method, runs: int, generator: np.random.Generator
+) -> tuple[ndarray, Runs]:
+    """Add the ends of global searches to `fit`, and return the best θ by the chosen misfit."""
+    low, high = np.expm1(fit.box).T
 
     def cost(x: ndarray) -> Any:
         return fit.residuals.cost(np.log1p(x.T.clip(low, high)).T)
 
     # The paper's misfit has corners, so its search gets no help from least squares.
-    objective, budget = (problem, 10_000) if misfit == "paper" else (cost, 1000)
+    objective, budget = (fit.residuals.problem, 10_000) if misfit == "paper" else (cost, 1000)
     searches = repeat(
         objective,
         np.c_[low, high],
@@ -212,38 +275,15 @@ def identify(
         rng=generator,
         vectorized=True,
     )
-    fit.descend(list(np.log1p(searches.x.clip(low, high))))
-    chosen = (
-        np.log1p(searches.x[searches.fun.argmin()].clip(low, high))
-        if misfit == "paper"
-        else fit.best
-    )
-    return _report(fit, chosen, measured, searches)
+    ends = np.log1p(searches.x.clip(low, high))
+    fit.descend(list(ends))
+    if misfit == "paper":
+        return ends[searches.fun.argmin()], searches
+    return fit.best, searches
 
 
-def _report(fit: _Fit, chosen: ndarray, stated: Modes, searches: Runs) -> Identification:
-    problem, solutions = fit.residuals.problem, fit.solutions()
-    margins = np.array([fit.margins(theta) for theta in solutions])
-    low = np.minimum((solutions - margins).min(axis=0), chosen)
-    high = np.maximum((solutions + margins).max(axis=0), chosen)
-    inside = (np.abs(fit.box - chosen[:, None]) > 1e-6).all(axis=1)
-    names = [name for name, free in zip(problem.variables, fit.free, strict=True) if free]
-    pairs = zip(stated.numbers.tolist(), problem.measured.numbers.tolist(), strict=True)
-    return Identification(
-        variables=problem.variables,
-        x=np.expm1(chosen),
-        frame=problem.updated(np.expm1(chosen)),
-        low=np.expm1(low.clip(*fit.box.T)),
-        high=np.expm1(high.clip(*fit.box.T)),
-        determined=(high - low <= uncertainty.DETERMINED) & inside,
-        inseparable=uncertainty.inseparable(fit.slopes(fit.best) / fit.stretch, names)
-        if names
-        else [],
-        alternatives=np.expm1(solutions)[1:],
-        measured=problem.measured,
-        renumbered={old: new for old, new in pairs if old != new},
-        chi2=fit.chi2,
-        freedom=fit.freedom,
-        poor=fit.poor,
-        searches=searches,
-    )
+def _renumbered(stated: Modes | None, used: Modes | None) -> dict[int, int]:
+    if stated is None or used is None:
+        return {}
+    pairs = zip(stated.numbers.tolist(), used.numbers.tolist(), strict=True)
+    return {old: new for old, new in pairs if old != new}

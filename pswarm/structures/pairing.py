@@ -1,11 +1,13 @@
 """Other ways to number measured modes, in case one was missed or misnumbered."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy import ndarray
 
+from .fitting import Fit
 from .frame import Frame, Modes, mac
+from .uncertainty import Z
 
 MOST_GAPS = 8  # the modes before which a missed one is looked for
 
@@ -32,3 +34,30 @@ def others(frame: Frame, measured: Modes) -> Iterator[ndarray]:
         rising = (np.diff([0, *numbers, frame.storeys + 1]) > 0).all()
         if rising and (shaped & (numbers != given)).any():
             yield numbers
+
+
+def best_numbered(fit: Fit, starts: Sequence[ndarray]) -> Fit:
+    """`fit`, unless it is poor and another numbering suits both the data and the shapes far better.
+
+    Frequencies cannot decide alone: a frame that is much stiffer than its model has a first mode
+    where the model has its second.
+    """
+    if not fit.poor:
+        return fit
+    stated = fit.residuals
+    numberings = others(stated.problem.frame, stated.problem.measured)
+    rivals = [Fit(stated.renumbered(each), fit.box, starts[:3]) for each in numberings]
+    unchanged = np.zeros(len(fit.box))
+    to_beat = min(stated.shape_cost(fit.best), stated.shape_cost(unchanged)) - Z**2
+    better = [
+        rival
+        for rival in rivals
+        if rival.chi2 < fit.chi2 / 4 and rival.residuals.shape_cost(rival.best) < to_beat
+    ]
+    if not better:
+        return fit
+    rival = min(better, key=lambda each: each.chi2)
+    rival.descend(starts[3:])
+    if rival.poor and not fit.lifted().poor:  # the ranges were at fault, and not the numbers
+        return fit
+    return rival

@@ -1,6 +1,7 @@
 """How far a frame's modes are from measured ones, in standard errors, and the exact slopes."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
 from numpy import ndarray
@@ -17,6 +18,7 @@ class Residuals:
 
     def __init__(self, problem: Updating, frequency_error: float, shape_error: float) -> None:
         self.problem, used = problem, problem.weights > 0
+        self.errors = frequency_error, shape_error
         measured, weights = problem.measured, problem.weights[used]
         self.which, self.frequencies = measured.numbers[used] - 1, measured.frequencies[used]
         self.sensed = np.isfinite(measured.shapes[used])
@@ -25,7 +27,13 @@ class Residuals:
         self.shapes = shapes / np.abs(shapes).max(axis=1, keepdims=True).clip(1e-300)
         share = np.sqrt(weights / weights.mean())
         self.scales = share / frequency_error, share[:, None] / shape_error
-        self.data = len(self.which) + int((self.sensed.sum(axis=1) - 1).clip(0).sum())
+        self.shape_data = int((self.sensed.sum(axis=1) - 1).clip(0).sum())
+        self.data = len(self.which) + self.shape_data
+
+    def renumbered(self, numbers: ndarray) -> Self:
+        old = self.problem
+        measured = replace(old.measured, numbers=numbers)
+        return type(self)(Updating(old.frame, measured, old.variables, old.weights), *self.errors)
 
     def _fitted(self, model: ndarray) -> tuple[ndarray, ndarray, ndarray]:
         """The model's shapes at the sensors, their squared lengths, and the best factors."""
@@ -44,6 +52,15 @@ class Residuals:
     def cost(self, theta: ndarray) -> Any:
         """χ², the sum of their squares."""
         return (self(theta) ** 2).sum(axis=-1)
+
+    def shape_cost(self, theta: ndarray) -> float:
+        """The part of χ² that comes from the shapes, at one point."""
+        sway = self(theta)[len(self.which) :][: self.sensed.sum()]
+        return float(sway @ sway)
+
+    def model_errors(self, theta: ndarray) -> ndarray:
+        """How each doubt about the model would shift them, as columns. Here there is none."""
+        return np.empty((len(self.which) + self.sensed.sum(), 0))
 
     def slopes(self, theta: ndarray) -> ndarray:
         """The Jacobian, by first-order perturbation of the eigenproblem."""

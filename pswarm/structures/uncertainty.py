@@ -11,8 +11,13 @@ Z = float(stats.norm.isf((1 - LEVEL) / 2))
 DETERMINED = np.log(1.5)  # the most by which an interval's ends may differ: about ±20%
 
 
-def margins(slopes: ndarray) -> ndarray:
-    """Half of each variable's interval, from the residuals' slopes.
+def z_for_all(count: int) -> float:
+    """The standard errors within which `count` estimates all lie at once, by Šidák's rule."""
+    return float(stats.norm.isf((1 - LEVEL ** (1 / max(count, 1))) / 2))
+
+
+def axes(slopes: ndarray) -> ndarray:
+    """The axes of the ellipsoid of one standard error, as columns, from the residuals' slopes.
 
     A change that the data cannot see is taken to be huge but finite, so that rounding error does
     not spread it to the variables that take no part in it.
@@ -21,11 +26,20 @@ def margins(slopes: ndarray) -> ndarray:
     _, strengths, directions = np.linalg.svd(
         np.vstack([slopes, np.eye(count) / (3 * count**0.5)]), full_matrices=False
     )
-    return Z * np.sqrt(((directions / strengths[:, None]) ** 2).sum(axis=0))
+    return directions.T / strengths
+
+
+def standard_errors(slopes: ndarray, model_errors: ndarray) -> ndarray:
+    """From the noise of the data, and from the shifts of the residuals that the model may cause."""
+    from_noise = axes(slopes)
+    from_model = from_noise @ from_noise.T @ slopes.T @ model_errors
+    return np.linalg.norm(np.hstack([from_noise, from_model]), axis=1)
 
 
 def inseparable(slopes: ndarray, names: Sequence[str]) -> list[dict[str, float]]:
     """Joint changes that the data cannot see, and then those that they hardly can."""
+    if not names:
+        return []
     count = slopes.shape[1]
     _, strengths, directions = np.linalg.svd(
         np.vstack([slopes, np.zeros((count, count))]), full_matrices=False

@@ -1,0 +1,199 @@
+"""What a fit says of its limits, of frequencies alone, and of the change between two tests."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import optimize
+
+from pswarm.structures import Frame, Modes, identify
+
+FIVE = Frame([20, 32, 30, 35, 34], [78, 48, 53, 43, 60])
+FOUR = Frame([3.5, 2.7, 2.7, 1.8], [68, 68, 68, 68])
+WIDE = (-0.9, 2)
+
+
+@pytest.fixture
+def fit(any_seed):
+    def run(frame, test, *ranges, variables=("k",), starts=2, **how):
+        how |= {"runs": 1, "method": "random", "rng": any_seed, "starts": starts}
+        return identify(frame, test, variables, *ranges, **how)
+
+    return run
+
+
+def damaged(frame, changes):
+    return Frame(frame.masses, frame.stiffnesses * (1 + np.array(changes)))
+
+
+def at_floors(test, floors):
+    sensed = np.isin(np.arange(1, test.shapes.shape[1] + 1), floors)
+    return replace(test, shapes=np.where(sensed, test.shapes, np.nan))
+
+
+def noisy(test, generator):
+    """With the default errors, and with each shape in a scale and sign of its own."""
+    count = len(test.numbers)
+    shapes = test.shapes + generator.normal(0, 0.05, test.shapes.shape)
+    shapes *= generator.choice([-30, 0.2], (count, 1))
+    return Modes(test.frequencies * generator.normal(1, 0.005, count), shapes, test.numbers)
+
+
+def covers(found, truth):
+    return (found.low - 1e-6 <= truth) & (truth <= found.high + 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("frame", "truth", "ranges"),
+    [
+        (FIVE, [0, -0.55, 0, 0, 0], (-0.5, 0.5)),
+        (FIVE, [0, 0, 0, 0.8, 0], (-0.5, 0.5)),
+        (FIVE, [0, 0, 0.3, 0, 0], (-0.9, 0)),
+        (FOUR, [-0.71, 0, 0, 0], (-0.5, 0.5)),
+    ],
+)
+def test_a_limit_is_named_first_and_no_interval_excludes_the_truth(frame, truth, ranges, fit):
+    found = fit(frame, damaged(frame, truth).modes(), ranges)
+    (k,) = np.flatnonzero(truth)
+    assert np.flatnonzero(found.at_limit).tolist() == [k]
+    assert str(found).startswith(f"k{k + 1} is at its limit")
+    assert "the other values may be wrong" in found.cautions[0]
+    assert covers(found, truth).all() and found.lifted == pytest.approx(truth, abs=1e-4)
+    assert (np.abs(found.x[found.determined]) < 0.04).all()
+    assert ranges[0] - 1e-9 <= found.x.min() and found.x.max() <= ranges[1] + 1e-9
+
+
+def test_a_sound_storey_that_is_dragged_to_its_limit_is_not_blamed(fit):
+    found = fit(FOUR, damaged(FOUR, [-0.71, 0, 0, 0]).modes())
+    assert found.x[1] == pytest.approx(-0.5) and found.displaced[1]
+    assert "k2: no answer" in str(found) and "k2 at +0.0%" in found.cautions[0]
+
+
+def test_an_interval_that_a_limit_cuts_off_shows_it(fit):
+    found = fit(FIVE, damaged(FIVE, [0, -0.49, 0, 0, 0]).modes())
+    assert np.flatnonzero(found.low_cut).tolist() == [1]
+    assert not found.high_cut.any() and not found.at_limit.any()
+    assert found.interval(1).startswith("−50.0% [cut off] to −4")
+    assert found.cautions == ["A range cuts off the interval of k2."]
+
+
+def test_a_storey_held_tightly_at_no_change_is_determined(fit):
+    truth = np.array([0, -0.3, 0, 0, 0])
+    exact = damaged(FIVE, truth).modes()
+    found = fit(FIVE, exact, (-0.9, 0))
+    assert (
+        found.determined.all() and not found.at_limit.any() and found.low[truth == 0].min() > -0.05
+    )
+    generator = np.random.default_rng(0)
+    fits = [fit(FIVE, noisy(exact, generator), (-0.9, 0), starts=0) for _ in range(20)]
+    assert sum(each.determined.all() for each in fits) >= 18
+
+
+def test_a_storey_held_loosely_at_no_change_is_at_its_limit(fit):
+    test = at_floors(damaged(FOUR, [0.1] * 4).modes(1), [])
+    found = fit(FOUR, test, (-0.9, 0))
+    assert found.at_limit.all() and not found.determined.any()
+
+
+@pytest.mark.parametrize("variables", [["k"], ["k1"]])
+def test_a_stiff_frames_first_mode_is_not_taken_for_its_second(variables, fit):
+    frame = Frame([1] * 8, [1] * 8)
+    found = fit(frame, at_floors(damaged(frame, [3] * 8).modes(1), [6, 8]), variables=variables)
+    assert not found.renumbered and found.at_limit.all() and (found.x > 0).all()
+
+
+def test_as_many_frequencies_as_variables_determine_none(fit):
+    test = at_floors(FOUR.modes(), [])
+    found = fit(FOUR, test)
+    assert not found.determined.any() and "no more frequencies than variables" in str(found)
+    assert fit(FOUR, test, variables=["k1", "k3"]).determined.all()
+    assert fit(FOUR, test.first(1), variables=["k1"]).determined.all()
+
+
+def test_an_interval_from_frequencies_alone_follows_the_valley_to_its_end(fit):
+    # Two unit masses have ω₁²ω₂² = k₁k₂ and ω₁² + ω₂² = k₁ + 2k₂. The two solutions meet at
+    # k₁ = 2k₂. Just beside that, no ridge parts them, and the slopes at one miss the other.
+    frame = Frame([1, 1], [2.45, 1])
+    test = at_floors(frame.modes(), [])
+    found = fit(frame, test, starts=10)
+
+    def chi2(k1, k2):
+        half = (k1 + 2 * k2) / 2
+        squares = half + np.array([-1, 1]) * np.sqrt(half**2 - k1 * k2)
+        return np.sum((np.log(squares**0.5 / test.frequencies) / 0.005) ** 2)
+
+    def excess(k1):
+        return optimize.minimize_scalar(lambda k2: chi2(k1, k2), bounds=(0.5, 2)).fun - 1.96**2
+
+    lowest = optimize.brentq(excess, 1, 2)
+    assert not len(found.alternatives)
+    assert found.low[0] == pytest.approx(lowest / 2.45 - 1, abs=0.003)
+
+
+def simulate(fit, loss, runs):
+    """Fits to pairs of tests on frames whose every mass and stiffness is 10% from the model's."""
+    generator = np.random.default_rng(3)
+    for run in range(runs):
+        off = 1 + generator.choice([-0.1, 0.1], (2, 5))
+        real = Frame(FIVE.masses * off[0], FIVE.stiffnesses * off[1])
+        truth = -loss * (np.arange(5) == run % 5)
+        earlier = noisy(real.modes(4), generator)
+        later = noisy(damaged(real, truth).modes(4), generator)
+        yield truth, fit(FIVE, later, WIDE, baseline=earlier, starts=0)
+
+
+def test_an_undamaged_frame_raises_a_false_alarm_one_time_in_twenty(fit):
+    alarms = sum(found.changed.any() for _, found in simulate(fit, 0, 120))
+    assert 1 <= alarms <= 11  # a rate of 5% falls outside these one time in fifty
+
+
+def test_a_loss_of_30_per_cent_is_found_and_the_other_storeys_are_cleared(fit):
+    fits = list(simulate(fit, 0.3, 40))
+    assert all((found.high[truth < 0] < 0).all() for truth, found in fits)
+    assert sum(covers(found, truth).all() for truth, found in fits) >= 35
+
+
+def test_errors_that_no_shear_frame_can_explain_cancel_too(fit):
+    odd = FIVE.modes()
+    odd.frequencies[:] *= [1.1, 1, 0.95, 0.97, 1.08]
+    odd.shapes[:, 2] *= 1.4  # a sensor with the wrong gain
+    assert fit(FIVE, odd, WIDE).poor
+    found = fit(FIVE, odd, WIDE, baseline=odd)
+    assert found.x == pytest.approx(0, abs=1e-6) and not found.poor
+
+
+def test_the_intervals_hold_the_noise_of_both_tests_for_all_storeys_at_once(fit):
+    one = fit(FIVE, FIVE.modes(), WIDE)
+    two = fit(FIVE, FIVE.modes(), WIDE, baseline=FIVE.modes())
+    ratio = 2**0.5 * 2.569 / 1.960  # five independent normal errors are all within 2.569 at 95%
+    assert np.log1p(two.high) / np.log1p(one.high) == pytest.approx(ratio, rel=0.005)
+
+
+def test_the_frames_before_and_after_are_the_real_ones_and_keep_the_given_masses(fit):
+    real = damaged(FIVE, [1.2, 0.8, 1, 1.1, 0.9])
+    after = damaged(real, [0, 0, -0.3, 0, 0])
+    found = fit(FIVE, after.modes(), baseline=real.modes())
+    assert found.x == pytest.approx([0, 0, -0.3, 0, 0], abs=0.005)
+    assert found.before.stiffnesses == pytest.approx(real.stiffnesses, rel=0.01)
+    assert found.frame.stiffnesses == pytest.approx(after.stiffnesses, rel=0.01)
+    assert (found.frame.masses == FIVE.masses).all()
+
+
+def test_what_only_one_test_has_is_named_and_a_missed_mode_is_paired(fit):
+    every = FIVE.modes()
+    earlier = Modes(every.frequencies[[0, 1, 3]], every.shapes[[0, 1, 3]], np.array([1, 2, 3]))
+    later = at_floors(damaged(FIVE, [0, -0.3, 0, 0, 0]).modes(4), [1, 2, 4, 5])
+    found = fit(FIVE, later, WIDE, baseline=earlier)
+    assert found.baseline_renumbered == {3: 4} and not found.renumbered
+    assert found.x == pytest.approx([0, -0.3, 0, 0, 0], abs=1e-3)
+    assert "only the test has them: mode 3." in str(found)
+    assert "only the baseline has them: mode 1's shape at storey 3;" in str(found)
+
+
+def test_a_baseline_that_cannot_be_compared_is_refused(fit):
+    every = FIVE.modes()
+    second = Modes(every.frequencies[1:2], every.shapes[1:2], every.numbers[1:2])
+    with pytest.raises(ValueError, match=r"baseline has modes \[1\], and none"):
+        fit(FIVE, second, baseline=every.first(1))
+    with pytest.raises(ValueError, match="5 storeys has 5 modes"):
+        fit(FIVE, every, baseline=FOUR.modes())
