@@ -14,7 +14,8 @@ LEVELS = np.arange(-4, 5)
 # Table 2: half the sum of the two levels, rounded up, but for the "raise quickly" rule at rest.
 RULES = np.ceil((LEVELS[:, None] + LEVELS) / 2).astype(int)
 RULES[4, 4] = 2
-W_RANGE, C_RANGE = (0.4, 0.9), (0.0, 2.0)
+W_RANGE = (0.4, 0.9)
+C_RANGE = (0.0, 2.0)
 
 
 def level(change: ndarray, gamma: float, epsilon: float) -> ndarray:
@@ -28,13 +29,17 @@ def control(
 ) -> ndarray:
     """Z(i, j) of eq 7 for two successive improvements of the mean value."""
     z = RULES[level(later, gamma, epsilon) + 4, level(earlier, gamma, epsilon) + 4]
-    return z if saturate else z * (np.maximum(np.abs(earlier), np.abs(later)) <= gamma)
+    if saturate:
+        return z
+    in_range = np.maximum(np.abs(earlier), np.abs(later)) <= gamma
+    return np.where(in_range, z, 0)
 
 
-def _mean(values: ndarray) -> ndarray:
+def _finite_mean(values: ndarray) -> ndarray:
     """The mean of the finite values in each row."""
     finite = np.isfinite(values)
-    return (np.where(finite, values, 0.0) / finite.sum(axis=-1, keepdims=True).clip(1)).sum(axis=-1)
+    count = finite.sum(axis=-1, keepdims=True).clip(1)
+    return (np.where(finite, values, 0.0) / count).sum(axis=-1)  # divide first, lest it overflow
 
 
 class Memory(Protocol):
@@ -85,52 +90,65 @@ class FuzzyAnnealing(Method):
     gamma_c: float = between(1e-300, default=2e-3)
 
     def prepare(self, swarm: Swarm[Memory]) -> None:
-        swarm.w[:], swarm.c1[:], swarm.c2[:] = self.w, self.c, self.c
-        centre = _mean(swarm.score)
+        swarm.w[:] = self.w
+        swarm.c1[:] = self.c
+        swarm.c2[:] = self.c
+        centre = _finite_mean(swarm.score)
+        spread = _finite_mean(np.abs(swarm.score - centre[:, :, None]))
         # One temperature for the value and one for the violation, since their units differ.
-        swarm.memory.heat = self.temperature * _mean(np.abs(swarm.score - centre[:, :, None]))
-        swarm.memory.means, swarm.memory.previous = [centre[0]], swarm.score
+        swarm.memory.heat = self.temperature * spread
+        swarm.memory.means = [centre[0]]
+        swarm.memory.previous = swarm.score
         swarm.memory.firings = np.zeros((swarm.runs, 3), int)
 
     def refuse(self, swarm: Swarm[Memory], before: ndarray) -> ndarray:
         """The particles that eq 4 holds back, given their scores before the latest step."""
         with np.errstate(all="ignore"):
             heat = swarm.memory.heat[:, :, None] * self.cooling ** (swarm.t - 1)
-            loss = (swarm.score - before) / heat  # eq 3
-            loss = np.where(swarm.score[1] == before[1], loss[0], loss[1])
+            value_loss, violation_loss = (swarm.score - before) / heat  # eq 3
+            same_violation = swarm.score[1] == before[1]
+            loss = np.where(same_violation, value_loss, violation_loss)
             return swarm.random("accept", swarm.particles) >= np.exp(-loss)  # eq 4
 
     def hold(self, swarm: Swarm[Memory], held: ndarray, x: ndarray, v: ndarray) -> None:
+        """Give the `held` particles back their positions `x` and velocities `v`."""
         np.copyto(swarm.x, x, where=held[:, :, None])
         np.copyto(swarm.v, 0.0 if self.halt else v, where=held[:, :, None])
         swarm.memory.firings[:, 0] += held.sum(axis=1)
 
     def step(self, swarm: Swarm[Memory]) -> None:
-        x, v, score = swarm.x.copy(), swarm.v.copy(), swarm.score
+        x = swarm.x.copy()
+        v = swarm.v.copy()
+        score = swarm.score
         self.coefficients(swarm)
         self.move(swarm)
         if self.anneal and not self.undo:
-            self.hold(swarm, self.refuse(swarm, swarm.memory.previous), x, v)
-        swarm.memory.previous, swarm.score = score, swarm.evaluate(swarm.x)
+            resting = self.refuse(swarm, swarm.memory.previous)
+            self.hold(swarm, resting, x, v)
+        swarm.score = swarm.evaluate(swarm.x)
+        swarm.memory.previous = score
         swarm.remember()
         self.after(swarm)
         if self.anneal and self.undo:
-            self.hold(swarm, refused := self.refuse(swarm, score), x, v)
+            refused = self.refuse(swarm, score)
+            self.hold(swarm, refused, x, v)
             swarm.score = np.where(refused, score, swarm.score)
-        swarm.memory.means = [*swarm.memory.means[-2:], _mean(swarm.score[0])]
+        swarm.memory.means = [*swarm.memory.means[-2:], _finite_mean(swarm.score[0])]
 
     def coefficients(self, swarm: Swarm[Memory]) -> None:
         if len(swarm.memory.means) < 3:
             return
         with np.errstate(over="ignore"):
-            changes = -self.scale * np.diff(swarm.memory.means, axis=0)[:, :, None]  # eqs 5, 6
+            changes = np.diff(swarm.memory.means, axis=0)[:, :, None]
+            earlier, later = -self.scale * changes  # eqs 5, 6
         if self.control_w:  # eqs 7, 8
-            z = control(changes[0], changes[1], self.gamma_w, self.epsilon, self.saturate)
+            z = control(earlier, later, self.gamma_w, self.epsilon, self.saturate)
             w = np.clip(swarm.w + 0.02 * z, *W_RANGE)
             swarm.memory.firings[:, 1] += w[:, 0] != swarm.w[:, 0]
             swarm.w[:] = w
         if self.control_c:
-            z = control(changes[0], changes[1], self.gamma_c, self.epsilon, self.saturate)
+            z = control(earlier, later, self.gamma_c, self.epsilon, self.saturate)
             c = np.clip(swarm.c1 + 0.2 * z, *C_RANGE)
             swarm.memory.firings[:, 2] += c[:, 0] != swarm.c1[:, 0]
-            swarm.c1[:] = swarm.c2[:] = c
+            swarm.c1[:] = c
+            swarm.c2[:] = c
