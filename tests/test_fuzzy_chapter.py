@@ -1,17 +1,119 @@
-"""The fuzzy swarm's mechanisms act, and their counts are true."""
+"""The fuzzy chapter: its plain code, its mechanisms, and their counts."""
 
 from dataclasses import replace
+from functools import partial
+from itertools import product
 
+import lockstep
 import numpy as np
 import pytest
+from scipy.optimize import NonlinearConstraint
 
-from pswarm import AskTell, repeat
-from pswarm.chapters.fuzzy import paper
-from pswarm.chapters.fuzzy.method import unstable_share
+from pswarm import AskTell, Barrier, minimize, repeat, stability
 from pswarm.functions import rastrigin, sphere
-from pswarm.methods import FuzzyAnnealing
+from pswarm.methods import FuzzyAnnealing, fuzzy
+from pswarm.report.notebooks import borrow
 
+plain = borrow("fuzzy/method")
+paper = borrow("fuzzy/girder")
 LINE = [(-10, 10)]
+STREAMS = {"draw": lockstep.named("accept")}
+MAXFUN = 900
+SEEDS = range(3)
+
+
+def primary(guarded):
+    return paper.steered(FuzzyAnnealing(), guarded=guarded, **paper.SPACE.first.options())
+
+
+def agree_on_the_girder(search, method, seed):
+    """The notebook has its own formulas for the girder, so those are compared too."""
+    search = partial(search, constraints=paper.constraints)
+    ours = lockstep.plain_points(search, paper.area, paper.BOX, MAXFUN, seed, STREAMS)
+    points = []
+    minimize(
+        lockstep.recording(paper.GIRDER.area, points, MAXFUN),
+        paper.BOX,
+        constraints=NonlinearConstraint(paper.GIRDER.g, -np.inf, 0),
+        method=method,
+        maxfun=MAXFUN,
+        polish=False,
+        rng=seed,
+    )
+    return lockstep.same(ours, np.array(points))
+
+
+def shallow(x):
+    """A bowl whose gains are as small as γ, so that the labels between the extremes are used."""
+    return 5e-7 * ((x - 20) ** 2).sum()
+
+
+def agree_on_a_shallow_bowl(search, method, seed):
+    problem = shallow, [(-100, 100)] * 3, MAXFUN, seed
+    ours = lockstep.plain_points(search, *problem, STREAMS)
+    method = replace(method, vmax=0.5, barrier=None)
+    return lockstep.same(ours, lockstep.engine_points(method, *problem, particles=30))
+
+
+def always_agree(code, method):
+    checks = agree_on_the_girder, agree_on_a_shallow_bowl
+    return all(agree(code.fuzzy_pso, method, seed) for seed in SEEDS for agree in checks)
+
+
+def test_the_notebooks_method_and_the_engine_evaluate_the_same_points():
+    assert always_agree(plain, primary(guarded=False))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"anneal": False},
+        {"cooling": 1},
+        {"undo": True},
+        {"halt": True},
+        {"control_w": False},
+        {"control_c": False},
+        {"saturate": False},
+        {"gamma_c": 0.0002},
+        {"barrier": None},
+        {"barrier": Barrier(shrink=1)},
+        {"barrier": Barrier(guarded=True)},
+    ],
+)
+def test_they_part_if_the_engine_loses_a_mechanism(change):
+    assert not always_agree(plain, replace(primary(guarded=False), **change))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("draw >= P", "draw >= 1"),
+        ("T *= 0.95", "pass"),
+        ("new_v[resting] = v[resting]", "pass"),
+        ("w + delta_w", "w"),
+        ("c + delta_c", "c"),
+        ("1 - 4 * abs(scaled - PEAKS)", "1 - 4 * abs(np.sign(scaled) - PEAKS)"),
+        ("f - r * (1 / g_j).sum(axis=1)", "f"),
+        ("r *= 0.2", "pass"),
+    ],
+)
+def test_they_part_if_the_notebook_loses_a_mechanism(old, new):
+    assert not always_agree(lockstep.edited("fuzzy/method", old, new), primary(guarded=False))
+
+
+@pytest.mark.parametrize("gamma", [FuzzyAnnealing.gamma_w, FuzzyAnnealing.gamma_c])
+def test_both_give_the_same_action_for_every_pair_of_labels_and_in_the_dead_zone(gamma):
+    gains = gamma * np.linspace(-1.2, 1.2, 25) + 1e-9  # off the ties between two labels
+    for earlier, later in product(gains, repeat=2):
+        engines = fuzzy.control(earlier, later, gamma, FuzzyAnnealing.epsilon)
+        assert plain.action(earlier, later, gamma) == engines
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_notebooks_guard_is_the_engines(seed):
+    assert agree_on_the_girder(paper.guarded_pso, primary(guarded=True), seed)
+    assert not agree_on_the_girder(paper.guarded_pso, primary(guarded=False), seed)
+    assert not agree_on_the_girder(plain.fuzzy_pso, primary(guarded=True), seed)
 
 
 def on_the_girder(method=None, **changes):
@@ -63,7 +165,7 @@ def test_silent_controllers_are_no_controllers_on_the_girder():
 
 
 def test_the_primary_program_is_the_librarys_default():
-    method = paper.steered(FuzzyAnnealing(), **paper.SPACE.first.options())
+    method = primary(guarded=True)
     assert replace(method, vmax=FuzzyAnnealing.vmax, barrier=None) == FuzzyAnnealing()
 
 
@@ -77,8 +179,18 @@ def test_a_search_saved_with_silent_controllers_keeps_them(tmp_path):
     assert AskTell.load(tmp_path / "search.json").ask().tolist() == search.ask().tolist()
 
 
-def test_a_swarm_with_no_pull_is_not_called_unstable():
-    assert unstable_share(np.array([[0.9, 2], [0.729, 1.49445], [0.4, 0], [0.4, 0]])) == 0.25
+@pytest.mark.parametrize("w", [0.4, 0.729, 0.9])
+def test_the_edge_of_stability_is_the_librarys_and_lies_above_a_swarm_with_no_pull(w):
+    edge = plain.stable_below(w)
+    assert edge > 0
+    assert stability(w, 0.99 * edge, 0.99 * edge).order2
+    assert not stability(w, 1.01 * edge, 1.01 * edge).order2
+
+
+def test_a_stand_ins_design_is_valid_and_has_the_area_that_it_reports():
+    found = paper.PAPER.arms[paper.SLSQP].run(runs=3, rng=0)
+    assert paper.area(found["design"].T).tolist() == found["answer"].tolist()
+    assert paper.GIRDER.use(found["design"].T).max() <= 1
 
 
 @pytest.mark.parametrize(("ours", "passes"), [(60.6, True), (60.7, False), (np.inf, False)])

@@ -19,7 +19,7 @@ RUNS = {  # enough for each real method to earn some credit
     "mine_clearing.short_runs.PAPER": 16,
     "mine_clearing.ablation.PAPER": 16,
     "quadratic/swarm": 24,
-    "fuzzy.paper.PAPER": 40,
+    "fuzzy/girder": 40,
 }
 CREDIT = claims.REPRODUCED, claims.READING_DEPENDENT
 
