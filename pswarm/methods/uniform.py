@@ -21,7 +21,7 @@ MOST_TABLES = 32
 
 
 @lru_cache(maxsize=16)
-def _tables(n: int, s: int, lattice: bool, thorough: bool) -> ndarray:
+def _build_tables(n: int, s: int, lattice: bool, thorough: bool) -> ndarray:
     """The fixed tables for one size, as tables × n × s.
 
     A table larger than the paper's gets as many swaps for each entry, as long as all the tables
@@ -86,7 +86,8 @@ class Uniform(LDW):
 
     def _tables(self, particles: int, dims: int) -> ndarray:
         rows = particles if self.scheme <= 2 else particles // 2
-        return _tables(rows, max(1, min(dims, rows - 1)), self.lattice, self.thorough)
+        columns = max(1, min(dims, rows - 1))
+        return _build_tables(rows, columns, self.lattice, self.thorough)
 
     def _table_of_each_run(self, swarm: Swarm) -> ndarray:
         tables = self._tables(swarm.particles, swarm.dims)
@@ -98,27 +99,39 @@ class Uniform(LDW):
         unit = np.take_along_axis(picked, order, axis=2)
         return np.where(swarm.random("mirror", 1, columns) < 0.5, 1 - unit, unit)
 
-    def layout(self, swarm: Swarm) -> ndarray:
-        unit = self._table_of_each_run(swarm)  # at the levels (2u − 1)/2n
+    def _filled(self, unit: ndarray, swarm: Swarm) -> ndarray:
+        """The table with a column for every dimension (section 3.2.1)."""
         _, rows, columns = unit.shape
-        dims = swarm.dims
+        missing = swarm.dims - columns
+        if self.scheme == 2:
+            copied = (swarm.random("copy", 1, missing) * columns).astype(int)
+            filling = np.take_along_axis(unit, copied, axis=2)
+        else:
+            filling = swarm.random("fill", rows, missing)
+        return np.concatenate([unit, filling], axis=2)
+
+    def _doubled(self, unit: ndarray) -> ndarray:
+        """Twice the particles, from two copies of the table (section 3.2.2)."""
+        first = unit.copy()
+        second = unit.copy()
+        if self.scheme == 3:
+            second[:, :, :2] = np.flip(unit[:, :, :2], axis=2)
+        else:
+            halved = slice(None) if self.split_all else slice(1)
+            first[:, :, halved] = unit[:, :, halved] / 2
+            second[:, :, halved] = (unit[:, :, halved] + 1) / 2
+        return np.concatenate([first, second], axis=1)
+
+    def layout(self, swarm: Swarm) -> ndarray:
+        unit = self._table_of_each_run(swarm)  # at the levels (2u − 1)/2n of step 3
+        rows = unit.shape[1]
         if self.scaling == "end":
             unit = np.ceil(unit * rows) / rows
         elif self.scaling == "twice":
             unit = unit / rows
-        if self.scheme == 2:
-            source = (swarm.random("copy", 1, dims - columns) * columns).astype(int)
-            extra = np.take_along_axis(unit, source, axis=2)
-        else:
-            extra = swarm.random("fill", rows, dims - columns)
-        unit = np.concatenate([unit, extra], axis=2)
-        if self.scheme == 3:
-            exchanged = [1, 0, *range(2, dims)] if dims > 1 else [0]
-            return np.concatenate([unit, unit[:, :, exchanged]], axis=1)
-        if self.scheme == 4:
-            halved = np.arange(dims) < (dims if self.split_all else 1)
-            halves = [np.where(halved, (unit + half) / 2, unit) for half in (0, 1)]
-            return np.concatenate(halves, axis=1)
+        unit = self._filled(unit, swarm)
+        if self.scheme > 2:
+            return self._doubled(unit)
         return unit
 
     def move(self, swarm: Swarm) -> None:
