@@ -17,6 +17,7 @@ parts:
           - file: book/gradient/verdicts
       - file: book/uniform/index
         sections:
+          - file: book/uniform/method
           - file: book/uniform/designs
           - file: book/uniform/small_swarms
           - file: book/uniform/large_swarms

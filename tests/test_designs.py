@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import qmc
 
 from pswarm import designs, uniform_design
-from pswarm.chapters.uniform.tables import BEST_DISCREPANCIES
+from pswarm.report.notebooks import borrow
 
 
 @pytest.mark.parametrize("size", [(1, 1), (5, 3), (40, 12)])
@@ -27,7 +27,7 @@ def test_the_search_finds_the_exhaustive_optimum(any_seed):
     assert qmc.discrepancy(uniform_design(7, 2, rng=any_seed)) == pytest.approx(best)
 
 
-@pytest.mark.parametrize(("size", "record"), BEST_DISCREPANCIES.items())
+@pytest.mark.parametrize(("size", "record"), borrow("uniform/designs").RECORDS.items())
 def test_the_search_reaches_the_published_records(size, record, any_seed):
     found = qmc.discrepancy(uniform_design(*size, rng=any_seed))
     assert found < 1.02 * record

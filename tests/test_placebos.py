@@ -13,8 +13,8 @@ from pswarm.report.readings.targets import numbers_in
 
 RUNS = {  # enough for each real method to earn some credit
     "gradient/experiment": 2000,
-    "uniform.paper.SMALL": 60,
-    "uniform.paper.LARGE": 60,
+    "uniform/small_swarms": 60,
+    "uniform/large_swarms": 60,
     "mine_clearing.long_runs.PAPER": 12,
     "mine_clearing.short_runs.PAPER": 16,
     "mine_clearing.ablation.PAPER": 16,

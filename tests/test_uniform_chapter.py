@@ -1,15 +1,145 @@
-import json
+"""The uniform chapter: its plain code, the engine's tables, and the fairness of its claims."""
 
+import json
+from dataclasses import replace
+
+import lockstep
 import numpy as np
 import pytest
 from scipy.stats import qmc
 
 import pswarm
-from pswarm.chapters.uniform import paper
-from pswarm.functions import sphere
-from pswarm.methods import Uniform
+from pswarm import designs
+from pswarm._arguments import make_keys
+from pswarm.functions import rosenbrock, sphere
+from pswarm.methods import LDW, Uniform
+from pswarm.report.notebooks import borrow
+
+plain = borrow("uniform/method")
+small = borrow("uniform/small_swarms")
+large = borrow("uniform/large_swarms")
 
 PUBLISHED = 15.2809  # the squared discrepancy of the 30 × 29 table, as UniDOE records it
+GENERATIONS = 60
+STREAMS = {
+    "order": lockstep.named("columns"),
+    "upside_down": lockstep.named("mirror"),
+    "filling": lockstep.named("fill"),
+    "copied": lockstep.named("copy"),
+}
+
+
+def primary(scheme):
+    """The engine's method and the box, as the notebook declares the primary program."""
+    options = small.SPACE.first.options()
+    reach = options.pop("reach")
+    del options["maxiter"], options["large"]
+    return Uniform(scheme=scheme, **options), [(-reach, reach)] * 30
+
+
+def levels(design):
+    return np.ceil(len(design) * design)
+
+
+def searched_table(seed):
+    """The one of its 32 searched tables that the engine picks for a run."""
+    [draw] = lockstep.named("table")(make_keys(seed, 1), 0, 1)
+    return levels(pswarm.uniform_design(30, 29, rng=int(32 * draw), effort=0.005))
+
+
+def agree(code, scheme, seed, method=None):
+    """Whether the notebook's code, given the engine's table, makes the engine's search."""
+    declared, box = primary(scheme)
+    particles = 30 if scheme <= 2 else 60
+    maxfun = particles * (GENERATIONS + 1)
+
+    def search(*problem):
+        return code.ud_pso(*problem, searched_table(seed), getattr(code, f"scheme_{scheme}"))
+
+    ours = lockstep.plain_points(search, rosenbrock, box, maxfun, seed, STREAMS)
+    engines = []
+    recorded = lockstep.recording(rosenbrock, engines, maxfun)
+    how = {"particles": particles, "maxiter": GENERATIONS, "polish": False}
+    pswarm.minimize(recorded, box, method=method or declared, rng=seed, **how)
+    return len(ours) == maxfun and lockstep.same(ours, np.array(engines))
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("scheme", [1, 2, 3, 4])
+def test_the_notebooks_method_and_the_engine_evaluate_the_same_points(scheme, seed):
+    assert agree(plain, scheme, seed)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "change"),
+    [
+        (1, {"scaling": "end"}),
+        (1, {"lattice": True}),
+        (1, {"shuffle": False}),
+        (1, {"w_start": 0.4}),
+        (1, {"scheme": 2}),
+        (2, {"scheme": 1}),
+        (3, {"scheme": 4}),
+        (4, {"scheme": 3}),
+        (4, {"split_all": False}),
+    ],
+)
+def test_they_part_if_the_engine_loses_a_mechanism(scheme, change):
+    assert not agree(plain, scheme, 0, replace(primary(scheme)[0], **change))
+
+
+def test_they_part_if_the_engine_loses_its_table():
+    method, _ = primary(1)
+    assert not agree(plain, 1, 0, LDW(vmax=method.vmax, boundary=method.boundary))
+
+
+@pytest.mark.parametrize(
+    ("scheme", "old", "new"),
+    [
+        (1, "x = low + u * (high - low)", "x = rng.uniform(low, high, u.shape)"),
+        (1, "2 * table - 1", "2 * table"),
+        (1, "shuffled(table, rng))", "table)"),
+        (1, "(0.9 - 0.4) * t", "0 * t"),
+        (1, "[u, filling]", "[u, u[:, :1]]"),
+        (2, "u[:, copied]", "np.full((30, 1), 0.5)"),
+        (3, "[1, 0, *range", "[0, 1, *range"),
+        (4, "lower + 0.5", "lower"),
+    ],
+)
+def test_they_part_if_the_notebook_loses_a_mechanism(scheme, old, new):
+    assert not agree(lockstep.edited("uniform/method", old, new), scheme, 0)
+
+
+@pytest.mark.parametrize("size", [(1, 1), (7, 3), (30, 29)])
+def test_the_notebooks_discrepancy_is_scipys(size):
+    points = np.random.default_rng(0).random(size)
+    assert plain.discrepancy(points) == pytest.approx(qmc.discrepancy(points))
+
+
+@pytest.mark.parametrize("n", [6, 8, 14, 30])
+def test_the_notebooks_lattice_has_each_level_once_and_is_the_librarys(n):
+    table = plain.lattice(n)
+    assert (np.sort(table.T) == np.arange(1, n + 1)).all()
+    np.testing.assert_array_equal(table, designs.lattice_table(n, star=True))
+
+
+@pytest.mark.parametrize(("n", "dims"), [(12, 2), (30, 2), (30, 10), (30, 20)])
+def test_the_notebook_chooses_columns_as_well_as_the_library(n, dims):
+    table = plain.lattice(n)
+    chosen = qmc.discrepancy(plain.points(plain.best_columns(table, dims)))
+    assert chosen == pytest.approx(qmc.discrepancy(designs.lattice_design(n, dims)))
+    assert chosen < qmc.discrepancy(plain.points(table[:, :dims]))
+
+
+def test_crowding_is_measured_halfway_through_a_run():
+    how = {"runs": 3, "rng": 0, "maxiter": 500}
+    seen = pswarm.repeat(
+        rosenbrock, [(-30, 30)] * 30, method=LDW(), every=250, watch=lambda swarm: swarm.x, **how
+    )
+    halfway = seen.watched[:, 1]
+    distances = np.linalg.norm(halfway - halfway.mean(axis=1, keepdims=True), axis=2)
+    spread = np.sqrt((distances**2).mean(axis=1))
+    np.testing.assert_allclose(small.run(LDW(), 30, 30, **how)["crowding"], 1 / spread)
 
 
 def starts(particles, dims, runs=1, rng=0, **settings):
@@ -82,15 +212,15 @@ def test_an_unknown_scaling_is_refused():
 
 
 def test_no_credit_comes_from_a_larger_swarm():
-    options = paper.SPACE.first.options(shared_only=True)
-    for question in paper.LARGE.questions:
+    options = small.SPACE.first.options(shared_only=True)
+    for question in large.PAPER.questions:
         if question.credits:
-            arms = (paper.LARGE.arms[name] for name in question.target.arms)
+            arms = (large.PAPER.arms[name] for name in question.target.arms)
             assert len({arm.run(runs=1, rng=0, **options)["nfev"][0] for arm in arms}) == 1
 
 
 @pytest.mark.parametrize(("spent", "passes"), [(900, True), (901, False)])
 def test_the_cost_is_set_against_what_the_random_start_really_spends(spent, passes):
-    [question] = [each for each in paper.SMALL.questions if each.id == "no-extra-cost"]
-    trial = {paper.ONE: {"nfev": np.array([spent])}, paper.RANDOM: {"nfev": np.array([900])}}
+    [question] = [each for each in small.PAPER.questions if each.id == "no-extra-cost"]
+    trial = {small.ONE: {"nfev": np.array([spent])}, small.RANDOM: {"nfev": np.array([900])}}
     assert question.target.evidence(trial).passes == passes
