@@ -145,16 +145,30 @@ def test_columns_that_agree_are_one_quantity_but_a_close_model_is_not(saved):
         (MODES + "# 3,9,1,1\n", "row 4"),
         (MODES + "\ntime (s),acceleration\n0,1\n1,2\n", "rows 6 to 7"),
         ("storey,mode 1,mode 2\nf (Hz),1.5,4.25\ndamping,2,3\n1,0.5,1\n2,1,-0.25", "row 'damping'"),
+        (with_column(SHAPES + "f (Hz),4.25,1.5", "height (m)", 4, 7, ""), "column 'height (m)'"),
         (MODES.replace("storey", "phi"), "'phi 1' was taken as storey 1"),
         (with_column(FRAME, "height (m)", 4, 3), "column 'height (m)'"),
-        (FRAME + "Total,38,\n", "row 4 ('Total')"),
-        (FRAME + "Base,7,\n", "row 4 ('Base')"),
+        (FRAME + "Total,38,\n", "row 4, 'Total'"),
+        (FRAME + "Base,7,\n", "row 4, 'Base'"),
     ],
     ids=lambda value: value[-20:],
 )
 def test_numbers_that_were_not_used_are_named(text, named, saved):
     check = check_frame if "stiffness" in text else check_modes
     assert named in check(saved(text))
+
+
+def test_a_spreadsheets_error_is_not_a_comment(saved):
+    with pytest.raises(ValueError, match="row 3: '#ref!'"):
+        read_frame(saved(FRAME.replace("\n2,", "\n#REF!,")))
+
+
+def test_a_number_typed_as_text_is_refused_if_its_point_could_mark_thousands(tmp_path):
+    book = book_of(a=FRAME)
+    book["a"]["C2"] = "5.000"
+    book.save(tmp_path / "t.xlsx")
+    with pytest.raises(ValueError, match="decimals or thousands"):
+        read_frame(tmp_path / "t.xlsx")
 
 
 @pytest.mark.parametrize("word", ["mass", "sensor", "mode shape A", "DOF"])

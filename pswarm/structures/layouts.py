@@ -10,6 +10,8 @@ from .sheets import Cell, Grid, Rows, Sheet, grids
 from .workbooks import TOO_LARGE
 
 MOST_SEARCHED = 1000  # the rows of a sheet among which a header is looked for
+COMMENT = r"#(?!n/a|[a-z/0]+[!?])"  # but not a spreadsheet's error, such as #DIV/0!
+KEYWORD = re.compile("|".join([*headers.NAMES.values(), r"阶|\d(?:st|nd|rd|th)"]))
 SAMPLES = {
     "frame": "storey,mass (t),stiffness (kN/m)",
     "modes": "mode,frequency (Hz),storey 1,storey 2",
@@ -35,6 +37,7 @@ class Table:
         if self.across:
             sheet.transpose()
             sheet.header[0] = replace(sheet.header[0], raw="mode")
+            sheet.drop([row for row in sheet.rows if _is_note(row[0].text)])
         return sheet
 
 
@@ -112,7 +115,7 @@ def _split(grid: Grid) -> tuple[list[Table], Rows]:
         elif len(current) > 1 and _starts_anew(row, current[-1]):
             current = []
             rest.append(row)
-        elif current and not row[0].raw.startswith("#"):
+        elif current and not re.match(COMMENT, row[0].text):
             current.append(row)
         else:
             rest.append(row)
@@ -162,7 +165,8 @@ def _starts_anew(row: list[Cell], previous: list[Cell]) -> bool:
 
 def _header(row: list[Cell], below: list[Cell]) -> tuple[list[Cell], int]:
     """The header that starts with this row, and the rows that it takes up: 0, 1 or 2."""
-    if all(cell.numeric or not cell.raw for cell in row):
+    worded = any(cell.raw and not cell.numeric for cell in row)
+    if not worded or not KEYWORD.search(" ".join(cell.text for cell in row + below)):
         return row, 0
     if below and _continues(row, below):
         grouped = any(re.fullmatch(headers.MEASURED, cell.text) for cell in row)
@@ -187,13 +191,18 @@ def _names(row: list[Cell], *keys: str) -> bool:
 
 
 def _modes_across(row: list[Cell]) -> bool:
-    """Whether a row names a mode in each column but the first."""
-    modes = [cell.text for cell in row[1:] if cell.raw]
+    """Whether a row names a mode in each column but the first, apart from notes and the like."""
+    texts = [cell.text for cell in row[1:] if cell.raw]
+    modes = [text for text in texts if not _is_note(text)]
     worded = any(not text.isdigit() for text in modes)
     titled = columns(row[:1], "mode") or columns(row[:1], "storey")
-    if not modes or not (worded or titled) or _has_label(row[0]):
+    if not modes or _has_label(row[0]) or not all(label(text, "mode") for text in modes):
         return False
-    return all(label(text, "mode") for text in modes)
+    return worded or bool(titled and modes == texts)
+
+
+def _is_note(text: str) -> bool:
+    return bool(text) and not re.search(r"\d", text) and not label(text, "mode")
 
 
 def _groups(upper: list[Cell], width: int) -> list[str]:

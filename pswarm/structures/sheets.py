@@ -118,12 +118,10 @@ class Sheet:
         self.grid = grid
         self.delimiter = grid.delimiter
         self.skipped: list[str] = []
-        self._line_name = "column"
+        self._transposed = False
         self._cut(rows[0], rows[1:])
-        numeric = (
-            c.text for row in self.rows for c in row if re.fullmatch(r"[-+\d.,' e]+", c.text)
-        )
-        marks = set(filter(None, map(_decimal_mark, numeric))) if self.delimiter else set()
+        typed = (cell for row in self.rows for cell in row if cell.numeric and cell.value is None)
+        marks = {mark for cell in typed if (mark := _decimal_mark(cell.text))}
         self._mark = marks.pop() if len(marks) == 1 else None  # if the cells agree on one
 
     def _cut(self, header: list[Cell], rows: Rows) -> None:
@@ -142,7 +140,7 @@ class Sheet:
     def transpose(self) -> None:
         columns = zip(self.header, *self.rows, strict=True)
         self.header, *self.rows = (list(c) for c in columns if any(cell.raw for cell in c))
-        self._line_name = "row"
+        self._transposed = True
 
     def drop(self, rows: Rows) -> None:
         dropped = set(map(id, rows))
@@ -150,12 +148,14 @@ class Sheet:
         for row in rows:
             if any(cell.numeric and cell.text.strip("0.,") for cell in row):
                 first = next(cell for cell in row if cell.raw)
-                self.skipped.append(self.grid.within(f"row {first.line} ('{first.raw[:40]}')"))
+                where = "the column" if self._transposed else f"row {first.line},"
+                self.skipped.append(self.grid.within(f"{where} '{first.raw[:40]}'"))
 
     def unused(self, used: Collection[int]) -> list[str]:
         """Words for the numbers that are left over if only these columns are used."""
+        where = "the row" if self._transposed else "the column"
         left = [
-            self.grid.within(f"the {self._line_name} '{head.raw[:40]}'")
+            self.grid.within(f"{where} '{head.raw[:40]}'")
             for k, head in enumerate(self.header)
             if k not in used and any(re.match(r"[-+]?[.,]?\d", row[k].text) for row in self.rows)
         ]
@@ -174,7 +174,7 @@ class Sheet:
         if not text:
             raise self.error(cell, f"there is no value under '{under}'")
         mark = _decimal_mark(text) or self._mark
-        if mark is None and ("," in text or ("." in text and self.delimiter == ";")):
+        if mark is None and ("," in text or ("." in text and self.delimiter in (";", ""))):
             if not re.search(r"\d", text):
                 raise self.error(cell, f"{where} is not a finite number")
             cause = "could have decimals or thousands; write it with no mark or another decimal"
