@@ -77,7 +77,7 @@ def _limits(found: "Identification") -> Iterator[str]:
             f"{found.variables[k]} at {signed(found.lifted[k])}" for k in np.flatnonzero(known)
         ]
         words += f" With the limits lifted, the fit puts {listed(lifted)}."
-    yield f"{words} Widen `ranges`, and fit again."
+    yield f"{words} Widen the ranges, and fit again."
 
 
 def _inputs(found: "Identification") -> Iterator[str]:

@@ -139,7 +139,8 @@ class Updating:
         for name in self.variables:
             found = re.fullmatch(r"([mk])([1-9]\d*)", name)
             if not found or int(found[2]) > n:
-                raise ValueError(f"variables: {name!r} is not one of m1 to m{n} or k1 to k{n}")
+                known = f"m1 to m{n} or k1 to k{n}; 'k' stands for every stiffness"
+                raise ValueError(f"variables: {name!r} is not one of {known}")
             self.columns.append(int(found[2]) - 1 + n * (found[1] == "k"))
         count = len(measured.numbers)
         self.weights = np.array(weights, float) if np.size(weights) else np.full(count, 1 / count)

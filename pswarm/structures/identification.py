@@ -17,6 +17,7 @@ from .fitting import Fit
 from .frame import Frame, Modes, Updating
 from .intervals import Intervals
 from .residuals import Residuals
+from .sources import SI, Column
 
 MISFITS = ("least-squares", "paper")
 WEAKEST = -0.999  # a range may reach −1, but nothing can lose all its mass or stiffness
@@ -97,6 +98,15 @@ class Identification:
         """Whatever must be known before the answer is trusted, the most serious first."""
         return list(cautions.every(self))
 
+    def values(self, k: int) -> tuple[float, float, Column]:
+        """Variable k before and after in SI, and the column whose unit the frame's file used."""
+        name = self.variables[k]
+        storey = int(name[1:]) - 1
+        columns = self.before.source.columns if self.before.source else SI
+        if name[0] == "m":
+            return self.before.masses[storey], self.frame.masses[storey], columns["mass"]
+        return self.before.stiffnesses[storey], self.frame.stiffnesses[storey], columns["stiffness"]
+
     def interval(self, k: int) -> str:
         """The interval of variable k in words, with any end that is cut off marked as such."""
         low = cautions.signed(self.low[k])
@@ -117,19 +127,27 @@ class Identification:
             return "determined"
         return "not determined"
 
-    def __str__(self) -> str:
-        lines = self.cautions
+    def summary(self) -> str:
+        """A line for each variable, without the cautions."""
         if self.baseline is None:
-            lines.append("Best fit, with 95% intervals:")
+            lines = ["Best fit, with 95% intervals:"]
         else:
-            lines.append("Change since the baseline, with 95% intervals that hold all at once:")
+            lines = ["Change since the baseline, with 95% intervals that hold all at once:"]
         for k, name in enumerate(self.variables):
-            best = "no answer" if self.displaced[k] else cautions.signed(self.x[k])
-            line = f"  {name}: {best} ({self.interval(k)})"
+            old, new, column = self.values(k)
+            if self.displaced[k]:
+                line = f"  {name}: no answer ({self.interval(k)})"
+            else:
+                line = f"  {name}: {cautions.signed(self.x[k])} ({self.interval(k)})"
+                unit = f"× {column.unit}" if column.unit[0].isdigit() else column.unit
+                line += f", from {column.text(old)} to {column.text(new)} {unit}"
             if not self.determined[k]:
                 line += f", {self.status(k)}"
             lines.append(line)
         return "\n".join(lines)
+
+    def __str__(self) -> str:
+        return "\n".join([*self.cautions, self.summary()])
 
 
 def limits(problem: Updating, ranges: ArrayLike) -> ndarray:

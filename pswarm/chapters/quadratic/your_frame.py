@@ -1,31 +1,40 @@
-"""The reader's own frame: its parameters, and the problem that they describe."""
+"""The reader's own frame: checks on its parameters, and the reading of its files."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 from ...report.book import sample
 from ...report.parameters import Rules, numbers, one_of, positive, words
-from ...structures import Updating, read_frame, read_modes
+from ...structures import FileWarning, Frame, Modes, Updating, read_frame, read_modes
 from ...structures.identification import MISFITS, limits
 
 
-def problem(given: Mapping[str, Any]) -> Updating:
-    frame = read_frame(given["frame"] or sample("quadratic", "frame.csv"))
-    measured = read_modes(given["modes"] or sample("quadratic", "modes.csv"), frame.storeys)
-    return Updating(frame, measured, given["variables"], given["weights"])
+def read_files(frame: str, modes: str, baseline: str) -> tuple[Frame, Modes, Modes | None]:
+    """The paper's files stand in for empty names. A fit repeats the warnings among its cautions."""
+    with warnings.catch_warnings(action="ignore", category=FileWarning):
+        model = read_frame(frame or sample("quadratic", "frame.csv"))
+        test = read_modes(modes or sample("quadratic", "modes.csv"), model.storeys)
+        earlier = read_modes(baseline, model.storeys) if baseline else None
+    return model, test, earlier
 
 
-def _share(name: str, value: Any) -> float:
+def _share(name: str, value: object) -> float:
     if (share := positive(name, value)) >= 1:
         raise ValueError(f"{name} is a share, such as 0.02 for 2%, so it must be below 1")
     return share
 
 
 def _together(given: Mapping[str, Any]) -> None:
-    if "frame" in given:
-        if bool(given["frame"]) != bool(given["modes"]):
-            raise ValueError("give both frame and modes, or neither")
-        limits(problem(given), given["ranges"])
+    if "frame" not in given:
+        return
+    baseline = given.get("baseline", "")
+    if bool(given["frame"]) != bool(given["modes"]):
+        raise ValueError("give both frame and modes, or neither")
+    if baseline and not given["modes"]:
+        raise ValueError("baseline is an earlier test of your frame, so give frame and modes too")
+    model, test, _ = read_files(given["frame"], given["modes"], baseline)
+    limits(Updating(model, test, given["variables"], given["weights"]), given["ranges"])
 
 
 RULES = Rules(
@@ -37,6 +46,6 @@ RULES = Rules(
         "shape_error": _share,
         "misfit": one_of(MISFITS),
     },
-    ("frame", "modes"),
+    ("frame", "modes", "baseline"),
     _together,
 )
