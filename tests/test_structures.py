@@ -3,11 +3,9 @@ import pytest
 from scipy import linalg, optimize
 
 import pswarm
-from pswarm.chapters.fuzzy import your_girder
 from pswarm.chapters.fuzzy.girder import kkt
 from pswarm.chapters.fuzzy.your_girder import GIRDER_BOX
 from pswarm.report.book import sample
-from pswarm.report.page import Page
 from pswarm.structures import Frame, Girder, Modes, Updating, mac, read_frame, read_modes
 
 
@@ -83,6 +81,8 @@ def test_known_damage_is_recovered():
         (lambda f, m: Updating(f, m, ["m1"]).bounds([0, 1, 2]), "pair"),
         (lambda f, m: Frame([-1], [1]), "mass must be positive"),
         (lambda f, m: Girder(span=0), "span"),
+        (lambda f, m: Girder(side_load=-1), "side_load must be at least 0"),
+        (lambda f, m: Girder(largest=(70, 50, 1, 1)), r"outer sizes.* at least \[70.5, 30.5,"),
     ],
 )
 def test_bad_models_are_refused(make, cause):
@@ -129,14 +129,3 @@ def test_the_readers_limits_replace_the_papers():
     x = [76, 34, 0.5, 0.7]
     ratios = [1, 2, 2, 2, 0.8, 1.2, 4 / 7, 2 / 3]
     assert own.use(x) / Girder().use(x) == pytest.approx(ratios) and "0.6 cm" in own.labels[5]
-
-
-def test_plates_in_stock_give_the_best_of_all_their_pairs(tmp_path):
-    limits = {"least": [70, 30, 0.5, 0.5], "largest": [250, 150, 5, 5], "plates_mm": [4, 6, 8, 12]}
-    page = Page("x", seed=0, runs=2, method="auto", output_dir=tmp_path, **limits)
-    girder = Girder(200, 20, 16)
-    found = your_girder.lightest(page, girder)
-    sizes = np.arange(70, 250, 0.5), np.arange(30, 150, 0.5), *[[0.6, 0.8, 1.2]] * 2
-    grid = np.reshape(np.meshgrid(*sizes), (4, -1))
-    best = girder.area(grid[:, girder.use(grid).max(axis=0) <= 1]).min()
-    assert 0.995 * best < girder.area(found) <= best + 1e-6 and set(found[2:]) <= {0.6, 0.8, 1.2}

@@ -1,7 +1,6 @@
-"""The girder's search range, its drawing, and a check of optimality."""
+"""The girder's drawing, and a check of optimality."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -14,8 +13,8 @@ from ...report import plots
 from ...structures import Girder
 
 
-def draw_sections(designs: Mapping[str, Any]) -> Figure:
-    """Box sections to one scale, each with a magnified corner."""
+def draw_sections(designs: Mapping[str, ndarray]) -> Figure:
+    """Box sections to one scale, each with its whole area and mass, and a magnified corner."""
     if len(designs) == 1:
         figure, axes = plots.grid(2, height=3.4)
     else:
@@ -28,7 +27,7 @@ def draw_sections(designs: Mapping[str, Any]) -> Figure:
             ax.add_patch(Rectangle((0, 0), width, height, color=plots.BLUE, linewidth=0))
             ax.add_patch(Rectangle((web, flange), *inside, color="white", linewidth=0))
             ax.set_aspect("equal")
-        title = f"{name}\n{Girder.area(x):.2f} cm²"
+        title = f"{name}\n{2 * Girder.area(x):.1f} cm², {Girder(span=1).mass(x):.1f} kg/m"
         column[0].set(xlim=(-3, width + 3), ylim=(-3, tallest + 3), title=title, xlabel="cm")
         reach = 4 * max(max(other[2:]) for other in designs.values())
         column[1].set(xlim=(0, reach), ylim=(0, reach), xlabel="corner (cm)")
@@ -45,7 +44,8 @@ def kkt(girder: Girder, x: ndarray) -> tuple[ndarray, float]:
     symbols = sp.symbols("x1:5")
     rows = sp.Matrix([girder.area(symbols), *girder.use(symbols)])
     slopes = np.array(sp.lambdify(symbols, rows.jacobian(symbols))(*x)) * x  # per relative change
-    active, multipliers = girder.use(x) > 1 - 1e-6, np.zeros(len(rows) - 1)
+    active = girder.use(x) > 1 - 1e-6
+    multipliers = np.zeros(len(active))
     left = float(np.linalg.norm(slopes[0]))
     if active.any():
         multipliers[active], left = nnls(slopes[1:][active].T, -slopes[0])
