@@ -24,6 +24,7 @@ from .store import Store
 
 BUILDERS = ("html", "dirhtml", "singlehtml", "linkcheck")
 DRAFT = "PSWARM_DRAFT"  # set this to reuse the last build's results where the code is the same
+FITS_A_PHONE = 520  # pixels: a figure this wide can shrink to fit, and still be read
 _run = SimpleNamespace()  # what `_execute` found, for the rest of the build
 
 
@@ -147,6 +148,8 @@ def _frame_images(app: Sphinx, tree: nodes.document, page: str) -> None:
         if after is not None and "pswarm-caption" in after.astext():
             image["alt"] = html.unescape(re.sub("<[^>]*>", "", after.astext()))
             frame = nodes.container(classes=["pswarm-figure"])
+            if int(image.get("width", 0)) > FITS_A_PHONE:
+                frame["classes"].append("wide")
             image.parent.replace(image, frame)
             frame.append(image)
 

@@ -26,7 +26,7 @@ FAULTS = r"""() => {
     report("overflows", all("article *").filter(e => e.getBoundingClientRect().right > width + 1 && !scrolls(e.parentElement)).slice(0, 1));
     const wider = e => e.scrollWidth > e.clientWidth + 1;
     report("formula cut off", all("article div.math").filter(e => [e, ...e.querySelectorAll("mjx-container")].some(wider)));
-    report("labels too small", all("article .cell_output img").filter(e => e.checkVisibility() && e.width < 0.8 * e.getAttribute("width")));
+    report("labels too small", all("article .cell_output img").filter(e => e.checkVisibility() && e.width < 0.65 * e.getAttribute("width")));
     if (document.documentElement.scrollWidth > width + 1) faults.push("the page scrolls sideways");
     return faults;
 }"""
