@@ -208,7 +208,7 @@ def test_auto_reaches_the_known_optima_of_design_problems(name, best):
     assert found.success.all() and found.fun == pytest.approx(best, rel=1e-5)
 
 
-def test_the_clouds_alone_solve_a_rotated_ellipsoid():
+def test_cma_es_alone_solves_a_rotated_ellipsoid():
     turn = np.linalg.qr(np.random.default_rng(0).normal(size=(8, 8)))[0]
     stretch = np.logspace(0, 3, 8)[:, None] * turn
     how = {"descent": 0, "scan": 0, "target": 1e-10, "maxfun": 8000, "rng": 0}

@@ -11,6 +11,7 @@ from pswarm.engine.box import Box
 from pswarm.engine.constraints import Constraints
 from pswarm.functions import rastrigin
 from pswarm.methods import Standard
+from pswarm.searches.cmaes import Parameters
 from pswarm.searches.descent import Descent
 from pswarm.searches.forecast import Forecast
 from pswarm.searches.scales import Scale
@@ -110,3 +111,15 @@ def test_a_search_that_does_not_replay_goes_on_from_its_best_point_within_its_bu
     while not resumed.done:
         resumed.tell([9] * len(resumed.ask()))
     assert resumed.result.nfev == 100
+
+
+@pytest.mark.parametrize(("n", "popsize"), [(5, 8), (10, 10), (20, 25)])
+def test_cma_es_has_the_constants_of_the_cma_package(n, popsize):
+    import cma
+
+    search = cma.CMAEvolutionStrategy(np.zeros(n), 1, {"popsize": popsize, "verbose": -9})
+    theirs = search.sp
+    ours = Parameters(n, popsize)
+    assert ours.w == pytest.approx(list(theirs.weights))
+    assert (ours.c_1, ours.c_mu, ours.c_c) == pytest.approx((theirs.c1, theirs.cmu, theirs.cc))
+    assert ours.c_sigma == pytest.approx(search.adapt_sigma.compute_cs(n, ours.mu_eff))

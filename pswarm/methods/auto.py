@@ -1,6 +1,5 @@
 """Our own combination: a short flight, a descent, a scan of each variable, then CMA-ES."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -13,11 +12,11 @@ from ..engine import checks
 from ..engine.hooks import between
 from ..engine.ledger import Problem
 from ..engine.swarm import Budget, Swarm
-from ..searches.cmaes import CMAES
+from ..searches.cmaes import CMAES, usual_popsize
 from ..searches.descent import PlainDescent
 from ..searches.scales import Scale, floors_of
 from ..searches.scan import scan
-from ..searches.stages import Stages, Steps, evolve
+from ..searches.stages import Stages, Steps, cmaes_restart, cmaes_step
 from .standard import Standard
 
 
@@ -39,8 +38,8 @@ class Auto(Standard):
         scans. 0 leaves a stage out: `descent=0` leaves out every descent. The flight and the scans
         stop growing beyond the default budget.
     clouds
-        Spend the rest on restarts of CMA-ES, or of differential evolution if at least half the
-        variables are whole numbers. If False, spend it on restarts of the swarm.
+        Spend the rest on restarts of CMA-ES or, if at least half the variables are whole numbers,
+        of L-SHADE, a differential evolution. If False, spend it on restarts of the swarm.
     adaptive
         A stage lasts while it is gaining. If False, each has its fixed share, with `descent` for
         one descent from the swarm's best point, and nothing depends on noise or on the scales.
@@ -68,7 +67,8 @@ class Auto(Standard):
         units = (cells + super().layout(swarm)) / swarm.particles
         floors = floors_of(swarm.box) if self.adaptive else None
         scale = Scale(swarm.box, np.arange(swarm.dims), floors)
-        if len(d := scale.logs):
+        if len(scale.logs):
+            d = scale.logs
             units[:, ::2, d] = (scale.values(units[:, ::2])[..., d] - scale.low[d]) / scale.width[d]
         return units
 
@@ -88,21 +88,29 @@ class Auto(Standard):
             yield partial(Standard.step, self, swarm)
         if not self.adaptive:
             yield from self.fixed_shares(swarm, stages.free, total)
-        yield stages.listen
-        yield from stages.settle()
-        yield from stages.magnify()
+        yield stages.check_noise
+        yield from stages.descend_from_best()
+        yield from stages.look_near_zero()
         yield from stages.scans(self.scan)
-        search = stages.populations() if stages.whole.mean() >= 0.5 else stages.clouds()
-        yield from stages.share_out(search if self.clouds else self.flights(swarm), self.descent)
+        if not self.clouds:
+            search = self.flights(swarm)
+        elif stages.whole.mean() >= 0.5:
+            search = stages.shade_restarts()
+        else:
+            search = stages.cmaes_restarts()
+        yield from stages.with_fresh_descents(search, self.descent)
 
     def flights(self, swarm: Swarm[Memory], then: Callable[[], Steps] | None = None) -> Steps:
+        """Restarts of the swarm, each flown until it stalls and then followed by `then`."""
         while True:
             yield partial(self.relaunch, swarm)
             while swarm.stall[0] < 10:
                 yield partial(Standard.step, self, swarm)
-            yield from then() if then else ()
+            if then is not None:
+                yield from then()
 
     def fixed_shares(self, swarm: Swarm[Memory], free: ndarray, total: int) -> Steps:
+        """The stages after the flight, if they are not `adaptive`."""
         ledger, box = swarm.ledger, swarm.box
 
         def descent(start: ndarray, share: float) -> Steps:
@@ -111,7 +119,8 @@ class Auto(Standard):
                 yield partial(PlainDescent(swarm).run, start.copy(), allowance)
 
         yield from descent(ledger.x[0], self.descent)
-        if (count := int(self.scan * total / (2 * len(free)))) >= 4:
+        count = int(self.scan * total / (2 * len(free)))
+        if count >= 4:
             for d in free.tolist():
                 yield partial(scan, swarm, d, count)
             yield from descent(ledger.x[0], self.scan / 4)
@@ -119,15 +128,15 @@ class Auto(Standard):
         if not self.clouds:
             yield from self.flights(swarm, lambda: descent(swarm.g[0], self.descent))
 
-        centre = (ledger.x[0] - box.low)[free] / box.width[free]
-        size = 2 * (4 + 3 * math.log(len(free)))
+        mean = (ledger.x[0] - box.low)[free] / box.width[free]
+        popsize = 2 * usual_popsize(len(free))
         while True:
-            search = CMAES(box, free, centre, 0.2, int(size))
-            while not search.spent(ledger):
-                yield partial(evolve, swarm, search)
+            search = CMAES(box, free, mean, sigma=0.2, popsize=int(popsize))
+            while not search.finished(ledger):
+                yield partial(cmaes_step, swarm, search)
             if ledger.problem.constraints:  # ranking alone seldom lands on a constraint
                 yield from descent(swarm.g[0], self.descent / 4)
-            centre, size = 0.1 + 0.8 * swarm.random("centre", len(free))[0], min(1.5 * size, 1000)
+            mean, popsize = cmaes_restart(swarm, len(free), popsize)
 
     def relaunch(self, swarm: Swarm[Memory]) -> None:
         self.start(swarm)
