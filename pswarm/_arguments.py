@@ -2,14 +2,16 @@
 
 import copy
 import os
+from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any
 
 import numpy as np
 from numpy import ndarray
+from numpy.typing import ArrayLike
 
 from ._stability import warn_if_unstable
 from .engine import checks
+from .engine.aliases import BoundsLike, ConstraintsLike, Func, Seed
 from .engine.box import Box
 from .engine.checked_swarm import CheckedSwarm
 from .engine.constraints import Constraints
@@ -23,7 +25,7 @@ from .methods import METHODS, Method
 ARRAYS_PER_SWARM = 16  # arrays of particles × dims alive at once, temporary ones included
 
 
-def resolve(method: str | Method, settings: dict[str, Any]) -> Method:
+def resolve(method: str | Method, settings: Mapping[str, object]) -> Method:
     """The method of that name, or the instance given, with `settings` applied."""
     if not isinstance(method, Method):
         checks.choice("method", method, METHODS)
@@ -50,13 +52,13 @@ def resolve(method: str | Method, settings: dict[str, Any]) -> Method:
 
 
 def make_problem(
-    func: Any,
-    bounds: Any,
-    args: Any,
+    func: Func,
+    bounds: BoundsLike,
+    args: object,
     *,
-    x0: Any,
-    constraints: Any,
-    integrality: Any,
+    x0: ArrayLike | None,
+    constraints: ConstraintsLike | None,
+    integrality: ArrayLike | None,
     vectorized: bool,
     ctol: float | None,
 ) -> Problem:
@@ -71,7 +73,12 @@ def make_problem(
 
 
 def make_budget(
-    method: Method, problem: Problem, particles: Any, maxiter: Any, maxfun: Any, target: Any
+    method: Method,
+    problem: Problem,
+    particles: int | None,
+    maxiter: int | None,
+    maxfun: int | None,
+    target: float | None,
 ) -> Budget:
     """Check the budget, and that the method suits the problem."""
     dims = problem.box.dims
@@ -95,7 +102,7 @@ def make_swarm(method: Method, problem: Problem, budget: Budget, keys: ndarray) 
     return kind(method, problem, budget, keys)
 
 
-def make_keys(rng: Any, runs: int) -> ndarray:
+def make_keys(rng: Seed, runs: int) -> ndarray:
     """A key for each run. Key k does not depend on the number of runs."""
     try:
         generator = np.random.default_rng(rng)
@@ -105,7 +112,7 @@ def make_keys(rng: Any, runs: int) -> ndarray:
     return random.run_keys(generator.integers(2**64, dtype=np.uint64), runs)
 
 
-def count_workers(workers: Any) -> int:
+def count_workers(workers: int) -> int:
     if workers != -1:
         return checks.whole("workers (or -1 for every core)", workers, most=1024)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()

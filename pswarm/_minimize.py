@@ -5,51 +5,52 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from ._arguments import count_workers, make_budget, make_keys, make_problem, make_swarm, resolve
 from ._result import STOPS, attach, result
 from ._run import drive, make_plan
 from .engine import checks
+from .engine.aliases import BoundsLike, ConstraintsLike, Func, Seed
 from .engine.objective import Stop
 from .engine.spreading import Map, Mapped, Pool
 from .engine.swarm import Swarm
 from .methods import Method
 
-HEARD_EVERY = 1000  # evaluations, at most, between calls of the callback
+REPORT_EVERY = 1000  # evaluations, at most, between calls of the callback
 
 
 def minimize(
-    func: Callable[..., Any],
-    bounds: Any,
-    args: Any = (),
+    func: Func,
+    bounds: BoundsLike,
+    args: object = (),
     *,
     method: str | Method = "auto",
     particles: int | None = None,
     maxiter: int | None = None,
     maxfun: int | None = None,
     maxtime: float | None = None,
-    rng: Any = None,
-    x0: Any = None,
-    constraints: Any = (),
-    integrality: Any = None,
+    rng: Seed = None,
+    x0: ArrayLike | None = None,
+    constraints: ConstraintsLike | None = (),
+    integrality: ArrayLike | None = None,
     vectorized: bool = False,
     workers: int | Map = 1,
-    callback: Callable[..., Any] | None = None,
+    callback: Callable[..., object] | None = None,
     target: float | None = None,
     tol: float | None = None,
     atol: float | None = None,
     ctol: float | None = None,
     polish: bool | None = None,
     progress: bool = False,
-    seed: Any = None,
+    seed: Seed = None,
     popsize: int | None = None,
     disp: bool = False,
     updating: str = "deferred",
-    **settings: Any,
+    **settings: object,
 ) -> OptimizeResult:
     """Find the minimum of `func` within `bounds`, without derivatives.
 
@@ -152,8 +153,10 @@ def minimize(
     tolerance = None
     if tol is not None or atol is not None:
         tolerance = checks.number("tol", tol or 0, 0), checks.number("atol", atol or 0, 0)
-    wants_stop = None if callback is None else _adapt(callback, tol or 0.01)
-    objective, ledger, heard = problem.objective, swarm.ledger, 0
+    wants_stop = None if callback is None else _as_stop_test(callback, tol or 0.01)
+    objective = problem.objective
+    ledger = swarm.ledger
+    reported = 0  # the evaluations spent at the latest report
     if maxtime is not None:
         objective.deadline = time.monotonic() + checks.positive("maxtime", maxtime)
 
@@ -165,25 +168,32 @@ def minimize(
         advance = _progress_bar(swarm, plan.reserve, stack) if progress else None
 
         def report() -> str | None:
-            nonlocal heard
-            heard = ledger.nfev.item()
+            nonlocal reported
+            reported = ledger.nfev.item()
             if advance:
                 advance()
-            return "callback" if wants_stop and swarm.t and wants_stop(swarm) else None
+            if wants_stop and swarm.t > 0 and wants_stop(swarm):
+                return "callback"
+            return None
 
         def before_batch(size: int) -> None:
             """A descent or a local search can make one generation very long."""
-            if spent := ledger.nfev.item():
+            spent = ledger.nfev.item()
+            if spent > 0:
                 objective.check_time()
-            if spent > heard and spent + size - heard > HEARD_EVERY and (reason := report()):
-                raise Stop(reason)
+            if spent > reported and spent + size - reported > REPORT_EVERY:
+                reason = report()
+                if reason:
+                    raise Stop(reason)
 
         def pause() -> str | None:
             if disp and swarm.t:
                 print(f"pswarm step {swarm.t}: f(x) = {ledger.values.item()}")
-            return report() or (
-                "converged" if tolerance and _converged(swarm, *tolerance) else None
-            )
+            if reason := report():
+                return reason
+            if tolerance and _converged(swarm, *tolerance):
+                return "converged"
+            return None
 
         if advance or wants_stop or maxtime:
             ledger.listener = before_batch
@@ -215,7 +225,7 @@ def _converged(swarm: Swarm, tol: float, atol: float) -> bool:
     return swarm.t > 0 and deviation <= atol + tol * mean
 
 
-def _adapt(callback: Callable[..., Any], tol: float) -> Callable[[Swarm], bool]:
+def _as_stop_test(callback: Callable[..., object], tol: float) -> Callable[[Swarm], bool]:
     """Either of SciPy's two kinds of callback, as a question: should the run stop?"""
     if not callable(callback):
         raise TypeError(f"callback must be callable, not {type(callback).__name__}")
@@ -226,13 +236,16 @@ def _adapt(callback: Callable[..., Any], tol: float) -> Callable[[Swarm], bool]:
     only_x = len(parameters) == 1 and not str(*parameters.values()).startswith("*")
 
     def wants_stop(swarm: Swarm) -> bool:
-        so_far, (deviation, mean) = result(swarm, "running"), _spread(swarm)
+        so_far = result(swarm, "running")
+        deviation, mean = _spread(swarm)
         tiny = float(np.finfo(float).eps)
         so_far.convergence = tol / (deviation / (mean + tiny) + tiny)
         try:
             if list(parameters) == ["intermediate_result"]:
                 return bool(callback(intermediate_result=so_far))
-            return bool(callback(so_far.x) if only_x else callback(so_far.x, so_far.convergence))
+            if only_x:
+                return bool(callback(so_far.x))
+            return bool(callback(so_far.x, so_far.convergence))
         except StopIteration:
             return True
 
@@ -242,12 +255,16 @@ def _adapt(callback: Callable[..., Any], tol: float) -> Callable[[Swarm], bool]:
 def _progress_bar(swarm: Swarm, reserve: int, stack: ExitStack) -> Callable[[], None]:
     from tqdm import tqdm
 
-    maxfun = swarm.budget.maxfun and swarm.budget.maxfun + reserve
-    unit = " evaluations" if maxfun else " generations"
-    bar = stack.enter_context(tqdm(total=maxfun or swarm.budget.maxiter, unit=unit))
+    maxfun = swarm.budget.maxfun
+    if maxfun:
+        bar = tqdm(total=maxfun + reserve, unit=" evaluations")
+    else:
+        bar = tqdm(total=swarm.budget.maxiter, unit=" generations")
+    stack.enter_context(bar)
 
     def advance() -> None:
         bar.set_postfix_str(f"best {swarm.ledger.score[0, 0]:.6g}", refresh=False)
-        bar.update((int(swarm.ledger.nfev[0]) if maxfun else swarm.t) - bar.n)
+        done = int(swarm.ledger.nfev[0]) if maxfun else swarm.t
+        bar.update(done - bar.n)
 
     return advance

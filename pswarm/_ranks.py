@@ -13,7 +13,8 @@ WIDTH = 2.576  # standard errors on each side of a 99% interval
 WORTHWHILE = 0.05  # the least gain worth having: five points, of pairings won or of a success rate
 
 BETTER, WORSE = "better", "worse"
-NO_GAIN, NO_BETTER = "no worthwhile gain", "no better, and may be worse"
+NO_GAIN = "no worthwhile gain"
+NO_BETTER = "no better, and may be worse"
 TOO_FEW = "too few runs to tell"
 
 Pair = tuple[ArrayLike, ArrayLike]
@@ -69,7 +70,8 @@ def win_rate(a: ArrayLike, b: ArrayLike) -> tuple[float, float]:
         below = ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right")
         return 1 - below / (2 * len(others))
 
-    wins, losses = share_above(a, b), share_above(b, a)
+    wins = share_above(a, b)
+    losses = share_above(b, a)
     return float(wins.mean()), float(np.sqrt(wins.var() / len(a) + losses.var() / len(b)))
 
 
@@ -96,7 +98,8 @@ def p_lower(a: ArrayLike, b: ArrayLike) -> float:
 def holm(p_values: ArrayLike) -> ndarray:
     """Holm's adjusted p-values."""
     p = np.asarray(p_values, dtype=float)
-    order, adjusted = p.argsort(), np.empty(len(p))
+    order = p.argsort()
+    adjusted = np.empty(len(p))
     adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
     return adjusted.clip(max=1)
 

@@ -3,16 +3,18 @@
 import os
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import Generic, TypeVar
 
 from numpy import ndarray
+
+Answer = TypeVar("Answer")
 
 
 class _Abandoned(BaseException):
     """Nobody is left to answer."""
 
 
-class Relay:
+class Relay(Generic[Answer]):
     """The thread asks, and waits until `answers` is as long as `questions`.
 
     Both lists only grow, so a Ctrl-C at any moment leaves nothing half done.
@@ -20,8 +22,9 @@ class Relay:
 
     def __init__(self) -> None:
         self.questions: list[ndarray | str] = []  # points, or the reason why the loop stopped
-        self.answers: list[Any] = []
-        self._changed, self._process = threading.Condition(), os.getpid()
+        self.answers: list[Answer] = []
+        self._changed = threading.Condition()
+        self._process = os.getpid()
         self._failure: BaseException | None = None
         self._abandoned = False
 
@@ -39,7 +42,7 @@ class Relay:
         self._thread = threading.Thread(target=guarded, daemon=True)
         self._thread.start()
 
-    def ask(self, question: ndarray | str) -> Any:
+    def ask(self, question: ndarray | str) -> Answer:
         """On the helper thread."""
         with self._changed:
             self.questions.append(question)

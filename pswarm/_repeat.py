@@ -10,16 +10,20 @@ from typing import Any
 
 import numpy as np
 from numpy import ndarray
+from numpy.typing import ArrayLike
 
 from ._arguments import count_workers, make_budget, make_keys, make_problem, make_swarm, resolve
 from ._result import attach
 from ._run import Plan, drive, make_plan
 from .engine import checks
+from .engine.aliases import BoundsLike, ConstraintsLike, Func, Seed
 from .engine.ledger import UNLIMITED, Problem
 from .engine.swarm import Swarm
 from .methods import Method
 
 CHUNK = 48_000  # coordinates in a chunk of runs
+
+Recorded = ndarray | Any  # None unless asked for. A caller who asked need not check for that
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,9 +51,9 @@ class Runs:
     nit: ndarray
     success: ndarray
     maxcv: ndarray
-    curves: Any = None
-    curves_nfev: Any = None
-    watched: Any = None
+    curves: Recorded = None
+    curves_nfev: Recorded = None
+    watched: Recorded = None
 
     def __repr__(self) -> str:
         return (
@@ -59,20 +63,20 @@ class Runs:
 
 
 def repeat(
-    func: Callable[..., Any],
-    bounds: Any,
-    args: Any = (),
+    func: Func,
+    bounds: BoundsLike,
+    args: object = (),
     *,
     method: str | Method,
     runs: int,
     particles: int | None = None,
     maxiter: int | None = None,
     maxfun: int | None = None,
-    rng: Any = None,
+    rng: Seed = None,
     workers: int = -1,
-    x0: Any = None,
-    constraints: Any = (),
-    integrality: Any = None,
+    x0: ArrayLike | None = None,
+    constraints: ConstraintsLike | None = (),
+    integrality: ArrayLike | None = None,
     vectorized: bool = False,
     target: float | None = None,
     ctol: float | None = None,
@@ -80,7 +84,7 @@ def repeat(
     curves: bool = False,
     every: int = 1,
     watch: Callable[[Swarm], ndarray] | None = None,
-    **settings: Any,
+    **settings: object,
 ) -> Runs:
     """Run a method many times, to see how it usually does.
 
@@ -118,19 +122,23 @@ def repeat(
     )  # fmt: skip
     budget = make_budget(method, problem, particles, maxiter, maxfun, target)
     plan = make_plan(method, problem, budget, polish)
-    runs, every = checks.whole("runs", runs), checks.whole("every", every)
-    kept = problem.box.dims + 6 + (budget.generations // every) * 2 * bool(curves or watch)
+    runs = checks.whole("runs", runs)
+    every = checks.whole("every", every)
+    kept = problem.box.dims + 6  # numbers, for each run
+    if curves or watch:
+        kept += 2 * (budget.generations // every)
     checks.fits_memory(f"the results of {runs:,} runs", 3 * runs * kept)
     keys = make_keys(rng, runs)
 
-    threads = count_workers(workers) if workers != -1 or problem.objective.compiled else 1
-    size = (
-        max(1, CHUNK // (budget.particles * problem.box.dims))
-        if method.batched and not plan.polish
-        else 1
-    )
-    if workers == -1 and min(runs, size) * budget.particles * problem.box.dims < CHUNK // 4:
-        threads = 1  # such short kernels would only fight over the GIL
+    coordinates = budget.particles * problem.box.dims  # of one run
+    size = 1  # runs in a chunk
+    if method.batched and not plan.polish:
+        size = max(1, CHUNK // coordinates)
+    threads = count_workers(workers)
+    if workers == -1:
+        short = min(runs, size) * coordinates < CHUNK // 4  # would only fight over the GIL
+        if short or not problem.objective.compiled:
+            threads = 1
     chunks = np.array_split(keys, min(runs, threads * math.ceil(runs / size / threads)))
     cancelled = threading.Event()
 

@@ -1,7 +1,6 @@
 """A run's outcome, in the form of SciPy's optimisers."""
 
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 from numpy import ndarray
@@ -26,8 +25,11 @@ STOPS = FINISHED | {
 
 
 def result(swarm: Swarm, stop: str) -> OptimizeResult:
-    ledger, constraints = swarm.ledger, swarm.ledger.problem.constraints
-    value, excess, maxcv = ledger.values.item(), ledger.score.item(1), ledger.maxcv.item()
+    ledger = swarm.ledger
+    constraints = swarm.ledger.problem.constraints
+    value = ledger.values.item()
+    excess = ledger.score.item(1)
+    maxcv = ledger.maxcv.item()
     fault = ""
     if not ledger.score.item(0) < np.inf:
         fault = " The objective was NaN or inf at every point evaluated."
@@ -56,7 +58,9 @@ def result(swarm: Swarm, stop: str) -> OptimizeResult:
 
 def _population(swarm: Swarm) -> tuple[ndarray, ndarray]:
     """The best point, and then the particles' best points that have a value."""
-    ledger, points, values = swarm.ledger, swarm.box.snap(swarm.p[0]), swarm.p_score[0, 0]
+    ledger = swarm.ledger
+    points = swarm.box.snap(swarm.p[0])
+    values = swarm.p_score[0, 0]
     valued = np.flatnonzero((values < ledger.UNMEASURED) & (swarm.barrier is None))
     order = valued[np.lexsort(swarm.p_score[:, 0, valued])]
     same = np.flatnonzero((points[order] == ledger.x[0]).all(axis=1))
@@ -64,7 +68,7 @@ def _population(swarm: Swarm) -> tuple[ndarray, ndarray]:
     return np.vstack([ledger.x, points[order]]), np.r_[ledger.values, values[order]]
 
 
-def attach(error: BaseException, so_far: Any) -> None:
+def attach(error: BaseException, so_far: object) -> None:
     """Let an error carry the work that was done before it."""
     with suppress(AttributeError):  # a frozen exception
         error.partial_result = so_far  # type: ignore[attr-defined]

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy import ndarray
@@ -32,12 +31,13 @@ class Plan:
 
 
 def make_plan(
-    method: Method, problem: Problem, budget: Budget, polish: Any, cap: bool = False
+    method: Method, problem: Problem, budget: Budget, polish: bool | None, cap: bool = False
 ) -> Plan:
     """With `cap`, or for "auto", a generation counts as one evaluation for each particle."""
     if polish is not None and not isinstance(polish, bool | int | np.bool_ | np.integer):
         raise TypeError(f"polish must be True, False or None, not {polish!r}")
-    box, capped = problem.box, False
+    box = problem.box
+    capped = False
     if budget.maxiter is not None and (cap or isinstance(method, Auto)):
         most = (budget.maxiter + 1) * budget.particles
         capped = most + _allowance(problem) <= (budget.maxfun or UNLIMITED)
@@ -72,19 +72,24 @@ def _polish(swarm: Swarm) -> None:
 
 def drive(method: Method, swarm: Swarm, plan: Plan, pause: Callable[[], str | None]) -> str:
     """Run to the end of the budget, or on from there if it has been extended."""
-    ledger, listed = swarm.ledger, np.zeros(swarm.runs, bool)
+    ledger = swarm.ledger
+    listed = np.zeros(swarm.runs, bool)
 
     def between_generations() -> str | None:
         if plan.grid:
             listed[:] |= _try_every_point(swarm, plan.grid)
-        return pause() or ("exhausted" if plan.grid and listed.all() else None)
+        if reason := pause():
+            return reason
+        if plan.grid and listed.all():
+            return "exhausted"
+        return None
 
     stop = loop.run(method, swarm, between_generations)
     if swarm.t:
         swarm.end()
-    polish = (
-        isinstance(method, Auto) and stop == "converged" if plan.polish is None else plan.polish
-    )
+    polish = plan.polish
+    if polish is None:
+        polish = isinstance(method, Auto) and stop == "converged"
     if polish and stop in ("maxiter", "maxfun", "converged"):
         if plan.capped:  # as in SciPy, the polish comes on top of the generations
             ledger.allow(_allowance(ledger.problem))
@@ -99,14 +104,18 @@ def _try_every_point(swarm: Swarm, size: int) -> ndarray:
 
     With equalities, which few points meet, there is nothing to gain by waiting.
     """
-    ledger, box = swarm.ledger, swarm.box
+    ledger = swarm.ledger
+    box = swarm.box
     left = ledger.limit - ledger.nfev
     if swarm.last is not None:
         left = np.minimum(left, min((swarm.last - swarm.t) * swarm.particles, UNLIMITED))
     ready = ((ledger.nfev >= size) | ledger.problem.has_equalities) & (left >= size)
+    if not ready.any():
+        return ready
     sides = (box.highest - box.lowest + 1).astype(int)
-    for first in range(0, size * bool(ready.any()), 500):
-        places, points = np.arange(first, min(first + 500, size)), []
+    for first in range(0, size, 500):
+        places = np.arange(first, min(first + 500, size))
+        points = []
         for side in sides:
             places, step = np.divmod(places, side)
             points.append(step)

@@ -1,16 +1,15 @@
 """The measurements of a saved search, checked against one another and against its bounds."""
 
-from typing import Any
-
 import numpy as np
 from numpy import ndarray
+from numpy.typing import ArrayLike
 
 from .engine.box import Box
 
 Batch = tuple[ndarray, ndarray | None]  # points, and their values once they are told
 
 
-def read_batches(stored: list[dict[str, Any]], box: Box, confined: bool) -> list[Batch]:
+def read_batches(stored: list[dict[str, ArrayLike]], box: Box, confined: bool) -> list[Batch]:
     """Only the last batch may await its values. `confined` points lie within the bounds."""
     batches: list[Batch] = []
     for number, batch in enumerate(stored, 1):
@@ -25,7 +24,7 @@ def read_batches(stored: list[dict[str, Any]], box: Box, confined: bool) -> list
     return batches
 
 
-def _points(stored: Any, box: Box, confined: bool) -> ndarray:
+def _points(stored: ArrayLike, box: Box, confined: bool) -> ndarray:
     points = np.array(stored, dtype=float)
     if points.ndim != 2 or points.shape[1] != box.dims:
         raise ValueError(f"its points have shape {points.shape}, but there are {box.dims} bounds")
@@ -36,7 +35,7 @@ def _points(stored: Any, box: Box, confined: bool) -> ndarray:
     return points
 
 
-def _values(stored: Any, count: int) -> ndarray:
+def _values(stored: ArrayLike | None, count: int) -> ndarray:
     remedy = 'To strike out a measurement, write "nan" in its place'
     if stored is None:
         raise ValueError(f"it has no values. {remedy}")

@@ -56,20 +56,27 @@ def stability(w: float, c1: float, c2: float) -> Stability:
       order2: the variance does not converge (radius 1.2498)
       paper:  every φ lies inside the triangle
     """
-    w, c1, c2 = (checks.number(*pair) for pair in (("w", w), ("c1", c1), ("c2", c2)))
-    mean, variance = (c1 + c2) / 2, (c1 * c1 + c2 * c2) / 12  # of φ
+    w = checks.number("w", w)
+    c1 = checks.number("c1", c1)
+    c2 = checks.number("c2", c2)
+    mean = (c1 + c2) / 2  # of φ
+    variance = (c1 * c1 + c2 * c2) / 12
     a = 1 + w - mean  # x(t+1) = (1 + ω − φ) x(t) − ω x(t−1)
-    first = [[a, -w], [1, 0]]
-    second = [[a * a + variance, -2 * w * a, w * w], [a, -w, 0], [1, 0, 0]]
-    radius1, radius2 = (
-        float(np.abs(np.linalg.eigvals(m)).max()) if np.isfinite(m).all() else np.inf
-        for m in (np.array(first), np.array(second))
-    )
+    first = np.array([[a, -w], [1, 0]])
+    second = np.array([[a * a + variance, -2 * w * a, w * w], [a, -w, 0], [1, 0, 0]])
+    radius1 = _spectral_radius(first)
+    radius2 = _spectral_radius(second)
     order1 = abs(w) < 1 and 0 < mean < 2 + 2 * w
     order2 = order1 and (1 + w) * variance < (1 - w) * mean * (2 + 2 * w - mean)
     # φ reaches the ends of its range with probability 0, so c₁ + c₂ may equal 2 + 2ω.
     paper = order1 and min(c1, c2) >= 0 and c1 + c2 <= (2 + 2 * w) * (1 + 1e-15)
     return Stability(w, c1, c2, order1, order2, paper, radius1, radius2)
+
+
+def _spectral_radius(matrix: np.ndarray) -> float:
+    if not np.isfinite(matrix).all():
+        return np.inf
+    return float(np.abs(np.linalg.eigvals(matrix)).max())
 
 
 def warn_if_unstable(w: float, c1: float, c2: float) -> None:

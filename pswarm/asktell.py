@@ -10,7 +10,7 @@ import weakref
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn, SupportsIndex, TypedDict
 
 import numpy as np
 from numpy import ndarray
@@ -24,6 +24,7 @@ from ._result import result
 from ._run import Plan, drive, make_plan
 from ._saved import Batch, read_batches
 from .engine import checks, files
+from .engine.aliases import BoundsLike, ConstraintsLike, Seed
 from .engine.box import Box
 from .engine.constraints import Barrier
 from .engine.objective import Objective
@@ -31,12 +32,19 @@ from .engine.values import as_floats, shuffled_index
 
 FORMAT = 1
 # What a search that was saved without these settings did, where that is not their default.
-UNSTATED: dict[str, dict[str, Any]] = {
+UNSTATED: dict[str, dict[str, object]] = {
     "Auto": {"adaptive": False},
     "FuzzyAnnealing": {"undo": True, "saturate": True},
     "Quadratic": {"first_step": 0},
     "Uniform": {"thorough": True},
 }
+
+
+class _Options(TypedDict, total=False):
+    """Arguments that are saved as they were given."""
+
+    ctol: float | None
+    polish: bool | None
 
 
 class AskTell:
@@ -54,20 +62,20 @@ class AskTell:
 
     def __init__(
         self,
-        bounds: Any,
+        bounds: BoundsLike,
         *,
         method: str | methods.Method = "auto",
         particles: int | None = None,
         maxiter: int | None = None,
         maxfun: int | None = None,
-        rng: Any = None,
-        x0: Any = None,
-        constraints: Any = (),
-        integrality: Any = None,
+        rng: Seed = None,
+        x0: ArrayLike | None = None,
+        constraints: ConstraintsLike | None = (),
+        integrality: ArrayLike | None = None,
         target: float | None = None,
         ctol: float | None = None,
         polish: bool | None = None,
-        **settings: Any,
+        **settings: object,
     ) -> None:
         self._method = resolve(method, settings)
         self._problem = make_problem(
@@ -76,12 +84,14 @@ class AskTell:
         )  # fmt: skip
         self._budget = make_budget(self._method, self._problem, particles, maxiter, maxfun, target)
         self._plan = make_plan(self._method, self._problem, self._budget, polish)
-        self._options: dict[str, Any] = {"ctol": ctol, "polish": polish}
+        self._options: _Options = {"ctol": ctol, "polish": polish}
         self._launch(make_keys(rng, 1), [])
 
     def _launch(self, keys: ndarray, earlier: list[Batch]) -> None:
         """Start the loop, with the `earlier` measurements on record and their best as its x0."""
-        relay, method, plan = Relay(), self._method, self._plan
+        relay: Relay[ndarray | int] = Relay()  # values, or more evaluations once it has stopped
+        method = self._method
+        plan = self._plan
         objective = Objective(
             lambda columns: relay.ask(columns.T), self._problem.box.dims, (), True
         )
@@ -90,21 +100,29 @@ class AskTell:
 
         def work() -> None:
             for points, values in earlier:
-                ledger.record(points, relay.ask(points) if values is None else values)
+                if values is None:
+                    values = np.asarray(relay.ask(points))
+                ledger.record(points, values)
             if earlier:
                 ledger.problem = replace(ledger.problem, x0=ledger.x[0])
             current = plan
             while True:
-                more = relay.ask(drive(method, swarm, current, lambda: None))
-                reserve = min(plan.reserve or 10**9, more // 3) if plan.polish else 0
-                current, swarm.last = replace(plan, reserve=reserve, capped=False), None
+                stop = drive(method, swarm, current, lambda: None)
+                more = int(relay.ask(stop))
+                reserve = more // 3 if plan.polish else 0
+                if plan.reserve:
+                    reserve = min(reserve, plan.reserve)
+                current = replace(plan, reserve=reserve, capped=False)
+                swarm.last = None
                 ledger.allow(more - reserve)
 
-        self._swarm, self._relay, self._earlier = swarm, relay, earlier
+        self._swarm = swarm
+        self._relay = relay
+        self._earlier = earlier
         self._abandon = weakref.finalize(self, relay.abandon)
         relay.start(work)
 
-    def __reduce_ex__(self, protocol: Any) -> NoReturn:
+    def __reduce_ex__(self, protocol: SupportsIndex) -> NoReturn:
         raise TypeError(
             "a search cannot be copied or pickled: write it with search.save(path), "
             "and make as many copies as you like with AskTell.load(path)"
@@ -140,7 +158,8 @@ class AskTell:
 
         A pandas Series whose index holds the batch's positions (0, 1, 2, …) may be in any order.
         """
-        points, numbers = self.ask(), as_floats(values, "each measurement").ravel()
+        points = self.ask()
+        numbers = as_floats(values, "each measurement").ravel()
         if len(numbers) != len(points):
             raise ValueError(f"{len(points)} points were asked, but {len(numbers)} values told")
         if (index := shuffled_index(values, len(points))) is not None:
@@ -170,21 +189,21 @@ class AskTell:
 
     def save(self, path: str | Path) -> None:
         """Write the settings and every measurement to a JSON file."""
-        name, box, x0 = type(self._method).__name__, self._problem.box, self._problem.x0
+        name = type(self._method).__name__
+        box = self._problem.box
+        x0 = self._problem.x0
         if getattr(methods, name, None) is not type(self._method):
             raise TypeError(f"only the classes in pswarm.methods can be saved, not {name}")
-        batches: list[dict[str, Any]] = []
+        earlier = [(points, told) for points, told in self._earlier if told is not None]
+        since = zip(self._relay.questions, self._relay.answers, strict=False)
+        batches: list[dict[str, object]] = []
         extensions = []
-        for asked, told in [
-            *((points, told) for points, told in self._earlier if told is not None),
-            *zip(self._relay.questions, self._relay.answers, strict=False),
-        ]:
-            if isinstance(asked, str):
+        for asked, told in [*earlier, *since]:
+            if isinstance(told, int):
                 extensions.append(told)
             else:
-                batches.append(
-                    {"points": asked, "values": [v if np.isfinite(v) else str(v) for v in told]}
-                )
+                values = [value if np.isfinite(value) else str(value) for value in told]
+                batches.append({"points": asked, "values": values})
         if not self._relay.failed:
             with suppress(RuntimeError):  # a search that has ended is still worth saving
                 batches.append({"points": self.ask()})
@@ -208,7 +227,7 @@ class AskTell:
         files.write_whole(path, json.dumps(state, allow_nan=False, default=lambda a: a.tolist()))
 
     @classmethod
-    def load(cls, path: str | Path, *, constraints: Any = ()) -> "AskTell":
+    def load(cls, path: str | Path, *, constraints: ConstraintsLike | None = ()) -> "AskTell":
         """Resume a saved search. Constraints are code, so they must be given again.
 
         If this machine or release would have asked for other points, every measurement is kept,
@@ -219,14 +238,16 @@ class AskTell:
             state = json.loads(files.read_text(path, 2**30))
             checks.choice("format", state["format"], [FORMAT])
             checks.choice("method", state["method"], methods.__all__)
-            settings: dict[str, Any] = UNSTATED.get(state["method"], {}) | {
-                k: tuple(v) if isinstance(v, list) else v for k, v in state["settings"].items()
-            }
-            settings["barrier"] = settings["barrier"] and Barrier(**settings["barrier"])
+            settings = dict(UNSTATED.get(state["method"], {}))
+            for name, value in state["settings"].items():
+                settings[name] = tuple(value) if isinstance(value, list) else value
+            if settings["barrier"]:
+                settings["barrier"] = Barrier(**state["settings"]["barrier"])
             method = getattr(methods, state["method"])(**settings)
             keys = np.array([int(state["key"])], np.uint64)
             earlier = checks.whole("earlier", state["earlier"], 0)
-            arguments, constrained = state["arguments"], state["constrained"]
+            arguments = state["arguments"]
+            constrained = state["constrained"]
             extensions = [checks.whole("an extension", n) for n in state.get("extensions", ())]
             box = Box(arguments["bounds"], arguments["integrality"])
             batches = read_batches(state["batches"], box, confined=method.boundary != "none")
@@ -235,7 +256,8 @@ class AskTell:
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
         if constrained != bool(constraints):
-            raise ValueError(f"{path} was saved with{'' if constrained else 'out'} constraints")
+            saved = "with" if constrained else "without"
+            raise ValueError(f"{path} was saved {saved} constraints")
         search = cls(method=method, constraints=constraints, **arguments)
         if "polish" not in arguments:  # it was saved when a run was the method's loop alone
             search._plan = Plan(search._budget)

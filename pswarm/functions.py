@@ -28,7 +28,7 @@ class Function(BuiltIn):
     reach: float
     shift: tuple[float, ...] = (0.0,)
 
-    def __call__(self, x: ArrayLike) -> Any:
+    def __call__(self, x: ArrayLike) -> Any:  # a float or an array, by the shape of x
         x = np.asarray(x, dtype=float)
         if x.ndim not in (1, 2) or len(x) == 0:
             raise ValueError(f"x must have shape (dims,) or (dims, points), not {x.shape}")
@@ -70,7 +70,8 @@ class Function(BuiltIn):
 
     def optimum(self, dims: int) -> ndarray:
         """Where the minimum lies."""
-        return self.offset(dims) + (self.name == "rosenbrock")
+        unshifted = 1.0 if self.name == "rosenbrock" else 0.0
+        return self.offset(dims) + unshifted
 
 
 sphere = Function("sphere", 100.0)

@@ -22,7 +22,7 @@ from toy import gone, wait_for
 
 from pswarm import minimize
 from pswarm.engine import workers
-from pswarm.engine.tidings import Packed
+from pswarm.engine.messages import Packed
 from pswarm.functions import sphere
 
 BOX = [(-5, 5)] * 2

@@ -4,16 +4,16 @@ import zlib
 from collections.abc import Generator
 from concurrent.futures import as_completed
 from contextlib import closing
-from typing import Any
 
 from .._arguments import count_workers, make_keys
 from .._result import attach
 from ..engine import checks
+from ..engine.aliases import Seed
 from ..engine.objective import BuiltIn
 from ..engine.workers import executor
 from ..methods import Method
-from .entrants import Entrant, Job, Run, entrants_by_name
-from .problems import Benchmark, benchmarks
+from .entrants import Entrant, EntrantsLike, Job, Run, entrants_by_name
+from .problems import Benchmark, ProblemsLike, benchmarks
 from .result import Comparison
 from .scores import Case
 
@@ -22,15 +22,15 @@ _jobs: list[Job] = []  # on a worker
 
 
 def compare(
-    entrants: Any,
-    problems: Any = None,
+    entrants: EntrantsLike,
+    problems: ProblemsLike | None = None,
     *,
     maxfun: int = 10_000,
     runs: int = 30,
     dims: int = 10,
     particles: int | None = None,
     tolerance: float = 1e-8,
-    rng: Any = None,
+    rng: Seed = None,
     workers: int = 1,
     progress: bool = True,
 ) -> Comparison:
@@ -78,18 +78,23 @@ def compare(
     >>> found.outcome("standard", "random").word
     'better'
     """
-    named = entrants_by_name(entrants)
-    problems = benchmarks(problems, checks.whole("dims", dims))
-    maxfun, runs = checks.whole("maxfun", maxfun), checks.whole("runs", runs)
+    named_entrants = entrants_by_name(entrants)
+    named_problems = benchmarks(problems, checks.whole("dims", dims))
+    maxfun = checks.whole("maxfun", maxfun)
+    runs = checks.whole("runs", runs)
     particles = None if particles is None else checks.whole("particles", particles)
-    tolerance, workers = checks.positive("tolerance", tolerance), count_workers(workers)
-    checks.fits_memory(f"the curves of {runs:,} runs", 400 * runs * len(named) * len(problems))
+    tolerance = checks.positive("tolerance", tolerance)
+    workers = count_workers(workers)
+    checks.fits_memory(
+        f"the curves of {runs:,} runs", 400 * runs * len(named_entrants) * len(named_problems)
+    )
     key = int(make_keys(rng, 1)[0])
 
-    jobs, cases = [], []
-    for title, problem in problems.items():
+    jobs = []
+    cases = []
+    for title, problem in named_problems.items():
         for place, func in problem.places.items():
-            for name, entrant in named.items():
+            for name, entrant in named_entrants.items():
                 seed = [key, zlib.crc32(f"{name}/{title}/{place}".encode())]
                 size = _runs_in_a_job(entrant, problem)
                 for first in range(0, runs, size):
@@ -103,7 +108,7 @@ def compare(
         found: dict[Case, list[Run]] = {case: [] for case in cases}
         for k in sorted(done):
             found[cases[k]] += done[k]
-        minima = {title: problem.minimum for title, problem in problems.items()}
+        minima = {title: problem.minimum for title, problem in named_problems.items()}
         return Comparison(found, minima, maxfun, tolerance)
 
     from tqdm import tqdm
@@ -126,7 +131,9 @@ def compare(
 def _runs_in_a_job(entrant: Entrant, problem: Benchmark) -> int:
     """Runs go together only where that is quicker. Alone, they share out and show progress well."""
     together = problem.vectorized or isinstance(problem.func, BuiltIn)
-    return BATCH if isinstance(entrant, Method) and entrant.batched and together else 1
+    if isinstance(entrant, Method) and entrant.batched and together:
+        return BATCH
+    return 1
 
 
 def _results(jobs: list[Job], workers: int) -> Generator[tuple[int, list[Run]], None, None]:
@@ -134,7 +141,8 @@ def _results(jobs: list[Job], workers: int) -> Generator[tuple[int, list[Run]], 
     if workers == 1:
         yield from ((k, job()) for k, job in enumerate(jobs))
         return
-    pool, finished = executor(workers, _adopt, (jobs,)), False
+    pool = executor(workers, _adopt, (jobs,))
+    finished = False
     try:
         futures = {pool.submit(_work, k): k for k in range(len(jobs))}
         for future in as_completed(futures):

@@ -1,30 +1,35 @@
 """Running one entrant on one problem, and counting only what lies within the bounds and budget."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import cast
 
 import numpy as np
 from numpy import ndarray
+from numpy.typing import ArrayLike
 
 from .._arguments import resolve
 from .._minimize import minimize
 from .._repeat import repeat
+from ..engine.aliases import Func
 from ..engine.box import Box
 from ..engine.constraints import Constraints
 from ..engine.values import as_value
 from ..methods import Method, RandomSearch
-from .problems import Benchmark, Func, unused_name
+from .problems import Benchmark, unused_name
 
 RANDOM = "random"
 POINTS = 100  # on a convergence curve
 
-Search = Callable[[Func, ndarray, int, np.random.Generator], object]
+Counted = Callable[[ArrayLike], float]  # the objective as an entrant gets it
+Search = Callable[[Counted, ndarray, int, np.random.Generator], object]
 Entrant = Method | Search
+EntrantLike = str | type[Method] | Entrant
+EntrantsLike = EntrantLike | Sequence[EntrantLike] | Mapping[str, EntrantLike]
 
 
-def _entrant(name: str, given: Any) -> Entrant:
+def _entrant(name: str, given: EntrantLike) -> Entrant:
     if isinstance(given, str | Method):
         return resolve(given, {})
     if isinstance(given, type) and issubclass(given, Method):
@@ -39,13 +44,14 @@ def _entrant(name: str, given: Any) -> Entrant:
     return given
 
 
-def entrants_by_name(given: Any) -> dict[str, Entrant]:
+def entrants_by_name(given: EntrantsLike) -> dict[str, Entrant]:
     """The reader's entrants, and random search after them unless it is among them."""
     if isinstance(given, Mapping):
         named = {str(name): each for name, each in given.items()}
     else:
         named = {}
-        for each in given if isinstance(given, list | tuple) else [given]:
+        listed = given if isinstance(given, list | tuple) else [given]
+        for each in cast(Sequence[EntrantLike], listed):
             named[unused_name(each, named)] = each
     if not named:
         raise ValueError("entrants is empty")
@@ -95,7 +101,9 @@ class Job:
         if not isinstance(self.entrant, Method):
             return [self._counted(self.entrant, k) for k in self.runs]
         try:
-            return self._batched(self.entrant) or [self._counted(self._alone, k) for k in self.runs]
+            if runs := self._batched(self.entrant):
+                return runs
+            return [self._counted(self._alone, k) for k in self.runs]
         except Exception as error:
             return [self.failed(error) for _ in self.runs]
 
@@ -107,7 +115,8 @@ class Job:
         """The runs at once, on the engine. Nothing, if the method leaves the box."""
         if method.boundary == "none":
             return []
-        problem, box = self.problem, Box(self.problem.bounds)
+        problem = self.problem
+        box = Box(self.problem.bounds)
         found = repeat(
             self.func,
             problem.bounds,
@@ -149,14 +158,15 @@ class Job:
             raise KeyboardInterrupt
 
     def _counted(self, search: Search, run: int) -> Run:
-        problem, box = self.problem, Box(self.problem.bounds)
+        problem = self.problem
+        box = Box(self.problem.bounds)
         rules = Constraints(problem.constraints, box, problem.vectorized, None)
         values: list[float] = []  # inf for a point that does not count
         outside = 0
         overspent = stepwise = False
         refusals: list[ValueError] = []  # the entrant may hide these
 
-        def func(x: Any) -> float:  # a plain function, so that a copy of it still counts here
+        def func(x: ArrayLike) -> float:  # a plain function, so that a copy of it still counts here
             nonlocal outside, overspent
             if len(values) >= self.maxfun:
                 overspent = True
@@ -169,11 +179,13 @@ class Job:
             inside = bool(((box.low <= point) & (point <= box.high)).all())
             allowed = not rules.given or rules.excess(rules(point[None]))[0] == 0
             value = as_value(self.func(point[:, None] if problem.vectorized else point))
-            outside += not inside
+            if not inside:
+                outside += 1
             values.append(value if inside and allowed else np.inf)
             return value if allowed or isinstance(self.entrant, Method) else np.inf
 
-        bounds, generator = np.c_[box.low, box.high], np.random.default_rng([*self.seed, run])
+        bounds = np.c_[box.low, box.high]
+        generator = np.random.default_rng([*self.seed, run])
         try:
             steps = search(func, bounds, self.maxfun, generator)
             if inspect.isgenerator(steps):
@@ -181,8 +193,7 @@ class Job:
                 for _ in steps:
                     pass
         except (OverBudget, Exception, SystemExit) as error:
-            ours = overspent or refusals  # though the entrant may have wrapped it in its own
-            if not ours:
+            if not overspent and not refusals:  # or it is ours, perhaps wrapped in the entrant's
                 return self.failed(error, len(values))
         if refusals:
             return self.failed(refusals[0], len(values))

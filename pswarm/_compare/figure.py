@@ -22,7 +22,8 @@ def panel(ax: Axes, scores: Scores, problem: str, place: str) -> None:
             continue
         quartiles = np.quantile(curves, [0.25, 0.5, 0.75], axis=0, method="nearest")
         low, middle, high = np.where(np.isfinite(quartiles), quartiles, np.nan)
-        colour, dashes = COLOURS[k % len(COLOURS)], DASHES[(k + k // len(COLOURS)) % len(DASHES)]
+        colour = COLOURS[k % len(COLOURS)]
+        dashes = DASHES[(k + k // len(COLOURS)) % len(DASHES)]
         ax.plot(spent, middle, label=name, color=colour, linestyle=dashes)
         ax.fill_between(spent, low, high, color=colour, alpha=0.15, linewidth=0)
     title = problem if place == AS_GIVEN else f"{problem}, {place}"

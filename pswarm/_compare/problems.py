@@ -1,20 +1,19 @@
 """The problems of a comparison, from the forms in which a reader may give them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import TypeGuard
 
 import numpy as np
 
 from ..engine import checks
+from ..engine.aliases import BoundsLike, ConstraintsLike, Func
 from ..engine.box import Box
 from ..engine.constraints import Constraints
 from ..functions import Function, ackley, griewank, rastrigin, sphere
 
 USUAL = (sphere, rastrigin, griewank, ackley)
 CENTRED, MOVED, AS_GIVEN = "centred", "moved", "as given"
-
-Func = Callable[..., Any]
 
 
 @dataclass(frozen=True)
@@ -33,12 +32,12 @@ class Benchmark:
     """
 
     func: Func
-    bounds: Any
+    bounds: BoundsLike
     _: KW_ONLY
     minimum: float | None = None
     moved: Func | None = None
     vectorized: bool = False
-    constraints: Any = ()
+    constraints: ConstraintsLike = ()
 
     def __post_init__(self) -> None:
         for func in self.places.values():
@@ -58,7 +57,11 @@ class Benchmark:
         return {CENTRED: self.func, MOVED: self.moved}
 
 
-def _built_in(func: Function, bounds: Any) -> Benchmark:
+ProblemLike = Benchmark | Function | tuple[Func, BoundsLike]
+ProblemsLike = ProblemLike | Sequence[ProblemLike] | Mapping[str, ProblemLike]
+
+
+def _built_in(func: Function, bounds: BoundsLike) -> Benchmark:
     """A test function has a known minimum. If its box is centred on it, it is moved too."""
     box = Box(bounds)
 
@@ -76,18 +79,18 @@ def _built_in(func: Function, bounds: Any) -> Benchmark:
     return Benchmark(func, bounds, minimum=0)
 
 
-def _is_pair(problem: Any) -> bool:
+def _is_pair(problem: object) -> TypeGuard[tuple[Func, BoundsLike]]:
     """Whether it is (func, bounds), and not a list of two problems."""
     if not isinstance(problem, tuple | list) or len(problem) != 2:
         return False
     return callable(problem[0]) and not _is_problem(problem[1])
 
 
-def _is_problem(problem: Any) -> bool:
+def _is_problem(problem: object) -> bool:
     return callable(problem) or isinstance(problem, Benchmark) or _is_pair(problem)
 
 
-def _benchmark(problem: Any, dims: int) -> Benchmark:
+def _benchmark(problem: object, dims: int) -> Benchmark:
     if isinstance(problem, Benchmark):
         return problem
     if isinstance(problem, Function):
@@ -101,16 +104,18 @@ def _benchmark(problem: Any, dims: int) -> Benchmark:
     return _built_in(func, bounds) if isinstance(func, Function) else Benchmark(func, bounds)
 
 
-def benchmarks(problems: Any, dims: int) -> dict[str, Benchmark]:
+def benchmarks(problems: ProblemsLike | None, dims: int) -> dict[str, Benchmark]:
     """By name. A problem that comes without a name takes its function's."""
     if problems is None:
         problems = USUAL
     if isinstance(problems, Mapping):
         found = {str(name): _benchmark(each, dims) for name, each in problems.items()}
     else:
-        several = isinstance(problems, list | tuple) and not _is_pair(problems)
+        listed: Sequence[object] = [problems]
+        if isinstance(problems, list | tuple) and not _is_pair(problems):
+            listed = problems
         found = {}
-        for problem in problems if several else [problems]:
+        for problem in listed:
             each = _benchmark(problem, dims)
             found[unused_name(each.func, found)] = each
     if not found:

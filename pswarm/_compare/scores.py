@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
 from statistics import geometric_mean
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 import scipy
@@ -25,6 +25,20 @@ class Case(NamedTuple):
     place: str
 
 
+class Row(TypedDict):
+    """One run, as `Comparison.rows` gives it."""
+
+    entrant: str
+    problem: str
+    place: str
+    run: int
+    value: float
+    nfev: int
+    outside: int
+    overspent: bool
+    raised: str
+
+
 class Scores:
     """The runs of a comparison, and the tests on them. `Comparison` lists the attributes."""
 
@@ -35,14 +49,24 @@ class Scores:
         maxfun: int,
         tolerance: float,
     ) -> None:
-        self._runs, self.minima = runs, minima
-        self.maxfun, self.tolerance = maxfun, tolerance
+        self._runs = runs
+        self.minima = minima
+        self.maxfun = maxfun
+        self.tolerance = tolerance
         self.entrants = list(dict.fromkeys(case.entrant for case in runs))
         self.problems = list(minima)
-        self.rows: list[dict[str, Any]] = [
-            case._asdict()
-            | {"run": k, "value": run.value, "nfev": run.nfev, "outside": run.outside}
-            | {"overspent": run.overspent, "raised": run.raised}
+        self.rows = [
+            Row(
+                entrant=case.entrant,
+                problem=case.problem,
+                place=case.place,
+                run=k,
+                value=run.value,
+                nfev=run.nfev,
+                outside=run.outside,
+                overspent=run.overspent,
+                raised=run.raised,
+            )
             for case, found in runs.items()
             for k, run in enumerate(found)
         ]
@@ -75,7 +99,8 @@ class Scores:
         checks.choice("entrant", entrant, self.entrants)
         place = place or self.places(problem)[-1]
         checks.choice("place", place, self.places(problem))
-        spent, minimum = checkpoints(self.maxfun), self.minima[problem]
+        spent = checkpoints(self.maxfun)
+        minimum = self.minima[problem]
         found = self._runs[Case(entrant, problem, place)]
         values = np.array([run.curve for run in found]).reshape(-1, len(spent))
         return spent, values if minimum is None else np.maximum(values - minimum, self.tolerance)

@@ -47,7 +47,8 @@ def _medians(scores: Scores) -> Table:
 
 def exceptions(scores: Scores, entrant: str, rival: str) -> str:
     """The problems on which the entrant is clearly better or worse, though overall it is not."""
-    overall, found = scores.outcome(entrant, rival).word, []
+    overall = scores.outcome(entrant, rival).word
+    found = []
     for word in BETTER, WORSE:
         problems = [p for p in scores.sound if scores.outcome(entrant, rival, p).word == word]
         if problems and word != overall:
@@ -60,8 +61,8 @@ def _outcomes(scores: Scores) -> Table:
     rows = [["against", f"{first} is", "pairings won (99% interval)"]]
     for rival in rivals:
         word, wins, low, high = scores.outcome(first, rival)
-        if but := exceptions(scores, first, rival):
-            word += f" ({but})"
+        if except_on := exceptions(scores, first, rival):
+            word += f" ({except_on})"
         rows.append([rival, word, f"{wins:.0%} ({low:.0%} to {high:.0%})"])
     moved = [MOVED in scores.places(problem) for problem in scores.sound]
     where = "With the minimum moved" if all(moved) else "Over the problems"
@@ -88,12 +89,15 @@ def _on_a_problem(scores: Scores, problem: str) -> str:
     if problem in scores.faulty:
         return f"{problem} failed for every entrant, and was left out. {scores.faulty[problem]}"
     values = [row["value"] for row in scores.rows if row["problem"] == problem]
-    lowest, minimum = np.fmin.reduce([np.inf, *values]), scores.minima[problem]
+    lowest = np.fmin.reduce([np.inf, *values])
+    minimum = scores.minima[problem]
     if values and lowest == np.inf:
         return f"On {problem}, no entrant found a finite value that counts."
     if minimum is not None and lowest < minimum - max(scores.tolerance, 1e-6 * abs(minimum)):
         return f"On {problem}, a run reached {lowest:.7g}, so the minimum {minimum:.7g} is wrong."
-    first, *rivals = scores.tested or [""]
+    if not scores.tested:
+        return ""
+    first, *rivals = scores.tested
     errors = {name: scores.errors(name, problem) for name in scores.tested}
     if tied := [name for name in rivals if all_tied(errors[first], errors[name])]:
         return f"On {problem}, {first} ties with {', '.join(tied)} in every run."
@@ -105,9 +109,9 @@ def _notes(scores: Scores) -> list[str]:
     for name in scores.entrants:
         rows = [row for row in scores.rows if row["entrant"] == name]
         rows = [row for row in rows if row["problem"] in scores.sound]
-        raised, overspent, outside = (
-            sum(bool(row[key]) for row in rows) for key in ("raised", "overspent", "outside")
-        )
+        raised = sum(row["raised"] != "" for row in rows)
+        overspent = sum(row["overspent"] for row in rows)
+        outside = sum(row["outside"] > 0 for row in rows)
         runs = f"of {len(rows):,} runs"
         if name in scores.suspects:
             notes.append(_on_the_centre(scores, name))
@@ -150,7 +154,8 @@ def as_html(scores: Scores) -> str:
 
     parts = []
     for title, (header, *rows), labels in _tables(scores):
-        head, body = line(header, "th", labels), "".join(line(row, "td", labels) for row in rows)
+        head = line(header, "th", labels)
+        body = "".join(line(row, "td", labels) for row in rows)
         parts.append(f"{PARAGRAPH}{escape(title)}</p>")
         parts.append(f"<table><thead>{head}</thead><tbody>{body}</tbody></table>")
     parts += [f"{PARAGRAPH}<b>{escape(note)}</b></p>" for note in _notes(scores)]

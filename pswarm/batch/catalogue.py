@@ -7,7 +7,6 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import yaml
 
@@ -31,7 +30,7 @@ def code_stamp() -> str:
 class Notebook:
     name: str  # such as gradient/theory
     source: str
-    defaults: dict[str, Any]
+    defaults: dict[str, object]
     root: Path  # of its book
 
     @property
@@ -74,12 +73,13 @@ class Notebook:
         return beside | packed(self.root, "\n".join(source for source, _ in self.code()))
 
 
-def _pages(entry: Any) -> Iterator[str]:
+def _pages(entry: object) -> Iterator[str]:
     if isinstance(entry, dict):
         yield from (entry[key] for key in ("root", "file") if key in entry)
         entry = list(entry.values())
-    for part in entry if isinstance(entry, list) else ():
-        yield from _pages(part)
+    if isinstance(entry, list):
+        for part in entry:
+            yield from _pages(part)
 
 
 def pages(root: Path) -> list[str]:

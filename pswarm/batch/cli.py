@@ -53,7 +53,8 @@ def _list(options: argparse.Namespace) -> int:
     chapter = None
     for notebook in catalogue.notebooks(options.book or book_root(), options.chapters):
         if notebook.chapter != chapter:
-            print(chapter := notebook.chapter)
+            chapter = notebook.chapter
+            print(chapter)
         shown = (f"{k}={v!r}" for k, v in notebook.defaults.items() if k != "output_dir")
         print(f"  {notebook.name:28}", *shown)
     return 0
@@ -65,9 +66,12 @@ def _reproduce(options: argparse.Namespace, given: dict[str, str]) -> int:
     root = (options.book or book_root()).resolve()
     if options.jobs is not None:
         checks.whole("--jobs", options.jobs, most=1024)
-    swept, beside = (
-        (sweep.read(options.sweep), options.sweep.parent) if options.sweep else ({}, root)
-    )
+    if options.sweep:
+        swept = sweep.read(options.sweep)
+        beside = options.sweep.parent
+    else:
+        swept = {}
+        beside = root
     jobs = plan.jobs(catalogue.notebooks(root, options.chapters), given, swept, beside)
 
     from ..report import results
@@ -86,7 +90,10 @@ def _reproduce(options: argparse.Namespace, given: dict[str, str]) -> int:
         if clash := results.repeated_ids(record for _, record in records):
             raise RuntimeError(clash)
         if options.html:
-            runner.say("Rendering the book" + " from the sweep's first values" * bool(swept))
+            if swept:
+                runner.say("Rendering the book from the sweep's first values")
+            else:
+                runner.say("Rendering the book")
             runner.say(f"Book: {render.render(root, done, store)}")
     return 1 if errors else 0
 

@@ -7,11 +7,10 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import nbformat
 import papermill
-from papermill.engines import NBClientEngine, papermill_engines
+from papermill.engines import NBClientEngine, NotebookExecutionManager, papermill_engines
 from papermill.execute import remove_error_markers
 
 from ..engine import files
@@ -36,8 +35,15 @@ class _Engine(NBClientEngine):
     """Hands over the notebook as far as it got, which papermill drops if the kernel dies."""
 
     @classmethod
-    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **options: Any) -> Any:
-        options.pop("keep")(nb_man.nb)
+    def execute_managed_notebook(
+        cls,
+        nb_man: NotebookExecutionManager,
+        kernel_name: str,
+        *,
+        keep: Callable[[nbformat.NotebookNode], None],
+        **options: object,
+    ) -> nbformat.NotebookNode:
+        keep(nb_man.nb)
         return super().execute_managed_notebook(nb_man, kernel_name, **options)
 
 

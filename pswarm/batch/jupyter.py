@@ -4,8 +4,8 @@ import os
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
 
+from jupyter_client.client import KernelClient
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop, run_sync
@@ -17,14 +17,14 @@ class Kernel(AsyncKernelManager):
     """Starts this very Python, with extra environment variables."""
 
     extra: Mapping[str, str]
-    clients: list[Any]
+    clients: list[KernelClient]
 
-    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+    async def start_kernel(self, **options: object) -> None:  # type: ignore[override]
         await super().start_kernel(
             **options | {"env": os.environ | {"PSWARM_QUIET": "1", **self.extra}}
         )
 
-    def client(self, **options: Any) -> Any:
+    def client(self, **options: object) -> KernelClient:  # type: ignore[override]
         self.clients.append(super().client(**options))
         return self.clients[-1]
 
@@ -45,7 +45,9 @@ class Kernel(AsyncKernelManager):
 
 def _address(stack: ExitStack) -> dict[str, str]:
     """Sockets in a private folder with a short enough path, or else the loopback interface."""
-    for parent in () if os.name == "nt" else (None, "/tmp", "/var/tmp"):
+    if os.name == "nt":
+        return {}
+    for parent in None, "/tmp", "/var/tmp":
         with suppress(OSError):
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="pswarm-", dir=parent))
             if len(os.fsencode(folder)) <= LONGEST_FOLDER:
@@ -57,6 +59,7 @@ def _address(stack: ExitStack) -> dict[str, str]:
 def kernel(environment: Mapping[str, str]) -> Iterator[Kernel]:
     with ExitStack() as stack:
         manager = Kernel(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **_address(stack))
-        manager.extra, manager.clients = environment, []
+        manager.extra = environment
+        manager.clients = []
         stack.callback(manager.close)
         yield manager

@@ -9,7 +9,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from ..engine import checks, files
 from ..report import parameters, results
@@ -25,7 +24,7 @@ class Job:
     """All that a worker needs, even one that shares no files with us."""
 
     notebook: Notebook
-    parameters: dict[str, Any]
+    parameters: dict[str, object]
     inputs: dict[str, bytes]
     code: str
     fingerprint: str  # of everything that could change the results
@@ -33,21 +32,22 @@ class Job:
     folder: str  # under the output folder
 
 
-def _digest(value: Any) -> str:
+def _digest(value: object) -> str:
     text = json.dumps(value, sort_keys=True, default=lambda data: hashlib.sha256(data).hexdigest())
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _label(swept: Mapping[str, Any]) -> str:
+def _label(swept: Mapping[str, object]) -> str:
     """A folder name that is safe everywhere, and different for different values."""
     full = ",".join(f"{name}={value}" for name, value in swept.items())
     safe = re.sub(r"[^a-z0-9=,_-]+", "_", full)[:60]
     return safe if safe == full else f"{safe}-{_digest(full)[:8]}"
 
 
-def _choices(notebook: Notebook, name: str, values: Any, beside: Path) -> list[Any]:
+def _choices(notebook: Notebook, name: str, values: object, beside: Path) -> list[object]:
     """The distinct, checked values of one swept parameter."""
-    default, rules = notebook.defaults[name], notebook.rules()
+    default = notebook.defaults[name]
+    rules = notebook.rules()
     flat = not isinstance(values, list) or not any(isinstance(each, list) for each in values)
     if not isinstance(values, list) or (isinstance(default, list) and flat):
         values = [values]
@@ -60,10 +60,11 @@ def _choices(notebook: Notebook, name: str, values: Any, beside: Path) -> list[A
 
 
 def _combinations(
-    notebook: Notebook, given: Mapping[str, Any], sweep: Mapping[str, Any], beside: Path
-) -> Iterator[tuple[dict[str, Any], str]]:
+    notebook: Notebook, given: Mapping[str, object], sweep: Mapping[str, object], beside: Path
+) -> Iterator[tuple[dict[str, object], str]]:
     """Each checked set of one notebook's parameters, with a label for the swept ones."""
-    defaults, rules = notebook.defaults, notebook.rules()
+    defaults = notebook.defaults
+    rules = notebook.rules()
     fixed = {
         k: parameters.check(k, v, defaults[k], rules) for k, v in given.items() if k in defaults
     }
@@ -86,15 +87,16 @@ def _combinations(
 
 def jobs(
     notebooks: list[Notebook],
-    given: Mapping[str, Any] | None = None,
-    sweep: Mapping[str, Any] | None = None,
+    given: Mapping[str, object] | None = None,
+    sweep: Mapping[str, object] | None = None,
     beside: Path = Path(),
 ) -> list[Job]:
     """A job for each notebook and each combination of the swept parameters that it has.
 
     Files named in the sweep are looked for `beside` it.
     """
-    given, sweep = given or {}, sweep or {}
+    given = given or {}
+    sweep = sweep or {}
     known = sorted({name for each in notebooks for name in each.defaults} - {"output_dir"})
     for name in (*given, *sweep):
         if name == "output_dir":
@@ -103,16 +105,22 @@ def jobs(
         if name in given and name in sweep:
             raise ValueError(f"{name} is given both with -p and in the sweep")
 
-    code, versions, planned, read = code_stamp(), results.versions(), [], cache(files.read_bytes)
+    code = code_stamp()
+    versions = results.versions()
+    read = cache(files.read_bytes)
+    planned = []
     for notebook in notebooks:
         companions = notebook.companions()
         for chosen, label in _combinations(notebook, given, sweep, beside):
             inputs = dict(companions)
             for name in filter(chosen.get, notebook.rules().files):
-                place = f"inputs/{name}/{Path(chosen[name]).name}"
-                inputs[place], chosen[name] = read(chosen[name], MOST_BYTES), place
+                path = Path(str(chosen[name]))
+                place = f"inputs/{name}/{path.name}"
+                inputs[place] = read(path, MOST_BYTES)
+                chosen[name] = place
             settled = [notebook.defaults | chosen, inputs, code, versions]
-            digests = _digest([notebook.source, *settled]), _digest([notebook.code(), *settled])
+            fingerprint = _digest([notebook.source, *settled])
+            computation = _digest([notebook.code(), *settled])
             folder = f"sweep/{notebook.name}/{label}" if sweep else notebook.name
-            planned.append(Job(notebook, chosen, inputs, code, *digests, folder))
+            planned.append(Job(notebook, chosen, inputs, code, fingerprint, computation, folder))
     return planned

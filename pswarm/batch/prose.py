@@ -8,15 +8,15 @@ from `Page.say`. A comment such as `<!-- gradient.radius = reproduced -->` guard
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 from ..report.claims import VERDICTS
+from .summary import Record
 
 SLACK = 0.03  # as a share of a number, or of 1 if that is larger: platforms round differently
 VERDICT = "|".join(sorted(VERDICTS, key=len, reverse=True))
 
 
-def _in_markdown(text: str, records: Mapping[str, Any]) -> Iterator[str]:
+def _in_markdown(text: str, records: Mapping[str, Record]) -> Iterator[str]:
     verdicts = {c["id"]: c["verdict"] for record in records.values() for c in record["claims"]}
     typed = [(id, said) for said, id in re.findall(rf"({VERDICT})\W*<!-- (\w+\.\S+) -->", text)]
     for id, said in typed + re.findall(rf"<!-- (\w+\.\S+) = ({VERDICT}) -->", text):
@@ -28,7 +28,7 @@ def _in_markdown(text: str, records: Mapping[str, Any]) -> Iterator[str]:
             yield f"{notebook} has {name} = {ours}, not {said}"
 
 
-def untrue(root: Path, records: Mapping[str, Any]) -> list[str]:
+def untrue(root: Path, records: Mapping[str, Record]) -> list[str]:
     found = [f"{name}: {words}" for name, r in records.items() for words in r.get("unmet", ())]
     for path in [*root.glob("README.md"), *root.glob("book/**/*.md")]:
         text = re.sub(r"`[^`\n]+`", "", path.read_text("utf-8"))  # not the examples in the guide

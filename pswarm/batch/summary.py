@@ -16,7 +16,8 @@ COLUMNS = (
 )
 
 
-Records = list[tuple[Job, dict[str, Any]]]
+Record = dict[str, Any]  # parsed JSON: a results.json, or one of its claims
+Records = list[tuple[Job, Record]]
 
 
 def read(jobs: list[Job], out: Path) -> Records:
@@ -25,7 +26,7 @@ def read(jobs: list[Job], out: Path) -> Records:
     return [(job, results.read(path)) for job, path in paths if path.exists()]
 
 
-def _rows(records: Records) -> list[dict[str, Any]]:
+def _rows(records: Records) -> list[Record]:
     """A row for each claim of each job."""
     rows = []
     for job, record in records:
@@ -44,25 +45,20 @@ def _rows(records: Records) -> list[dict[str, Any]]:
     return rows
 
 
-def _grouped(rows: list[dict[str, Any]], key: str) -> dict[str, list[dict[str, Any]]]:
+def _grouped(rows: list[Record], key: str) -> dict[str, list[Record]]:
     groups = defaultdict(list)
     for row in rows:
         groups[row[key]].append(row)
     return groups
 
 
-def _table(title: str, groups: dict[str, list[dict[str, Any]]]) -> str:
+def _table(title: str, groups: dict[str, list[Record]]) -> str:
     width = max(map(len, [title, *groups]))
-    lines: list[list[Any]] = [
-        [title, *VERDICTS],
-        *([name, *scorecard.count(g)] for name, g in groups.items()),
-    ]
-    return "\n".join(
-        "  ".join(
-            [f"{name:<{width}}", *(f"{n:>{len(v)}}" for n, v in zip(row, VERDICTS, strict=True))]
-        )
-        for name, *row in lines
-    )
+    lines = [[title.ljust(width), *VERDICTS]]
+    for name, group in groups.items():
+        counts = zip(scorecard.count(group), VERDICTS, strict=True)
+        lines.append([name.ljust(width), *(f"{n:>{len(verdict)}}" for n, verdict in counts)])
+    return "\n".join("  ".join(line) for line in lines)
 
 
 def report(records: Records, out: Path, swept: bool) -> str:

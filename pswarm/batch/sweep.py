@@ -1,16 +1,17 @@
 """Sweep files: a YAML mapping from parameter names to the values to cross."""
 
 from pathlib import Path
-from typing import Any
 
 import yaml
 
 from ..engine import files
 
-MOST_BYTES, MOST_VALUES, MOST_DEPTH = 65_536, 10_000, 4
+MOST_BYTES = 65_536
+MOST_VALUES = 10_000
+MOST_DEPTH = 4
 
 
-def read(path: Path) -> dict[str, Any]:
+def read(path: Path) -> dict[str, object]:
     """Scalars stay text, for each parameter's own check to interpret."""
     text = files.read_text(path, MOST_BYTES, ("gb18030", "cp1252"))
     try:
@@ -30,7 +31,9 @@ def read(path: Path) -> dict[str, Any]:
 
 def _check_size(text: str) -> None:
     """Count the values that aliases would expand to, without expanding them."""
-    total, anchors, opened = 0, {}, []
+    total = 0
+    anchors = {}
+    opened = []
     for event in yaml.parse(text, yaml.BaseLoader):
         if isinstance(event, yaml.CollectionStartEvent):
             opened.append((event.anchor, total))

@@ -1,16 +1,17 @@
 """The search box: bounds, and which variables are whole numbers."""
 
-from typing import Any
-
 import numpy as np
 from numpy import ndarray
+from numpy.typing import ArrayLike
 from scipy.optimize import Bounds
+
+from .aliases import BoundsLike
 
 
 class Box:
     """Checked bounds. A whole-number variable gets a cell of width 1 for each of its values."""
 
-    def __init__(self, bounds: Any, integrality: Any = None) -> None:
+    def __init__(self, bounds: BoundsLike, integrality: ArrayLike | None = None) -> None:
         pairs = _pairs(bounds)
         self.dims = len(pairs)
         self.lowest, self.highest = pairs.T.copy()
@@ -24,7 +25,9 @@ class Box:
         self.highest[self.integer] = np.floor(self.highest[self.integer])
         for d in np.flatnonzero(self.lowest > self.highest):
             raise ValueError(f"bounds[{d}] = {tuple(pairs[d].tolist())} holds no whole number")
-        self.low, self.high = self.lowest - self.integer / 2, self.highest + self.integer / 2
+        half_cell = np.where(self.integer, 0.5, 0.0)
+        self.low = self.lowest - half_cell
+        self.high = self.highest + half_cell
         self.width = self.high - self.low
 
     def place(self, unit: ndarray) -> ndarray:
@@ -38,7 +41,7 @@ class Box:
         rounded = np.clip(np.rint(points), self.lowest, self.highest) + 0.0  # no −0.0
         return np.where(self.integer, rounded, points)
 
-    def start_point(self, x0: Any) -> ndarray:
+    def start_point(self, x0: ArrayLike) -> ndarray:
         x0 = np.atleast_1d(np.ma.filled(np.ma.array(x0, dtype=float, copy=True), np.nan))
         if x0.shape != (self.dims,):
             raise ValueError(f"x0 has shape {x0.shape}, but bounds has {self.dims} variables")
@@ -47,7 +50,7 @@ class Box:
         return x0
 
 
-def _pairs(bounds: Any) -> ndarray:
+def _pairs(bounds: BoundsLike) -> ndarray:
     if isinstance(bounds, Bounds):
         bounds = np.stack(np.broadcast_arrays(bounds.lb, bounds.ub), axis=-1)
     wanted = "bounds must be one (low, high) pair of numbers for each variable"

@@ -3,10 +3,10 @@
 import warnings
 from dataclasses import fields
 from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 from numpy import ndarray
+from numpy.typing import ArrayLike
 
 from .hooks import Method
 from .ledger import Problem
@@ -21,7 +21,7 @@ SYNONYMS |= {"pbest": "p", "gbest": "g"}
 
 
 class Memory(SimpleNamespace):
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         raise AttributeError(
             f"swarm.memory has no {name!r}. "
             "If you override prepare, does it call super().prepare(swarm)?"
@@ -34,6 +34,11 @@ class CheckedSwarm(Swarm):
     A hook may keep attributes of its own on the swarm. One that nothing ever reads is reported.
     """
 
+    _shapes: dict[str, tuple[int, ...]]
+    _settings: list[str]  # the names of the method's fields
+    _extras: dict[str, object]  # the attributes that hooks have added
+    _read: set[str]  # those of them that have been read
+
     def __init__(self, method: Method, problem: Problem, budget: Budget, keys: ndarray) -> None:
         vars(self).update(vars(Swarm(method, problem, budget, keys)))
         vars(self).update(
@@ -44,7 +49,7 @@ class CheckedSwarm(Swarm):
             _read=set(),
         )
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: ArrayLike) -> None:
         if name in FIXED and value != getattr(self, name):
             raise AttributeError(f"swarm.{name} cannot change during a run")
         if name in ARRAYS:
@@ -56,7 +61,7 @@ class CheckedSwarm(Swarm):
         else:
             self._extras[name] = value
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         if name not in vars(self).get("_extras", ()):
             raise AttributeError(f"the swarm has no attribute {name!r}", name=name, obj=self)
         self._read.add(name)
@@ -66,7 +71,7 @@ class CheckedSwarm(Swarm):
         getattr(self, name)
         del self._extras[name]
 
-    def _as_array(self, name: str, value: Any) -> ndarray:
+    def _as_array(self, name: str, value: ArrayLike) -> ndarray:
         """`value` itself if the kernels can work on it in place, and otherwise a copy."""
         shape = self._shapes[name]
         array = np.require(value, getattr(self, name).dtype, ["C", "WRITEABLE", "ENSUREARRAY"])

@@ -5,10 +5,9 @@ import math
 import os
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any
 
 
-def whole(name: str, value: Any, least: int = 1, most: int = 2**62) -> int:
+def whole(name: str, value: object, least: int = 1, most: int = 2**62) -> int:
     """`value` as an int; 1e4 counts as whole."""
     if isinstance(value, bool) or not isinstance(value, Real) or value % 1 != 0:
         raise ValueError(f"{name} must be a whole number, not {value!r}")
@@ -16,7 +15,7 @@ def whole(name: str, value: Any, least: int = 1, most: int = 2**62) -> int:
     return int(value)  # type: ignore[call-overload]
 
 
-def number(name: str, value: Any, least: float = -math.inf, most: float = math.inf) -> float:
+def number(name: str, value: object, least: float = -math.inf, most: float = math.inf) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not -1e308 < float(value) < 1e308:
         raise ValueError(f"{name} must be a finite number, not {value!r}")
     if value < least:
@@ -26,13 +25,14 @@ def number(name: str, value: Any, least: float = -math.inf, most: float = math.i
     return float(value)
 
 
-def positive(name: str, value: Any) -> float:
-    if number(name, value) <= 0:
+def positive(name: str, value: object) -> float:
+    checked = number(name, value)
+    if checked <= 0:
         raise ValueError(f"{name} must be above 0, not {value!r}")
-    return float(value)
+    return checked
 
 
-def choice(what: str, value: Any, options: Iterable[Any]) -> None:
+def choice(what: str, value: object, options: Iterable[object]) -> None:
     options = list(options)
     if value not in options:
         close = difflib.get_close_matches(str(value).lower(), map(str, options), n=1)

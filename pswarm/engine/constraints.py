@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy import ndarray
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from . import checks
+from .aliases import Constraint, ConstraintsLike
 from .box import Box
 from .values import as_floats
 
@@ -23,8 +23,12 @@ class Constraints:
     Where an inequality marked in `guarded` is broken, the objective must not be called.
     """
 
-    def __init__(self, constraints: Any, box: Box, vectorized: bool, ctol: float | None) -> None:
-        self.given = list(constraints) if isinstance(constraints, list | tuple) else [constraints]
+    def __init__(
+        self, constraints: ConstraintsLike, box: Box, vectorized: bool, ctol: float | None
+    ) -> None:
+        self.given: list[Constraint] = [constraints]
+        if isinstance(constraints, list | tuple):
+            self.given = list(constraints)
         self.box = box
         self.ctol = None if ctol is None else checks.number("ctol", ctol, 0)
         self.parts = [_function(each, box.dims, vectorized) for each in self.given]
@@ -59,7 +63,10 @@ class Constraints:
         )
 
     def _learn_layout(self, sizes: list[int]) -> None:
-        layout, equality, guarded, tolerance = [], [], [], []
+        layout = []
+        equality = []
+        guarded = []
+        tolerance = []
         for part, limits, size in zip(self.parts, self.limits, sizes, strict=True):
             try:
                 low, high, keep = (np.broadcast_to(each, size) for each in limits)
@@ -70,13 +77,16 @@ class Constraints:
             upper = np.flatnonzero(np.isfinite(high))
             lower = np.flatnonzero(np.isfinite(low) & (low != high))
             sign = np.repeat([1.0, -1.0], [len(upper), len(lower)])
-            layout.append((np.r_[upper, lower], sign, np.r_[high[upper], low[lower]]))
-            equality.append((low == high)[layout[-1][0]])
-            guarded.append((keep.astype(bool) & (low != high))[layout[-1][0]])
-            tolerance.append(self._tolerance(part, low, high)[layout[-1][0]])
+            columns = np.r_[upper, lower]
+            layout.append((columns, sign, np.r_[high[upper], low[lower]]))
+            equality.append((low == high)[columns])
+            guarded.append((keep.astype(bool) & (low != high))[columns])
+            tolerance.append(self._tolerance(part, low, high)[columns])
         self.tolerance = np.concatenate(tolerance)
-        self.equality, self.guarded = np.concatenate(equality), np.concatenate(guarded)
-        self.sizes, self.layout = sizes, layout
+        self.equality = np.concatenate(equality)
+        self.guarded = np.concatenate(guarded)
+        self.sizes = sizes
+        self.layout = layout
 
     def _tolerance(
         self, part: Callable[[ndarray], ndarray], low: ndarray, high: ndarray
@@ -105,7 +115,8 @@ class Constraints:
 
     def by_constraint(self, g: ndarray) -> list[ndarray]:
         """One point's violations, with an array for each constraint as it was given."""
-        violations, found = self.violations(g), []
+        violations = self.violations(g)
+        found = []
         for size, (column, *_) in zip(self.sizes, self.layout, strict=True):
             found.append(np.bincount(column, violations[: len(column)], size))
             violations = violations[len(column) :]
@@ -118,7 +129,7 @@ class Constraints:
         """
         tolerance = self.tolerance
         if rounding is not None and self.ctol is None:
-            tolerance = np.maximum(tolerance, rounding * self.equality)
+            tolerance = np.maximum(tolerance, np.where(self.equality, rounding, 0.0))
         return np.maximum(self.violations(g) - tolerance, 0.0).sum(axis=-1)
 
 
@@ -139,7 +150,7 @@ def _size(misses: ndarray, limit: float) -> float:
     return min((side for side in sides if side > 0), default=1.0)
 
 
-def _function(constraint: Any, dims: int, vectorized: bool) -> Callable[[ndarray], ndarray]:
+def _function(constraint: Constraint, dims: int, vectorized: bool) -> Callable[[ndarray], ndarray]:
     """A function from points (count, dims) to the constraint's values (count, components)."""
     if isinstance(constraint, Bounds):
         return lambda points: points

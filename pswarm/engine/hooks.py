@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, field, fields
-from typing import Any, ClassVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 from numpy import ndarray
@@ -14,8 +14,10 @@ from .kernels.motion import BOUNDARIES
 from .ledger import Problem
 from .swarm import Budget, Swarm
 
+Number = TypeVar("Number", int, float)
 
-def between(least: float, most: float = 1e18, *, default: float) -> Any:
+
+def between(least: float, most: float = 1e18, *, default: Number) -> Number:
     """A numeric field whose range is checked."""
     return field(default=default, metadata={"least": least, "most": most})
 
@@ -66,12 +68,14 @@ class Method:
         checks.choice("boundary", self.boundary, BOUNDARIES)
         checks.choice("topology", self.topology, ("global", "ring"))
         checks.choice("draws", self.draws, ("coordinate", "particle"))
-        for limit in () if self.vmax is None else np.ravel(self.vmax).tolist():
-            checks.positive("vmax", limit)
+        if self.vmax is not None:
+            for limit in np.ravel(self.vmax).tolist():
+                checks.positive("vmax", limit)
         if not isinstance(self.barrier, Barrier | None):
             raise TypeError(f"barrier must be a pswarm.Barrier or None, not {self.barrier!r}")
         for each in fields(self):
-            name, value = each.name, getattr(self, each.name)
+            name = each.name
+            value = getattr(self, each.name)
             if each.type is float:
                 object.__setattr__(self, name, checks.number(name, value, **each.metadata))
             elif each.type is int:
@@ -124,8 +128,8 @@ class Method:
         else:
             low, high = self.start_range
             swarm.x[:] = low + self.layout(swarm) * (high - low)
-        pace = 2 * swarm.random("velocity", swarm.particles, swarm.dims) - 1
-        swarm.v[:] = pace * self.start_reach(swarm.box)
+        shares = 2 * swarm.random("velocity", swarm.particles, swarm.dims) - 1
+        swarm.v[:] = shares * self.start_reach(swarm.box)
 
     def prepare(self, swarm: Swarm) -> None:
         """Set up `swarm.memory` and constant coefficients, once the start is evaluated."""

@@ -49,7 +49,7 @@ class Ledger:
         self.listener: Callable[[int], None] | None = None  # told the size of each batch to come
         self.g = np.zeros((runs, 0, 0))  # the constraints at the latest points
         self.room = maxfun or UNLIMITED  # every run has at least this many evaluations left
-        self.all = np.ones((runs, 0), bool)
+        self.all = np.ones((runs, 0), bool)  # the mask that chooses every point, kept for reuse
 
     def evaluate(
         self, points: ndarray, where: ndarray | None = None, rounding: ndarray | None = None
@@ -84,7 +84,8 @@ class Ledger:
                 score[0] = np.where(chosen, self.UNMEASURED, np.inf)
                 score[0][called] = values
         except Unfinished as cut:
-            failure, places = cut.error, np.flatnonzero(called)[list(cut.values)]
+            failure = cut.error
+            places = np.flatnonzero(called)[list(cut.values)]
             called = chosen = np.isin(np.arange(runs * count), places).reshape(runs, count)
             score[0] = np.inf
             score[0].flat[places] = list(cut.values.values())
@@ -102,7 +103,8 @@ class Ledger:
 
     def record(self, points: ndarray, values: ndarray) -> None:
         """Take in values that one run measured earlier."""
-        score, chosen = np.zeros((2, 1, len(points))), np.ones((1, len(points)), bool)
+        score = np.zeros((2, 1, len(points)))
+        chosen = np.ones((1, len(points)), bool)
         if self.problem.constraints:
             self._constrain(points[None], score, chosen)
         score[0, 0] = values
@@ -133,9 +135,8 @@ class Ledger:
         ranking.enter(points, score, chosen, self.x, self.score, self.nfev)
         moved = np.flatnonzero((self.x != before).any(axis=1) & chosen.any(axis=1))
         if len(moved):
-            winner = (chosen[moved] & (points[moved] == self.x[moved, None]).all(axis=2)).argmax(
-                axis=1
-            )
+            is_best = (points[moved] == self.x[moved, None]).all(axis=2)
+            winner = (chosen[moved] & is_best).argmax(axis=1)
             g = self.g[moved, winner]
             self.maxcv[moved] = constraints.violations(g).max(axis=1, initial=0.0)
             self.best_g.update(zip(moved.tolist(), g, strict=True))
@@ -143,18 +144,21 @@ class Ledger:
     def enter_search(self, runs: ndarray, points: ndarray, score: ndarray, cost: ndarray) -> None:
         """Account for searches that ran on a built-in function without leaving compiled code."""
         gained = score[0] < self.score[0, runs]
-        self.x[runs[gained]], self.score[:, runs[gained]] = points[gained], score[:, gained]
+        self.x[runs[gained]] = points[gained]
+        self.score[:, runs[gained]] = score[:, gained]
         self.nfev[runs] += cost.astype(np.int64)
         self.room -= int(cost.max())
 
     def close(self, runs: ndarray) -> None:
         """Allow these runs no more evaluations."""
         if runs.any():
-            self.limit[runs], self.room = self.nfev[runs], 0
+            self.limit[runs] = self.nfev[runs]
+            self.room = 0
 
     def allow(self, more: int) -> None:
         """Let every run spend this many more evaluations than it has so far."""
-        self.limit[:], self.room = self.nfev + more, more
+        self.limit[:] = self.nfev + more
+        self.room = more
 
     @property
     def calls(self) -> ndarray:

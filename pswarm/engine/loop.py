@@ -11,7 +11,8 @@ def run(method: Method, swarm: Swarm, pause: Callable[[], str | None]) -> str:
 
     `pause` is called after each generation, and may give its own reason to stop.
     """
-    budget, ledger = swarm.budget, swarm.ledger
+    budget = swarm.budget
+    ledger = swarm.ledger
     if not swarm.started:
         method.start(swarm)
         if ledger.problem.x0 is not None:

@@ -4,12 +4,12 @@ import inspect
 import time
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Sized
 from dataclasses import dataclass
-from typing import Any
 
 from numpy import ndarray
 
+from .aliases import Func
 from .kernels import landscapes
 from .spreading import Mapped, Pool
 from .values import as_value, as_values
@@ -31,37 +31,39 @@ class Unfinished(BaseException):
     """A batch was cut short by `error`. `values` has those that were finished, by place."""
 
     def __init__(self, error: BaseException, values: dict[int, float]) -> None:
-        self.error, self.values = error, values
+        self.error = error
+        self.values = values
 
 
 @dataclass(frozen=True)
 class WithArgs:
     """`func(x, *args)` as a function of x that can be pickled."""
 
-    func: Callable[..., Any]
-    args: tuple[Any, ...]
+    func: Func
+    args: tuple[object, ...]
 
-    def __call__(self, x: ndarray) -> Any:
+    def __call__(self, x: ndarray) -> object:
         return self.func(x, *self.args)
 
 
-def _as_tuple(args: Any, func: Callable[..., Any]) -> tuple[Any, ...]:
+def _as_tuple(args: object, func: Func) -> tuple[object, ...]:
     """An array is one argument, unless `func` needs several: then it is unpacked, as by SciPy."""
     if args is None or isinstance(args, tuple | list):
         return tuple(args or ())
     if hasattr(args, "__array__") and getattr(args, "shape", ()) != ():
         if isinstance(args, ndarray) and _takes(func, 1) is False:
             return tuple(args)
-        if len(args) > 1 and _takes(func, 1) and _takes(func, len(args)):
+        count = len(args) if isinstance(args, Sized) else 1
+        if count > 1 and _takes(func, 1) and _takes(func, count):
             message = (
-                f"args is ambiguous: func could take it as one argument or as {len(args)}. It is "
+                f"args is ambiguous: func could take it as one argument or as {count}. It is "
                 "passed as one, where SciPy would unpack it. Write args=(a,) or args=tuple(a)"
             )
             warnings.warn(message, UserWarning, stacklevel=5)
     return (args,)
 
 
-def _takes(func: Callable[..., Any], count: int) -> bool | None:
+def _takes(func: Func, count: int) -> bool | None:
     """Whether `func` takes a point and `count` more arguments. None if it has no signature."""
     try:
         inspect.signature(func).bind(*range(1 + count))
@@ -75,7 +77,7 @@ def _takes(func: Callable[..., Any], count: int) -> bool | None:
 class Objective:
     """Values for rows of points. The user's function only ever receives copies."""
 
-    def __init__(self, func: Any, dims: int, args: Any = (), vectorized: bool = False) -> None:
+    def __init__(self, func: Func, dims: int, args: object = (), vectorized: bool = False) -> None:
         if not callable(func):
             raise TypeError(f"func must be callable, not {type(func).__name__}")
         args = _as_tuple(args, func)
@@ -115,7 +117,8 @@ class Objective:
         return [found[place] for place in range(len(points))]
 
     def _one_by_one(self, points: ndarray) -> list[float]:
-        func, timed = self.func, self.deadline is not None
+        func = self.func
+        timed = self.deadline is not None
         values: list[float] = []
         keep = values.append
         try:

@@ -9,12 +9,13 @@ from collections.abc import Callable, Iterable, Sized
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar, cast
 
 import numpy as np
 from numpy import ndarray
 
-from .tidings import Logbook, Logged, Packed, faithful_pickle, log_here
+from .aliases import Func
+from .messages import Logbook, Logged, Packed, faithful_pickle, log_here
 from .values import as_value
 from .workers import executor
 
@@ -22,8 +23,7 @@ if TYPE_CHECKING:
     from loky import ProcessPoolExecutor
 
 T = TypeVar("T")
-Func = Callable[[ndarray], object]
-Map = Callable[[Callable[..., Any], list[ndarray]], Iterable[Any]]
+Map = Callable[[Callable[[ndarray], float], list[ndarray]], Iterable["float | Future[float]"]]
 Record = Callable[[int, float], None]  # takes a point's place in the batch, and its value
 Check = Callable[[], None]  # raises if the time is up
 CHUNK_SECONDS = 0.02  # quick points travel together, up to about this much work
@@ -95,13 +95,14 @@ class Mapped:
         found = self.map(self.call, list(points), **self.options)
         if isinstance(found, Sized):  # with one missing, the rest might belong to other points
             _check_count(len(found), len(points))
-        futures, count = {}, 0
+        futures: dict[int, Future[float]] = {}
+        count = 0
         try:
             for value in found:
                 if count == len(points):
                     raise ValueError(f"workers returned too many values for {count} points")
                 if hasattr(value, "result"):
-                    futures[count] = value
+                    futures[count] = cast("Future[float]", value)  # or one like it, such as Dask's
                 else:
                     record(count, value)
                 count += 1

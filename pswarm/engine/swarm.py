@@ -74,24 +74,33 @@ class Swarm(Generic[M]):
     """
 
     def __init__(self, method: Settings, problem: Problem, budget: Budget, keys: ndarray) -> None:
-        self.box, self.budget, self.keys = problem.box, budget, keys
-        self.runs, self.particles, self.dims = shape = len(keys), budget.particles, self.box.dims
+        self.box = problem.box
+        self.budget = budget
+        self.keys = keys
+        self.runs = len(keys)
+        self.particles = budget.particles
+        self.dims = self.box.dims
+        shape = (self.runs, self.particles, self.dims)
         self.ledger = Ledger(problem, self.runs, budget.maxfun)
-        self.t, self.last, self.started = 0, budget.maxiter, False
+        self.t = 0
+        self.last = budget.maxiter  # the generation at which to stop, if there is one
+        self.started = False
         self.x, self.v = np.zeros(shape), np.zeros(shape)
         self.score = np.full((2, *shape[:2]), np.inf)
-        self.p, self.p_score = np.zeros(shape), self.score.copy()
-        self.g, self.g_score = self.p[:, 0].copy(), self.score[:, :, 0].copy()
+        self.p = np.zeros(shape)
+        self.p_score = self.score.copy()
+        self.g = self.p[:, 0].copy()
+        self.g_score = self.score[:, :, 0].copy()
         self.stall = np.zeros(self.runs, np.int64)
         self.coefficients = np.zeros((3, *shape[:2]))
         self.coefficients.T[:] = method.first_coefficients()
         self.w, self.c1, self.c2 = self._rows = tuple(self.coefficients)
         self.memory = cast(M, SimpleNamespace())
-        self._room = np.empty(self.particles, np.uint64)
+        self._scratch = np.empty(self.particles, np.uint64)
         self.barrier = method.barrier
-        self._whole = method.draws == "particle"
+        self._draw_per_particle = method.draws == "particle"
         self._ring = method.topology == "ring"
-        self._rule = motion.BOUNDARIES.index(method.boundary)
+        self._boundary = motion.BOUNDARIES.index(method.boundary)
         self._limits = np.tile(
             [self.box.low, self.box.high, method.speed_limit(self.box)], self.particles
         )
@@ -122,7 +131,7 @@ class Swarm(Generic[M]):
         leaders = self.leaders() if self._ring else self.g
         motion.fly(
             self.x, self.v, self.p, leaders, coefficients,
-            self._limits, self._rule, self._whole, self.keys, self.t,
+            self._limits, self._boundary, self._draw_per_particle, self.keys, self.t,
         )  # fmt: skip
 
     def _assigned_coefficients(self) -> ndarray:
@@ -141,7 +150,7 @@ class Swarm(Generic[M]):
 
     def confine(self) -> None:
         """Apply the rule at the bounds, after a move other than `fly`."""
-        motion.confine(self.x, self.v, self._limits, self._rule, self.keys, self.t)
+        motion.confine(self.x, self.v, self._limits, self._boundary, self.keys, self.t)
 
     def evaluate(self, points: ndarray, where: ndarray | None = None) -> ndarray:
         """Scores of any points (runs, count, dims), charged to the budget."""
@@ -153,12 +162,20 @@ class Swarm(Generic[M]):
     def remember(self) -> None:
         """Update the best points from `x` and `score`."""
         ranking.remember(
-            self.x, self.score, self.p, self.p_score, self.g, self.g_score, self.stall, self._room
+            self.x,
+            self.score,
+            self.p,
+            self.p_score,
+            self.g,
+            self.g_score,
+            self.stall,
+            self._scratch,
         )
 
     def begin(self) -> None:
         """Evaluate the current positions, and forget everything before them."""
-        self.p[:], self.g[:] = self.x, self.x[:, 0]
+        self.p[:] = self.x
+        self.g[:] = self.x[:, 0]
         self.p_score[:] = self.g_score[:] = np.inf
         self.score = self.evaluate(self.x)
         self.remember()

@@ -1,13 +1,12 @@
 """Numbers from the user's code. What it returns is always copied, and a masked value is NaN."""
 
 import warnings
-from typing import Any
 
 import numpy as np
 from numpy import ndarray
 
 
-def as_floats(returned: Any, who: str) -> ndarray:
+def as_floats(returned: object, who: str) -> ndarray:
     """A new array of floats, or an error that says what came instead."""
     if isinstance(returned, list | tuple) and not all(isinstance(x, float) for x in returned):
         parts = [as_floats(each, who) for each in returned]
@@ -24,13 +23,14 @@ def as_floats(returned: Any, who: str) -> ndarray:
     return values.astype(float)
 
 
-def as_values(returned: Any, count: int) -> ndarray:
+def as_values(returned: object, count: int) -> ndarray:
     """Exactly `count` values of the objective."""
     values = as_floats(returned, "func")
     if values.size != count:
+        points = "1 point" if count == 1 else f"{count} points"
         raise ValueError(
-            f"func must return one number for each point, but for {count} "
-            f"point{'s' * (count != 1)} the results have shape {values.shape}"
+            f"func must return one number for each point, but for {points} "
+            f"the results have shape {values.shape}"
         )
     if count > 1 and shuffled_index(returned, count) is not None:
         message = (
@@ -41,9 +41,9 @@ def as_values(returned: Any, count: int) -> ndarray:
     return values.reshape(count)
 
 
-def shuffled_index(values: Any, count: int) -> ndarray | None:
+def shuffled_index(values: object, count: int) -> ndarray | None:
     """The index of a pandas Series or column, if it is `count` numbers that are out of order."""
-    if not hasattr(values, "iloc"):
+    if not (hasattr(values, "iloc") and hasattr(values, "index")):
         return None
     index = np.array(list(values.index))
     if index.dtype.kind == "U" and np.char.isdecimal(index).all():  # as when read from a file
@@ -53,5 +53,5 @@ def shuffled_index(values: Any, count: int) -> ndarray | None:
     return None
 
 
-def as_value(returned: Any) -> float:
+def as_value(returned: object) -> float:
     return returned if isinstance(returned, float) else as_values(returned, 1).item()

@@ -51,8 +51,10 @@ def executor(
     start = (os.getpid(), initializer, initargs)
     usual = multiprocessing.get_start_method(allow_none=True)
     can_fork = (usual or multiprocessing.get_all_start_methods()[0]) == "fork"
-    if (not can_fork or _fork_may_hang()) and (pool := _fresh(workers, start)):
-        return pool
+    if not can_fork or _fork_may_hang():
+        pool = _fresh(workers, start)
+        if pool is not None:
+            return pool
     for file in _text_files():  # or each fork would write again what is waiting in them
         file.flush()
     context = multiprocessing.get_context("fork") if can_fork else None

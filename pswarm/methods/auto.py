@@ -111,7 +111,8 @@ class Auto(Standard):
 
     def fixed_shares(self, swarm: Swarm[Memory], free: ndarray, total: int) -> Steps:
         """The stages after the flight, if they are not `adaptive`."""
-        ledger, box = swarm.ledger, swarm.box
+        ledger = swarm.ledger
+        box = swarm.box
 
         def descent(start: ndarray, share: float) -> Steps:
             if self.descent:

@@ -17,7 +17,8 @@ CHAOS = stream("chaos")
 def scatter(x: ndarray, low: ndarray, high: ndarray, rate: float, keys: ndarray, t: int) -> None:
     dims = x.shape[2]
     for run in range(len(x)):
-        seed, flat = stream_seed(keys[run], t, CHAOS), x[run].reshape(-1)
+        seed = stream_seed(keys[run], t, CHAOS)
+        flat = x[run].reshape(-1)
         for k in range(len(flat)):
             draw = uniform(seed, k)
             if draw < rate:  # draw / rate is then uniform too

@@ -28,6 +28,7 @@ def renew(
     t: int,
     restarts: ndarray,
 ) -> None:
+    """Give each particle that sits on the swarm's best value a random position and velocity."""
     runs, particles, dims = x.shape
     low, high, speed = ranges[0], ranges[1], ranges[2]
     for run in range(runs):
@@ -37,9 +38,9 @@ def renew(
                 restarts[run] += 1
                 seed = stream_seed(keys[run], t, RENEW)
                 for d in range(dims):
-                    place, pace = uniform_pair(seed, i * dims + d)
-                    x[run, i, d] = low[d] + place * (high[d] - low[d])
-                    v[run, i, d] = (2 * pace - 1) * speed[d]
+                    draw_x, draw_v = uniform_pair(seed, i * dims + d)
+                    x[run, i, d] = low[d] + draw_x * (high[d] - low[d])
+                    v[run, i, d] = (2 * draw_v - 1) * speed[d]
                 if forget:
                     p_score[0, run, i] = p_score[1, run, i] = np.inf
                     for d in range(dims):

@@ -5,17 +5,19 @@ and cᵢⱼ are products over the columns. A swap changes one factor in two rows
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy import ndarray, uint64
 from numpy.typing import ArrayLike
 
 from ..engine import checks
+from ..engine.aliases import Seed
 from ..engine.kernels import kernel
 from ..engine.kernels.random import uniform_pair
 
-MOST_POINTS, MOST_FACTORS, MOST_WORK = 2000, 1000, 10**9  # the last bounds n²·s
+MOST_POINTS = 2000
+MOST_FACTORS = 1000
+MOST_WORK = 10**9  # n²·s
 
 
 def discrepancy(points: ArrayLike) -> float:
@@ -23,7 +25,7 @@ def discrepancy(points: ArrayLike) -> float:
     return float(products(np.array(np.transpose(points), dtype=float, order="C"))[2])
 
 
-def uniform_design(n: int, s: int, *, rng: Any = None, effort: float = 1.0) -> ndarray:
+def uniform_design(n: int, s: int, *, rng: Seed = None, effort: float = 1.0) -> ndarray:
     """An n × s design in the unit cube, at the levels (2u − 1)/2n, of low centred L2 discrepancy.
 
     Parameters
@@ -92,7 +94,8 @@ def pair(x: float, y: float) -> float:
 def products(columns: ndarray) -> tuple[ndarray, ndarray, float]:
     """a, c and the squared discrepancy of a design given as columns × rows."""
     s, n = columns.shape
-    a, c = np.ones(n), np.ones((n, n))
+    a = np.ones(n)
+    c = np.ones((n, n))
     for k in range(s):
         for i in range(n):
             a[i] *= single(columns[k, i])
@@ -114,15 +117,20 @@ def anneal(columns: ndarray, steps: int, hot: float, cold: float, seed: uint64) 
         for i in range(n):
             row_at[k, int(x[k, i] * n)] = i
     a, c, energy = products(x)
-    best, lowest, unsaved = x.copy(), energy, False
+    best = x.copy()
+    lowest = energy
+    unsaved = False
     terms = np.zeros(n + 3)
-    probes, typical = 200, 0.0
-    heat, cooling = 0.0, (cold / hot) ** (1 / steps)
+    probes = 200
+    typical = 0.0
+    heat = 0.0
+    cooling = (cold / hot) ** (1 / steps)
     for step in range(-probes, steps):
         u, chance = uniform_pair(seed, 2 * (step + probes))
         where, far = uniform_pair(seed, 2 * (step + probes) + 1)
         gap = 1 if step < 0 else 1 + int((n - 1) * far**6)  # mostly near levels, at times far ones
-        k, level = int(u * s), int(where * (n - gap))
+        k = int(u * s)
+        level = int(where * (n - gap))
         i, m = row_at[k, level], row_at[k, level + gap]
         xi, xm = x[k, i], x[k, m]
         for j in range(n):
@@ -132,7 +140,8 @@ def anneal(columns: ndarray, steps: int, hot: float, cold: float, seed: uint64) 
         t0 = t1 = t2 = t3 = 0.0
         for j in range(0, n, 4):
             t0, t1, t2, t3 = t0 + terms[j], t1 + terms[j + 1], t2 + terms[j + 2], t3 + terms[j + 3]
-        own, lone = pair(xm, xm) / pair(xi, xi), single(xm) / single(xi)
+        own = pair(xm, xm) / pair(xi, xi)
+        lone = single(xm) / single(xi)
         change = (2 * (t0 + t1 + t2 + t3) + c[i, i] * (own - 1) + c[m, m] * (1 / own - 1)) / n**2
         change -= 2 * (a[i] * (lone - 1) + a[m] * (1 / lone - 1)) / n
         if step < 0:
@@ -143,20 +152,31 @@ def anneal(columns: ndarray, steps: int, hot: float, cold: float, seed: uint64) 
         if change > 0 and (change > 20 * heat or chance > math.exp(-change / heat)):
             continue
         if unsaved and change > 0:
-            best[:], unsaved = x, False
-        cii, cmm, cim = c[i, i] * own, c[m, m] / own, c[i, m]
+            best[:] = x
+            unsaved = False
+        cii = c[i, i] * own
+        cmm = c[m, m] / own
+        cim = c[i, m]
         for j in range(n):
             terms[j] = pair(xm, x[k, j]) / pair(xi, x[k, j])
         for j in range(n):
             c[i, j] *= terms[j]
         for j in range(n):
             c[m, j] /= terms[j]
-        c[i, i], c[m, m], c[i, m], c[m, i] = cii, cmm, cim, cim
+        c[i, i] = cii
+        c[m, m] = cmm
+        c[i, m] = cim
+        c[m, i] = cim
         for j in range(n):
             c[j, i], c[j, m] = c[i, j], c[m, j]
-        a[i], a[m] = a[i] * lone, a[m] / lone
-        x[k, i], x[k, m], row_at[k, level], row_at[k, level + gap] = xm, xi, m, i
+        a[i] = a[i] * lone
+        a[m] = a[m] / lone
+        x[k, i] = xm
+        x[k, m] = xi
+        row_at[k, level] = m
+        row_at[k, level + gap] = i
         energy += change
         if energy < lowest:
-            lowest, unsaved = energy, True
+            lowest = energy
+            unsaved = True
     return x if unsaved else best

@@ -1,7 +1,7 @@
 """A local search by SciPy's SLSQP, on slopes from finite differences, charged to the budget."""
 
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray
@@ -36,10 +36,11 @@ class PlainDescent:
     each point: the value, and then each constraint.
     """
 
-    boldness = 1.0  # the length of the first step tried, in widths of the box
+    first_step = 1.0  # the length of the first step tried, in widths of the box
 
     def __init__(self, swarm: Swarm, floors: ndarray | None = None) -> None:
-        self.ledger, self.target = swarm.ledger, swarm.budget.target
+        self.ledger = swarm.ledger
+        self.target = swarm.budget.target
         self.constraints = swarm.ledger.problem.constraints
         self.free = np.flatnonzero((swarm.box.width > 0) & ~swarm.box.integer)
         self.scale = Scale(swarm.box, self.free, floors)
@@ -47,45 +48,48 @@ class PlainDescent:
         self.flat = np.zeros(len(self.free), bool)  # where the value had no slope at the start
 
     def run(self, start: ndarray, allowance: int) -> None:
-        self.start, self.last = start.copy(), self.ledger.nfev[0] + allowance
+        self.start = start.copy()
+        self.last = self.ledger.nfev[0] + allowance
         if len(self.free):
             with suppress(Finished):
                 self.solve(self.scale.units(start[self.free]), allowance)
 
     def solve(self, first: ndarray, allowance: int) -> None:
-        look, slopes = self.look, self.look(first, slope=True)
-        self.flat = np.abs(slopes[0]) <= 1e-5 * abs(look(first)[0])  # no more than rounding
+        slopes = self.cached(first, slope=True)
+        self.flat = np.abs(slopes[0]) <= 1e-5 * abs(self.cached(first)[0])  # no more than rounding
         steepness = np.linalg.norm(slopes, axis=1)
         scale = 1 / np.where(steepness > 0, steepness, 1.0)  # so that units do not matter
-        scale[0] *= self.boldness
+        scale[0] *= self.first_step
 
-        def rule(kind: str, rows: ndarray, margin: float) -> dict[str, Any]:
+        def rule(kind: str, rows: ndarray, margin: float) -> dict[str, object]:
             return {
                 "type": kind,
-                "fun": lambda unit: -look(unit)[rows] * scale[rows] - margin,
-                "jac": lambda unit: -look(unit, True)[rows] * scale[rows, None],
+                "fun": lambda unit: -self.cached(unit)[rows] * scale[rows] - margin,
+                "jac": lambda unit: -self.cached(unit, slope=True)[rows] * scale[rows, None],
             }
 
         # The bounds go in as constraints: SLSQP warns when rounding takes it past its own bounds.
         walls = np.vstack([np.eye(len(first)), -np.eye(len(first))])
-        rules: list[dict[str, Any]] = [
+        rules: list[dict[str, object]] = [
             {"type": "ineq", "fun": lambda u: np.concatenate([u, 1 - u]), "jac": lambda _: walls}
         ]
         if self.constraints is not None:  # the margin keeps the answer just inside each inequality
-            movable, equality = steepness[1:] > 0, self.constraints.equality
+            movable = steepness[1:] > 0
+            equality = self.constraints.equality
             rows = 1 + np.flatnonzero(equality & movable)
             rules.append(rule("eq", rows[independent(slopes[rows] * scale[rows, None])], 0))
             rules.append(rule("ineq", 1 + np.flatnonzero(~equality & movable), 1e-12))
         optimize.minimize(
-            lambda unit: look(unit)[0] * scale[0],
+            lambda unit: self.cached(unit)[0] * scale[0],
             first,
-            jac=lambda unit: look(unit, True)[0] * scale[0],
+            jac=lambda unit: self.cached(unit, slope=True)[0] * scale[0],
             method="SLSQP",
             constraints=rules,
             options={"maxiter": allowance, "ftol": 1e-18},
         )
 
-    def look(self, unit: ndarray, slope: bool = False) -> ndarray:
+    def cached(self, unit: ndarray, slope: bool = False) -> ndarray:
+        """A point's row, or its slopes. SLSQP asks for each several times."""
         key = unit.tobytes(), slope
         if key not in self.known:
             if not slope:
@@ -98,7 +102,7 @@ class PlainDescent:
 
     def slopes(self, unit: ndarray) -> ndarray:
         nudge = np.where(unit < 0.5, NUDGE, -NUDGE)
-        return (defined(self.measure(unit + np.diag(nudge))) - self.look(unit)).T / nudge
+        return (defined(self.measure(unit + np.diag(nudge))) - self.cached(unit)).T / nudge
 
     def measure(self, units: ndarray) -> ndarray:
         ledger = self.ledger
@@ -129,14 +133,17 @@ class Descent(PlainDescent):
     ) -> None:
         super().__init__(swarm, floors)
         # SLSQP is quick to learn that the ground curves more than it assumed, but not less.
-        self.boldness = 1.0 if self.constraints else 500.0
-        self.rival, self.nudge = rival, nudge
+        self.first_step = 1.0 if self.constraints else 500.0
+        self.rival = rival
+        self.nudge = nudge
         self.found = np.inf if found is None else self.scale.units(found[self.free])
         self.path: list[Visit] = []  # the points accepted
         self.tried: list[Visit] = []  # all the points of the line searches
-        self.sloped: tuple[ndarray, ndarray] | None = None  # the latest slopes, after their point
-        self.bias: ndarray | float = 0.0
-        self.sharp, self.tries, self.steepness = False, 0, 0.0
+        self.last_slopes: tuple[ndarray, ndarray] | None = None  # after their point
+        self.bias: ndarray | float = 0.0  # the error of a one-sided difference
+        self.bias_known = False
+        self.tries = 0  # points in the present line search
+        self.steepness = 0.0
 
     def run(self, start: ndarray, allowance: int) -> None:
         """A wide nudge may span a bend, so narrower ones follow for as long as they gain."""
@@ -154,8 +161,8 @@ class Descent(PlainDescent):
         super().run(before.point, allowance)
         if self.tried:
             self.keep_best(self.tried)
-        if self.sloped is not None and self.ledger.problem.has_equalities:
-            self.land(*self.sloped)
+        if self.last_slopes is not None and self.ledger.problem.has_equalities:
+            self.allow_for_rounding(*self.last_slopes)
         return self.end is not before
 
     def keep_best(self, tried: list[Visit], rounding: ndarray | None = None) -> None:
@@ -169,10 +176,11 @@ class Descent(PlainDescent):
         if best.beats(self.end):
             self.end = best
 
-    def land(self, unit: ndarray, slopes: ndarray) -> None:
+    def allow_for_rounding(self, unit: ndarray, slopes: ndarray) -> None:
         """In large units, a point may miss an equality only by the rounding of its coordinates."""
         nearby = [each for each in self.tried if np.abs(each[0] - unit).max() < 1e-6]
-        x, before = self.scale.values(unit), self.end
+        x = self.scale.values(unit)
+        before = self.end
         millionth = np.abs(self.scale.units(x * (1 + 1e-6)) - self.scale.units(x))
         last_digits = 1e-15 * np.maximum(1e6 * millionth, np.abs(unit))  # of x, or of its unit
         rounding = np.abs(slopes[1:]) @ last_digits
@@ -185,7 +193,7 @@ class Descent(PlainDescent):
         row = self.measure(unit[None])[0]
         self.tried.append((unit.copy(), row))
         self.tries += 1
-        if self.tries > 25:  # points in one line search
+        if self.tries > 25:
             raise Finished
         if self.path and not np.abs(row).max() < HUGE:  # a cliff, from which SLSQP steps back
             before = self.path[-1][1]
@@ -193,7 +201,7 @@ class Descent(PlainDescent):
         return defined(row)
 
     def slopes(self, unit: ndarray) -> ndarray:
-        here = self.look(unit)
+        here = self.cached(unit)
         self.path.append((unit.copy(), here))
         self.tries = 0
         if self.stalled():
@@ -202,7 +210,7 @@ class Descent(PlainDescent):
             slopes = self.wide_slopes(unit, here)
         else:
             slopes = self.fine_slopes(unit, here)
-        self.sloped = self.path[-1][0], slopes
+        self.last_slopes = self.path[-1][0], slopes
         self.steepness = float(np.linalg.norm(slopes[0]))
         return slopes
 
@@ -224,8 +232,8 @@ class Descent(PlainDescent):
             other = self.measure((unit + np.diag(nudge)[d])[None])[0]
             ahead[d] = other if np.abs(other).max() < HUGE else here
         slopes = (ahead - here).T / nudge
-        if not self.sharp and self.moved(1) < 1e-6:  # a one-sided slope errs by half the curvature
-            self.sharp = True
+        if not self.bias_known and self.moved(1) < 1e-6:  # it is half the curvature
+            self.bias_known = True
             behind = self.measure(unit - np.diag(nudge))[:, 0]
             inside = (np.abs(unit - 0.5) < 0.5 - NUDGE) & (np.abs(behind) < HUGE)
             self.bias = np.where(inside, ahead[:, 0] + behind - 2 * here[0], 0) / 2
@@ -244,7 +252,8 @@ class Descent(PlainDescent):
             return True
         if len(self.path) < 5:
             return False
-        now, constraints = self.path[-1][1], self.constraints
+        now = self.path[-1][1]
+        constraints = self.constraints
         if constraints is not None and (excess := constraints.excess(now[1:])) > 0:
             earlier = constraints.excess(self.path[-20][1][1:]) if len(self.path) >= 20 else np.inf
             return bool(excess > 0.9 * earlier)

@@ -17,7 +17,8 @@ class Forecast:
     """
 
     def __init__(self, box: Box, x: ndarray) -> None:
-        self.x, self.free = x, np.flatnonzero(box.highest > box.lowest)
+        self.x = x
+        self.free = np.flatnonzero(box.highest > box.lowest)
         free = self.free
         self.whole = box.integer[free]
         step = np.where(box.integer, 1.0, STEP * box.width)
@@ -25,7 +26,9 @@ class Forecast:
         walls = (np.array([box.lowest, box.highest]) - x)[:, free] / self.step
         self.back, self.forth = np.sort(walls, axis=0)
         self.second = np.where(self.back <= -1, -1.0, np.minimum(self.forth, 2))
-        self.pairs = i, j = np.triu_indices(len(free) if len(free) <= MOST_PAIRED else 0, 1)
+        paired = len(free) if len(free) <= MOST_PAIRED else 0
+        self.pairs = np.triu_indices(paired, 1)
+        i, j = self.pairs
         axes = np.eye(len(free))
         lengths = np.vstack([np.zeros(len(free)), axes, axes * self.second, axes[i] + axes[j]])
         self.points = self.place(lengths).clip(box.lowest, box.highest)
@@ -37,21 +40,24 @@ class Forecast:
 
     def fit(self, rows: ndarray) -> None:
         rows = np.where(np.abs(rows) < HUGE, rows, np.nan)
-        dims, (i, j), second = len(self.step), self.pairs, self.second[:, None]
+        dims = len(self.step)
+        i, j = self.pairs
+        second = self.second[:, None]
         first, other, paired = np.split(np.nan_to_num(rows[1:] - rows[0]), [dims, 2 * dims])
         self.here = np.nan_to_num(rows[0])
-        self.bends = (other / second - first) / np.where(second == 1, np.inf, second - 1)
-        self.slopes = first - self.bends
-        self.twists = paired - first[i] - first[j]
+        self.curvatures = (other / second - first) / np.where(second == 1, np.inf, second - 1)
+        self.slopes = first - self.curvatures
+        self.cross_terms = paired - first[i] - first[j]
 
     def rows(self, lengths: ndarray) -> ndarray:
         i, j = self.pairs
-        separate = self.here + lengths @ self.slopes + lengths**2 @ self.bends
-        return separate + (lengths[:, i] * lengths[:, j]) @ self.twists
+        separate = self.here + lengths @ self.slopes + lengths**2 @ self.curvatures
+        return separate + (lengths[:, i] * lengths[:, j]) @ self.cross_terms
 
     def predict(self, moves: ndarray, equality: ndarray) -> tuple[ndarray, ndarray, ndarray]:
         """For each move and its descent: the point, its value, and its miss of the constraints."""
-        smooth, equality = ~self.whole, np.r_[False, equality]
+        smooth = ~self.whole
+        equality = np.r_[False, equality]
         lengths = np.zeros((len(moves), len(self.step)))
         lengths[:, self.whole] = moves * self.step[self.whole]
         rows = self.rows(lengths)
@@ -65,9 +71,9 @@ class Forecast:
 
         # The continuous variables mend the equalities, and those at a wall do so only if need be.
         off_walls = smooth & (self.back < -1e-6)
-        menders = off_walls if off_walls.any() else smooth
-        if menders.any():
-            slopes = self.slopes[menders][:, equality]
-            lengths[:, menders] = -rows[:, equality] @ np.linalg.pinv(slopes)
+        movers = off_walls if off_walls.any() else smooth
+        if movers.any():
+            slopes = self.slopes[movers][:, equality]
+            lengths[:, movers] = -rows[:, equality] @ np.linalg.pinv(slopes)
             rows = self.rows(lengths)
         return self.place(lengths), rows[:, 0], miss.round(4)

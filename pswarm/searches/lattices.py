@@ -14,7 +14,7 @@ def lattice_table(n: int, star: bool = False) -> ndarray:
 
     The U* table (`star`) is that of n + 1 without its last row.
     """
-    modulus = n + star
+    modulus = n + 1 if star else n
     generators = [h for h in range(1, max(2, modulus)) if math.gcd(h, modulus) == 1]
     return (np.outer(np.arange(1, n + 1), generators) - 1) % modulus + 1
 
@@ -22,7 +22,7 @@ def lattice_table(n: int, star: bool = False) -> ndarray:
 def power_design(n: int, s: int, star: bool = True) -> ndarray:
     """The best lattice whose generator is (1, a, a², …), trying every a."""
     n, s = check_size(n, s)
-    modulus = n + star
+    modulus = n + 1 if star else n
     powers = ([pow(a, k, modulus) for k in range(s)] for a in range(2, modulus))
     tables = [
         (np.outer(np.arange(1, n + 1), h) - 1) % modulus + 1

@@ -18,12 +18,14 @@ def choose_nudge(swarm: Swarm) -> float:
     Finding out costs 7 to 28 evaluations. They are spent only on a sign of rounding, or if there
     are equalities, along which nothing but a descent can move.
     """
-    ledger, box = swarm.ledger, swarm.box
+    ledger = swarm.ledger
+    box = swarm.box
     movable = (box.width > 0) & ~box.integer
     if not movable.any() or not (ledger.problem.has_equalities or _look_rounded(swarm)):
         return NUDGE
     best = ledger.x[0].copy()
-    heading = (box.place(swarm.random("grain", box.dims)[0]) - best) * movable
+    elsewhere = box.place(swarm.random("grain", box.dims)[0])
+    heading = np.where(movable, elsewhere - best, 0.0)
     grains = _grains(swarm, best + 0.03 * heading, heading)  # a minimum may sit on a kink
     if grains is None:
         grains = _grains(swarm, best, heading)
@@ -44,7 +46,8 @@ def _grains(swarm: Swarm, start: ndarray, heading: ndarray) -> ndarray | None:
 
     The rounding is what a cubic fails to fit, along the shortest line on which the values vary.
     """
-    box, lines = swarm.box, []
+    box = swarm.box
+    lines = []
     for span in SPANS:
         if swarm.ledger.nfev[0] + len(STATIONS) > swarm.ledger.limit[0]:
             break

@@ -24,7 +24,9 @@ FIRST_STEP, GROW, SHRINK, TOLERANCE, BUDGET, RESET, ABSOLUTE, EAGER = range(8)
 
 def search(swarm: Swarm, runs: ndarray, points: ndarray, rules: ndarray) -> tuple[ndarray, ndarray]:
     """Search from `points[k]` in run `runs[k]`. Returns the end points and their scores."""
-    ledger, box, problem = swarm.ledger, swarm.box, swarm.ledger.problem
+    ledger = swarm.ledger
+    box = swarm.box
+    problem = swarm.ledger.problem
     state, notes = begin(points, rules[FIRST_STEP])
     if problem.objective.compiled and problem.constraints is None and not box.has_integers:
         allowed = (ledger.limit - ledger.nfev)[runs]
@@ -33,17 +35,18 @@ def search(swarm: Swarm, runs: ndarray, points: ndarray, rules: ndarray) -> tupl
         )
         ledger.enter_search(runs, state[:, POINT], notes[:, : EXCESS + 1].T, notes[:, COST])
     else:
-        trials, active = swarm.g[:, None].copy(), np.zeros((swarm.runs, 1), bool)
+        trials = swarm.g[:, None].copy()
+        active = np.zeros((swarm.runs, 1), bool)
         live = list(range(len(runs)))
-        while live := [
-            k
-            for k in live
-            if ledger.nfev[runs[k]] < ledger.limit[runs[k]]
-            and propose(state[k], notes[k], rules, box.low, box.high)
-        ]:
+        while True:
+            live = [k for k in live if ledger.nfev[runs[k]] < ledger.limit[runs[k]]]
+            live = [k for k in live if propose(state[k], notes[k], rules, box.low, box.high)]
+            if not live:
+                break
             active[:] = False
             for k in live:
-                trials[runs[k], 0], active[runs[k]] = state[k, TRIAL], True
+                trials[runs[k], 0] = state[k, TRIAL]
+                active[runs[k]] = True
             score = swarm.evaluate(trials, None if len(live) == swarm.runs else active)
             for k in live:
                 learn(state[k], notes[k], rules, *score[:, runs[k], 0])
@@ -53,7 +56,8 @@ def search(swarm: Swarm, runs: ndarray, points: ndarray, rules: ndarray) -> tupl
 @kernel
 def begin(points: ndarray, first_step: float) -> tuple[ndarray, ndarray]:
     searches, dims = points.shape
-    state, notes = np.zeros((searches, DIRECTIONS + dims, dims)), np.zeros((searches, 6))
+    state = np.zeros((searches, DIRECTIONS + dims, dims))
+    notes = np.zeros((searches, 6))
     for k in range(searches):
         for d in range(dims):
             state[k, POINT, d] = state[k, TRIAL, d] = points[k, d]
@@ -90,7 +94,9 @@ def end_pass(state: ndarray, notes: ndarray, rules: ndarray) -> None:
 
     It is over when no direction gained or, if EAGER, when each has failed after a gain.
     """
-    gained, notes[TURN], notes[PASS_GAINED] = notes[PASS_GAINED], 0, 0
+    gained = notes[PASS_GAINED]
+    notes[TURN] = 0
+    notes[PASS_GAINED] = 0
     travel = longest = turned = 0.0
     for j in range(state.shape[1]):
         travel += state[MOVED, j] ** 2
@@ -118,7 +124,8 @@ def propose(state: ndarray, notes: ndarray, rules: ndarray, low: ndarray, high: 
             end_pass(state, notes, rules)
         if notes[DONE]:
             break
-        j, inside = int(notes[TURN]), True
+        j = int(notes[TURN])
+        inside = True
         for d in range(dims):
             width = high[d] - low[d]
             unit = np.sign(width) if rules[ABSOLUTE] else width
@@ -141,7 +148,9 @@ def learn(state: ndarray, notes: ndarray, rules: ndarray, value: float, excess: 
     j = int(notes[TURN])
     notes[TURN] += 1
     if beats(value, excess, notes[VALUE], notes[EXCESS]):
-        notes[VALUE], notes[EXCESS], notes[PASS_GAINED] = value, excess, 1
+        notes[VALUE] = value
+        notes[EXCESS] = excess
+        notes[PASS_GAINED] = 1
         for d in range(state.shape[1]):
             state[POINT, d] = state[TRIAL, d]
         state[MOVED, j] += state[STEP, j]
@@ -163,9 +172,12 @@ def search_compiled(
     shift: ndarray,
 ) -> None:
     """Run search k on a built-in function for at most `allowed[k]` evaluations."""
-    work, value = landscapes.workspace(kind, shift, 1), np.empty(1)
+    work = landscapes.workspace(kind, shift, 1)
+    value = np.empty(1)
     for k in range(len(state)):
-        own, noted, trial = state[k], notes[k], state[k, TRIAL]
+        own = state[k]
+        noted = notes[k]
+        trial = state[k, TRIAL]
         while noted[COST] < allowed[k] and propose(own, noted, rules, low, high):
             landscapes.evaluate_block(kind, trial, work, value)
             if value[0] < np.inf:

@@ -27,7 +27,9 @@ class Scale:
     """
 
     def __init__(self, box: Box, free: ndarray, floors: ndarray | None = None) -> None:
-        self.low, self.high, self.width = box.low[free], box.high[free], box.width[free]
+        self.low = box.low[free]
+        self.high = box.high[free]
+        self.width = box.width[free]
         floors = np.zeros(len(free)) if floors is None else floors[free]
         self.logs = np.flatnonzero(floors)
         self.sign = np.sign(floors[self.logs])

@@ -12,17 +12,20 @@ LADDER = np.logspace(0, -24, 17)  # in shares of the range
 
 def scan(swarm: Swarm, d: int, count: int, zooms: int = 4) -> None:
     """Try `count` values of one variable of the best point, then zoom in on the deepest dips."""
-    base, low, high = swarm.ledger.x[None].copy(), swarm.box.low[d], swarm.box.high[d]
+    base = swarm.ledger.x[None].copy()
+    low = swarm.box.low[d]
+    high = swarm.box.high[d]
     gap = (high - low) / count
     trials = low + gap * (np.arange(count) + swarm.random("scan"))
     seen = np.zeros((3, 0))  # the variable, the value and the excess
     for _ in range(1 + zooms):
         points = base.repeat(len(trials), axis=1)
-        points[0, :, d] = trials = np.minimum(np.maximum(trials, low), high)
-        seen = np.concatenate(
-            [seen, np.concatenate([trials[None], swarm.evaluate(points)[:, 0]])], axis=1
-        )
-        deepest, gap = dips(seen)[: max(1, count // 8)], gap / 2
+        trials = np.minimum(np.maximum(trials, low), high)
+        points[0, :, d] = trials
+        score = swarm.evaluate(points)[:, 0]
+        seen = np.concatenate([seen, np.concatenate([trials[None], score])], axis=1)
+        deepest = dips(seen)[: max(1, count // 8)]
+        gap = gap / 2
         trials = np.concatenate([deepest - gap, deepest + gap])
 
 
@@ -31,13 +34,15 @@ def scan_decades(swarm: Swarm, d: int) -> float:
 
     Returns a floor for a logarithmic scale, or 0 if nothing happens in the lowest thousandth.
     """
-    ledger, end = swarm.ledger, far_ends(swarm.box)[d]
+    ledger = swarm.ledger
+    end = far_ends(swarm.box)[d]
     trials = np.r_[0, ledger.x[0, d], end * LADDER]
     points = ledger.x.repeat(len(trials), axis=0)
     points[:, d] = trials
     values = ledger.evaluate(points[None])[0, 0]
     defined = np.abs(values) < HUGE
-    sizes, values = np.abs(trials[defined]), values[defined]
+    sizes = np.abs(trials[defined])
+    values = values[defined]
     if len(sizes) < 2:
         return 0.0
     at_zero = values[sizes.argmin()]
@@ -46,7 +51,9 @@ def scan_decades(swarm: Swarm, d: int) -> float:
     if values.min() < at_zero - 1e-6 * abs(at_zero):
         telling[values.argmin()] = True
     smallest = sizes[telling].min(initial=abs(end))
-    return float(np.sign(end) * smallest / 100) if smallest <= abs(end) / 10**DECADES else 0.0
+    if smallest <= abs(end) / 10**DECADES:
+        return float(np.sign(end) * smallest / 100)
+    return 0.0
 
 
 def dips(seen: ndarray) -> ndarray:

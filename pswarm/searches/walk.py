@@ -25,8 +25,11 @@ class Walk:
     def __init__(self, swarm: Swarm, descent: Callable[[float], Descent]) -> None:
         constraints = swarm.ledger.problem.constraints
         assert constraints is not None
-        self.ledger, self.box, self.target = swarm.ledger, swarm.box, swarm.budget.target
-        self.descent, self.constraints = descent, constraints
+        self.ledger = swarm.ledger
+        self.box = swarm.box
+        self.target = swarm.budget.target
+        self.descent = descent
+        self.constraints = constraints
         free = self.box.highest > self.box.lowest
         self.whole = np.flatnonzero(free & self.box.integer)
         self.smooth = np.flatnonzero(free & ~self.box.integer)

@@ -29,8 +29,10 @@ def faithful_pickle(form: object, error: BaseException) -> bytes | None:
     import cloudpickle
 
     # A class that can go by name must, or else the caller's `except` would not know it.
-    by_name = type(error).__module__ in sys.modules
-    for dumps in (pickle.dumps, cloudpickle.dumps) if by_name else (cloudpickle.dumps,):
+    picklers = [cloudpickle.dumps]
+    if type(error).__module__ in sys.modules:
+        picklers.insert(0, pickle.dumps)
+    for dumps in picklers:
         with suppress(Exception):
             pickled = dumps(form)
             back = pickle.loads(pickled)
