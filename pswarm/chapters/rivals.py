@@ -3,11 +3,14 @@
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 from numpy import ndarray
 from scipy import optimize
+
+from ..engine.aliases import ConstraintsLike
+
+ArrayFunction = Callable[[ndarray], ndarray]
 
 
 class Spent(Exception):
@@ -19,24 +22,30 @@ class Counter:
 
     def __init__(
         self,
-        func: Callable[[ndarray], Any],
+        func: ArrayFunction,
         budget: int,
         target: float = -np.inf,
-        feasible: Callable[[ndarray], Any] | None = None,
+        feasible: ArrayFunction | None = None,
     ) -> None:
-        self.func, self.budget, self.target, self.feasible = func, budget, target, feasible
+        self.func = func
+        self.budget = budget
+        self.target = target
+        self.feasible = feasible
         self.values: list[float] = []
 
     def __call__(self, points: ndarray) -> ndarray:
         points = points[: self.budget - len(self.values)]
         values = np.asarray(self.func(points), dtype=float)
-        allowed = np.where(self.feasible(points), values, np.inf) if self.feasible else values
-        self.values += (counted := allowed.tolist())
+        if self.feasible is None:
+            counted = values.tolist()
+        else:
+            counted = np.where(self.feasible(points), values, np.inf).tolist()
+        self.values += counted
         if len(self.values) == self.budget or min(counted) <= self.target:
             raise Spent
         return values
 
-    def run(self, optimiser: Callable[..., None], *arguments: Any) -> ndarray:
+    def run(self, optimiser: Callable[..., None], *arguments: object) -> ndarray:
         """The best value so far after each evaluation, held to the end of the budget."""
         with suppress(Spent):
             optimiser(self, *arguments)
@@ -44,7 +53,7 @@ class Counter:
 
 
 def differential_evolution(
-    func: Counter, box: ndarray, seed: int, constraints: Any = (), popsize: int = 15
+    func: Counter, box: ndarray, seed: int, constraints: ConstraintsLike = (), popsize: int = 15
 ) -> None:
     """SciPy's, unpolished, a generation at a time, for as many generations as the budget allows."""
     optimize.differential_evolution(
@@ -58,7 +67,8 @@ def cma_es(func: Counter, box: ndarray, seed: int) -> None:
     """The `cma` package, restarted with a doubled population whenever it stops."""
     import cma
 
-    generator, (low, high) = np.random.default_rng(seed), box.T
+    generator = np.random.default_rng(seed)
+    low, high = box.T
     size = 4 + int(3 * np.log(len(box)))
     while True:
         options = {
@@ -71,11 +81,12 @@ def cma_es(func: Counter, box: ndarray, seed: int) -> None:
         while not search.stop():
             points = search.ask()
             mirrored = 1 - np.abs(1 - np.array(points) % 2)  # far quicker than cma's own bounds
-            search.tell(points, func(low + mirrored * (high - low)).tolist())
+            values = func(low + mirrored * (high - low))
+            search.tell(points, values.tolist())
         size *= 2
 
 
-def slsqp(func: Counter, box: ndarray, seed: int, g: Callable[[ndarray], Any]) -> None:
+def slsqp(func: Counter, box: ndarray, seed: int, g: ArrayFunction) -> None:
     """One descent from a random start, subject to g(x) ≤ 0."""
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         optimize.minimize(
@@ -88,7 +99,9 @@ def slsqp(func: Counter, box: ndarray, seed: int, g: Callable[[ndarray], Any]) -
         )
 
 
-def slsqp_restarts(func: Counter, box: ndarray, seed: int, constraints: Any = ()) -> None:
+def slsqp_restarts(
+    func: Counter, box: ndarray, seed: int, constraints: ConstraintsLike = ()
+) -> None:
     """SciPy's SLSQP from one random start after another, with its own finite differences."""
     generator = np.random.default_rng(seed)
     options = {"ftol": 1e-12, "maxiter": 1000, "workers": lambda _, xs: func(np.array(list(xs)))}
@@ -100,15 +113,18 @@ def slsqp_restarts(func: Counter, box: ndarray, seed: int, constraints: Any = ()
             )  # fmt: skip
 
 
-def genetic(func: Counter, box: ndarray, seed: int, g: Callable[[ndarray], Any]) -> None:
+def genetic(func: Counter, box: ndarray, seed: int, g: ArrayFunction) -> None:
     """pymoo's genetic algorithm with 30 individuals, subject to g(x) ≤ 0."""
     from pymoo.algorithms.soo.nonconvex.ga import GA
     from pymoo.core.problem import Problem
     from pymoo.optimize import minimize
 
     class Constrained(Problem):
-        def _evaluate(self, points: ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
-            out["F"], out["G"] = func(points), g(points.T).T
+        def _evaluate(
+            self, points: ndarray, out: dict[str, ndarray], *_: object, **__: object
+        ) -> None:
+            out["F"] = func(points)
+            out["G"] = g(points.T).T
 
     problem = Constrained(len(box), n_ieq_constr=len(g(box[:, 1])), xl=box[:, 0], xu=box[:, 1])
     minimize(problem, GA(pop_size=30), ("n_eval", func.budget), seed=seed)

@@ -2,34 +2,31 @@
 
 import zlib
 from collections.abc import Callable
-from typing import Any
 
 import ioh
 import numpy as np
+from matplotlib.axes import Axes
 from numpy import ndarray
 
 from ..._minimize import minimize
+from ...methods import Method
+from ...report import plots
 from ...report.page import Page
 from ..rivals import Counter
 
+FUNCTIONS = 24
 TARGETS = np.logspace(2, -8, 51)
-GROUPS = {
-    "separable": range(1, 6),
-    "mildly stretched": range(6, 10),
-    "badly stretched": range(10, 15),
-    "many minima, with a trend": range(15, 20),
-    "many minima, little trend": range(20, 25),
-}
 CHECKPOINTS = np.geomspace(0.003, 1, 40)  # shares of the budget
 TUNING_INSTANCES = range(101, 113)  # "auto" was tuned on these, so races leave them out
 
-Optimiser = Callable[[Counter, ndarray, int], None]
+Optimiser = Callable[[Counter, ndarray, int], None]  # takes the objective, the box and a seed
 
 
-def ours(method: str, **settings: Any) -> Optimiser:
+def ours(method: str | Method) -> Optimiser:
     def optimiser(func: Counter, box: ndarray, seed: int) -> None:
-        how: dict[str, Any] = {"maxfun": func.budget, "rng": seed, "vectorized": True}
-        minimize(lambda x: func(x.T), box, method=method, **how, **settings)
+        minimize(
+            lambda x: func(x.T), box, method=method, maxfun=func.budget, rng=seed, vectorized=True
+        )
 
     return optimiser
 
@@ -39,20 +36,22 @@ def race(page: Page, label: str, optimiser: Optimiser, dims: int, runs: int) -> 
 
     Each of the first `runs` instances gets one run, of 1,000 evaluations for each dimension.
     """
-    budget, box = 1000 * dims, np.array([(-5.0, 5.0)] * dims)
-    instances = [k for k in range(1, runs + 13) if k not in TUNING_INSTANCES][:runs]
+    budget = 1000 * dims
+    box = np.array([(-5.0, 5.0)] * dims)
+    numbers = range(1, runs + len(TUNING_INSTANCES) + 1)
+    instances = [k for k in numbers if k not in TUNING_INSTANCES]
     seed = [page.given.seed, zlib.crc32(f"{label} {dims}".encode())]  # the same on every page
-    seeds = np.random.default_rng(seed).integers(2**31, size=(runs, 24))
-    errors = np.empty((24, runs, len(CHECKPOINTS)))
-    for f, k in page.progress(list(np.ndindex(24, runs)), label):
-        problem = ioh.get_problem(f + 1, instances[k], dims)
-        counter = Counter(_errors(problem), budget, TARGETS[-1])
+    seeds = np.random.default_rng(seed).integers(2**31, size=(runs, FUNCTIONS))
+    errors = np.empty((FUNCTIONS, runs, len(CHECKPOINTS)))
+    for f, k in page.progress(list(np.ndindex(FUNCTIONS, runs)), label):
+        counter = Counter(_error_function(f + 1, instances[k], dims), budget, TARGETS[-1])
         curve = counter.run(optimiser, box, int(seeds[k, f]))
         errors[f, k] = curve[np.ceil(CHECKPOINTS * budget).astype(int) - 1]
     return errors.clip(TARGETS[-1])
 
 
-def _errors(problem: Any) -> Callable[[ndarray], ndarray]:
+def _error_function(number: int, instance: int, dims: int) -> Callable[[ndarray], ndarray]:
+    problem = ioh.get_problem(number, instance, dims)
     lowest = problem.optimum.y
     return lambda points: np.array(problem(points.tolist())) - lowest
 
@@ -60,3 +59,17 @@ def _errors(problem: Any) -> Callable[[ndarray], ndarray]:
 def share(errors: ndarray) -> ndarray:
     """The share of the 51 targets that each error has reached."""
     return (errors[..., None] <= TARGETS).mean(axis=-1)
+
+
+def score(errors: ndarray) -> float:
+    """The share of the targets that a race's runs had reached by their end."""
+    return float(share(errors[..., -1]).mean())
+
+
+def draw(ax: Axes, errors: ndarray, label: str, style: int) -> None:
+    """The progress of a race in ten dimensions, in the book's colour and dashes number `style`."""
+    shares = share(errors).mean(axis=(0, 1))
+    ax.semilogx(
+        10_000 * CHECKPOINTS, shares, plots.DASHES[style], color=plots.COLOURS[style], label=label
+    )
+    ax.set(xlabel="evaluations", ylabel="share of targets reached")
