@@ -28,6 +28,8 @@ class Gathered:
         for record in self.records:
             for claim in record["claims"]:
                 link = self._address(record["notebook"], claim.get("at", ""))
+                if claim.get("summary"):  # its page shows it, under its id
+                    link = f"{self._address(record['notebook'])}#{claim['id']}"
                 self.chapters[record["notebook"].split("/")[0]].append(claim | {"link": link})
         self.by_id = {claim["id"]: claim for claims in self.chapters.values() for claim in claims}
 

@@ -50,15 +50,20 @@ def in_words(claims: Iterable[Record]) -> str:
     return ", ".join(f"{n} {name}" for n, name in zip(tally(claims), VERDICTS, strict=True) if n)
 
 
-def _said(claim: Record) -> str:
+def _statement(claim: Record) -> str:
     """The paper's claim, with its verdict beside it."""
     said = escape(claim["statement"])
     if claim["printed"]:
         said += f": <b>{escape(text.as_printed(claim['printed']))}</b>"
+    return f"{said}. {badge(claim)}"
+
+
+def _said(claim: Record) -> str:
+    """The same, and where to find it."""
     place = f"{escape(claim['source'])} · {escape(claim['id'].partition('.')[2])}"
     if "link" in claim:
         place += f' · <a href="{escape(claim["link"])}">see the evidence</a>'
-    return f"{said} {badge(claim)}<br><small>{place}</small>"
+    return f"{_statement(claim)}<br><small>{place}</small>"
 
 
 def _programs(claim: Record) -> dict[str, Record]:
@@ -143,8 +148,9 @@ def callout(claim: Record) -> Markup:
     """A finding as its own page shows it. The style is inline, so that Jupyter has it too."""
     style = f"border-left:4px solid {COLOURS[claim['verdict']]};padding:0 0.8em;margin:0.6em 0"
     return Markup(
-        f'<div class="callout tex2jax_ignore mathjax_ignore" style="{style}">'
-        f"<p><b>The paper says:</b> {escape(claim['statement'])}. {badge(claim)}<br>"
+        f'<div class="callout tex2jax_ignore mathjax_ignore" id="{escape(claim["id"])}" '
+        f'style="{style}">'
+        f"<p><b>The paper says:</b> {_statement(claim)}<br>"
         f"<b>We find:</b> {escape(claim['summary'])}</p></div>"
     )
 
