@@ -64,6 +64,13 @@ def test_the_notebooks_method_and_the_engine_evaluate_the_same_points():
     assert always_agree(plain, primary(guarded=False))
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_they_keep_step_through_the_whole_of_the_pages_race(seed):
+    problem = sphere.off_centre(10), sphere.bounds(10), 3030, seed
+    ours = lockstep.plain_points(plain.fuzzy_pso, *problem, STREAMS)
+    assert lockstep.same(ours, lockstep.engine_points(FuzzyAnnealing(), *problem, particles=30))
+
+
 @pytest.mark.parametrize(
     "change",
     [
