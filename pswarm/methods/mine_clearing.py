@@ -17,7 +17,8 @@ from .stochastic import Stochastic
 
 def jump(x: ndarray, low: ndarray, high: ndarray) -> ndarray:
     """Eqs 4 and 5: in each coordinate, halfway to the farther wall."""
-    return x + (np.where(np.abs(x - low) <= np.abs(x - high), high, low) - x) / 2
+    farther = np.where(np.abs(x - low) <= np.abs(x - high), high, low)
+    return x + (farther - x) / 2
 
 
 @kernel
@@ -27,17 +28,21 @@ def loneliest(x: ndarray, low: ndarray, high: ndarray) -> int:
     Up to a constant, that is N + 2 times the squared distance from the mean of those N + 2 points.
     """
     particles, dims = x.shape
-    centre, winner, farthest = low + high, 0, -1.0
+    centre = low + high
     for i in range(particles):
         for d in range(dims):
             centre[d] += x[i, d]
     centre /= particles + 2
+
+    winner = 0
+    farthest = -1.0
     for i in range(particles):
         distance = 0.0
         for d in range(dims):
             distance += (x[i, d] - centre[d]) ** 2
         if distance > farthest:
-            winner, farthest = i, distance
+            winner = i
+            farthest = distance
     return winner
 
 
@@ -49,26 +54,28 @@ def clear(
     low: ndarray,
     high: ndarray,
     where: ndarray,
-    whole: bool,
+    copy_velocity: bool,
     copies: ndarray,
 ) -> None:
-    """Step g: the worst particle takes the loneliest one's place."""
+    """Step g: the worst particle takes the loneliest one's place, in the runs marked `where`."""
     for run in range(len(x)):
         if not where[run]:
             continue
-        worst, source = 0, loneliest(x[run], low, high)
+        values = score[0, run]
+        excesses = score[1, run]
+        worst = 0
         for i in range(x.shape[1]):
-            if beats(
-                score[0, run, worst], score[1, run, worst], score[0, run, i], score[1, run, i]
-            ):
+            if beats(values[worst], excesses[worst], values[i], excesses[i]):
                 worst = i
+        source = loneliest(x[run], low, high)
         if worst == source:
             continue
         copies[run] += 1
-        score[0, run, worst], score[1, run, worst] = score[0, run, source], score[1, run, source]
+        values[worst] = values[source]
+        excesses[worst] = excesses[source]
         for d in range(x.shape[2]):
             x[run, worst, d] = x[run, source, d]
-            if whole:
+            if copy_velocity:
                 v[run, worst, d] = v[run, source, d]
 
 
@@ -146,27 +153,46 @@ class MineClearing(Stochastic):
             swarm.fly()
 
     def after(self, swarm: Swarm) -> None:
-        stalled = swarm.stall == (self.patience or -1)
-        if len(runs := np.flatnonzero(stalled & swarm.ledger.open)):
+        stalled = swarm.stall == self.patience
+        if self.patience == 0:
+            stalled[:] = False
+        runs = np.flatnonzero(stalled & swarm.ledger.open)
+        if len(runs):
             self._escape(swarm, runs)
-        if self.clearing != "never":
-            where = stalled | (self.clearing == "always")
-            low, high, copies = swarm.box.low, swarm.box.high, swarm.memory.copies
-            clear(swarm.x, swarm.v, swarm.score, low, high, where, self.copy_velocity, copies)
+
+        if self.clearing == "always":
+            self._clear(swarm, np.ones(swarm.runs, bool))
+        elif self.clearing == "after-jump":
+            self._clear(swarm, stalled)
 
     def _escape(self, swarm: Swarm, runs: ndarray) -> None:
         """Step f: jump from the best particle, search, and put the second worst there."""
         swarm.memory.escapes[runs] += 1
-        low, high = swarm.box.low, swarm.box.high
-        order = np.lexsort(swarm.score[:, runs])
-        start = swarm.x[runs, order[:, 0]].clip(low, high)
-        start = jump(start, low, high) if self.jump else start
+        box = swarm.box
+        ranked = np.lexsort(swarm.score[:, runs])
+        start = swarm.x[runs, ranked[:, 0]].clip(box.low, box.high)
+        if self.jump:
+            start = jump(start, box.low, box.high)
         points, score = rotating.search(swarm, runs, start, self.search_rules(swarm.dims))
-        mover = order[:, max(0, swarm.particles - 2)]
-        swarm.x[runs, mover], swarm.score[:, runs, mover] = points, score
-        own = better(score, swarm.p_score[:, runs, mover])
-        swarm.p[runs[own], mover[own]] = points[own]
-        swarm.p_score[:, runs[own], mover[own]] = score[:, own]
-        leads = better(score, swarm.g_score[:, runs])
-        swarm.g[runs[leads]], swarm.g_score[:, runs[leads]] = points[leads], score[:, leads]
-        swarm.stall[runs if self.rearm else runs[leads]] = 0
+
+        mover = ranked[:, max(0, swarm.particles - 2)]
+        swarm.x[runs, mover] = points
+        swarm.score[:, runs, mover] = score
+
+        beats_p = better(score, swarm.p_score[:, runs, mover])
+        swarm.p[runs[beats_p], mover[beats_p]] = points[beats_p]
+        swarm.p_score[:, runs[beats_p], mover[beats_p]] = score[:, beats_p]
+
+        beats_g = better(score, swarm.g_score[:, runs])
+        swarm.g[runs[beats_g]] = points[beats_g]
+        swarm.g_score[:, runs[beats_g]] = score[:, beats_g]
+
+        if self.rearm:
+            swarm.stall[runs] = 0
+        else:
+            swarm.stall[runs[beats_g]] = 0
+
+    def _clear(self, swarm: Swarm, where: ndarray) -> None:
+        box = swarm.box
+        copies = swarm.memory.copies
+        clear(swarm.x, swarm.v, swarm.score, box.low, box.high, where, self.copy_velocity, copies)
