@@ -7,14 +7,11 @@ from scipy.optimize import Bounds, rosen
 import pswarm
 from pswarm import methods
 from pswarm.chapters.gradient.stand_ins import IPSO, SAPSO
-from pswarm.chapters.mine_clearing.paper import WIDE, quoted
 from pswarm.chapters.mine_clearing.stand_ins import DE_PSO, MPSO
-from pswarm.chapters.mine_clearing.tables import TABLES_5_AND_6
 from pswarm.chapters.quadratic.stand_ins import GA_PSO
 from pswarm.chapters.uniform.stand_ins import GLDW
-from pswarm.functions import griewank, rastrigin, sphere
+from pswarm.functions import sphere
 from pswarm.methods import fuzzy, mine_clearing
-from pswarm.report import statistics
 from pswarm.searches import rotating
 
 LINE = [(-10, 10)]
@@ -273,14 +270,3 @@ def test_the_stand_ins_work(method):
     found = pswarm.repeat(sphere.shifted(30), sphere.bounds(3), runs=5, **how)
     assert np.median(found.fun) < 1e-6
     assert pswarm.minimize(sphere.shifted(30), sphere.bounds(3), **how).fun == found.fun[0]
-
-
-@pytest.mark.parametrize("func", [rastrigin, griewank], ids=["table5", "table6"])
-@pytest.mark.parametrize("name", ["SF0", "SF1", "DF2", "DF3"])
-@pytest.mark.parametrize("particles", [20, 40])
-def test_the_published_baselines_replicate(func, name, particles):
-    reach, baselines = WIDE[func.name][0], quoted(func.name)
-    box = [(-reach, reach)] * 10
-    found = pswarm.repeat(func, box, method=baselines[name], runs=150, particles=particles, rng=0)
-    low, high = statistics.mean_interval(found.fun, 50)
-    assert low <= float(TABLES_5_AND_6[func.name][name][particles == 40]) <= high

@@ -1,19 +1,118 @@
-"""The counts of mine clearing's mechanisms, and the rules by which its rows are judged."""
+"""The mine-clearing chapter: its plain code, its firings, and how its rows are judged."""
 
 import json
+from dataclasses import replace
+from itertools import islice
 
+import lockstep
 import numpy as np
 import pytest
 
 from pswarm import methods, repeat
-from pswarm.chapters.mine_clearing import long_runs, short_runs
-from pswarm.chapters.mine_clearing.paper import MECHANISMS, problem, swarm_arm
-from pswarm.functions import sphere
-from pswarm.report import scorecard
+from pswarm.engine.kernels import random
+from pswarm.functions import rastrigin, rosenbrock, sphere
+from pswarm.methods.stochastic import RENEW
+from pswarm.report import scorecard, statistics
+from pswarm.report.notebooks import borrow
 from pswarm.report.page import Page
 from pswarm.report.readings import Study
 
+plain = borrow("mine_clearing/mechanisms")
+long_runs = borrow("mine_clearing/long_runs")
+setup = long_runs.setup
+short_runs = long_runs.short
 LINE = [(-10, 10)]
+
+
+def renewal(half):
+    """The engine takes a new particle's place and its velocity from two halves of one word."""
+
+    def draw(keys, t, count):
+        with np.errstate(over="ignore"):
+            seed = random.stream_seed(keys[0], t, RENEW)
+            words = random.mix(seed + np.arange(1, count + 1, dtype=np.uint64) * random.GOLDEN)
+        return (words >> np.uint64(32), words & np.uint64(0xFFFFFFFF))[half] / 2**32
+
+    return draw
+
+
+STREAMS = {"new_x": renewal(0), "new_v": renewal(1)}
+
+
+def agree(code, seed, **changes):
+    """Whether the notebook's code and the engine, as the primary program, make the same search."""
+    method = replace(setup.entrants(setup.SPACE.first, setup.LONG)["the method"], **changes)
+    problem = rastrigin.off_centre(3), rastrigin.bounds(3), 4000, seed
+    ours = lockstep.plain_points(code.mine_clearing, *problem, STREAMS)
+    return lockstep.same(ours, lockstep.engine_points(method, *problem, particles=30))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_notebooks_method_and_the_engine_evaluate_the_same_points(seed):
+    assert agree(plain, seed)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"restart": False},
+        {"keep_memory": True},
+        {"patience": 0},
+        {"rearm": False},
+        {"jump": False},
+        {"search_budget": 0},
+        {"search_reset": False},
+        {"search_eager": True},
+        {"clearing": "never"},
+        {"copy_velocity": True},
+        {"w_start": 0.9},
+    ],
+    ids=str,
+)
+def test_they_part_if_the_engine_loses_a_mechanism(change):
+    assert not all(agree(plain, seed, **change) for seed in range(5))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("restart(s, rng)  # step c", "pass"),
+        ("escape(s, func)  # step f", "pass"),
+        ("x + (farther - x) / 2", "x.copy()"),
+        ("100 * len(landing)", "1"),
+        ("d = rotate(d, moved)", "pass"),
+        ("ranked[-2]", "ranked[-1]"),
+        ("clear(s)  # step g", "pass"),
+        ("[s.x, s.low, s.high]", "[s.x]"),
+        ("1 - 0.5 * s.spent / maxfun", "1"),
+    ],
+)
+def test_they_part_if_the_notebook_loses_a_mechanism(old, new):
+    code = lockstep.edited("mine_clearing/mechanisms", old, new)
+    assert not all(agree(code, seed) for seed in range(5))
+
+
+def test_the_notebooks_rotation_is_gram_schmidt_but_for_signs():
+    rng = np.random.default_rng(0)
+    directions = np.linalg.qr(rng.normal(size=(5, 5))).Q
+    moved = rng.normal(size=5)
+    progress = np.triu(np.tile(moved, (5, 1))) @ directions
+    turned = plain.rotate(directions, moved)
+    np.testing.assert_allclose(abs(turned @ np.linalg.qr(progress.T).Q), np.eye(5), atol=1e-9)
+    assert turned[0] @ progress[0] > 0
+
+
+@pytest.mark.parametrize("moved", [[0, 2, 0], [1, 0, -1], [0, 0, 3], [1e-12, 0, 0]])
+def test_the_directions_stay_perpendicular_when_some_made_no_progress(moved):
+    turned = plain.rotate(np.eye(3), np.array(moved, float))
+    np.testing.assert_allclose(turned @ turned.T, np.eye(3), atol=1e-12)
+
+
+def test_the_notebooks_search_stops_by_itself_at_the_minimum():
+    search = plain.rotating_search(rosenbrock, np.array([-1.2, 1]), -2, 2)
+    trials = list(islice(search, 50_000))
+    assert len(trials) < 50_000
+    np.testing.assert_allclose(min(trials, key=lambda trial: trial[1])[0], 1, atol=1e-6)
 
 
 def flat(x):
@@ -50,10 +149,12 @@ def test_a_copy_counts_unless_the_worst_particle_is_the_loneliest(staged, centre
 
 def test_an_arm_reports_the_firings_and_the_generation_of_convergence():
     method = methods.MineClearing(search_budget=0)  # so that each jump costs one evaluation
-    found = swarm_arm(method, "schaffer", 30, 205).run(runs=8, rng=0)
+    found = setup.swarm_arm(method, "schaffer", 30, 205).run(runs=8, rng=0)
     assert (found["cost"] == 30 * 205 + found["escapes"]).all()
-    assert all(found[count].any() for count in MECHANISMS.values())
-    runs = repeat(*problem("schaffer"), method=method, maxiter=205, runs=8, rng=0, curves=True)
+    assert all(found[count].any() for count in setup.MECHANISMS.values())
+    runs = repeat(
+        *setup.problem("schaffer"), method=method, maxiter=205, runs=8, rng=0, curves=True
+    )
     first = (runs.curves < 1e-4).argmax(axis=1)[found["solved"]]
     assert found["generations"][found["solved"]].tolist() == (10 * np.ceil(first / 10)).tolist()
     assert len(first) and np.isinf(found["generations"][~found["solved"]]).all()
@@ -86,14 +187,14 @@ def test_a_quoted_baseline_follows_the_program_only_when_it_is_compared(tmp_path
     page = Page("mine_clearing/test", seed=0, runs=2, output_dir=tmp_path)
     study = Study(page, short_runs.PAPER)
     first, second = (study.trial(reading) for reading in study.programs)
-    quoted, alike = "SF1 with 20 on Griewank", short_runs.alike("griewank", 20, "SF1")
+    quoted, alike = "SF1 with 20 on Griewank", short_runs.arm("griewank", 20, "our SF1")
     assert first[quoted] is second[quoted]
     assert first[alike] is not second[alike]
 
 
 def test_a_quoted_mean_is_credited_to_neither_program(tmp_path):
     page = Page("mine_clearing/test", seed=0, runs=2, output_dir=tmp_path)
-    short_runs.claim_quoted(Study(page, short_runs.PAPER), "griewank", 20, "SF1", at="")
+    short_runs.claim_quoted(Study(page, short_runs.PAPER), "griewank", 20, "SF1")
     page.finish()
     (claim,) = json.loads((tmp_path / "results.json").read_text())["claims"]
     assert claim["id"] == "mine_clearing.table6.sf1.20"
@@ -104,3 +205,14 @@ def test_the_nearest_program_spends_no_more_than_table_3_allows(tmp_path):
     study = Study(Page("mine_clearing/test", seed=0, runs=2, output_dir=tmp_path), long_runs.PAPER)
     found = study.trial(study.nearest)[long_runs.arm("rastrigin", "mine-clearing")]
     assert found["cost"].mean() == pytest.approx(603_480, rel=0.03)
+
+
+@pytest.mark.parametrize("name", ["rastrigin", "griewank"])
+@pytest.mark.parametrize("rival", ["SF0", "SF1", "DF2", "DF3"])
+@pytest.mark.parametrize("particles", [20, 40])
+def test_the_published_baselines_replicate(name, rival, particles):
+    method = short_runs.quoted(name)[rival]
+    problem = setup.problem(name, wide=True)
+    found = repeat(*problem, method=method, runs=150, particles=particles, rng=0)
+    low, high = statistics.mean_interval(found.fun, 50)
+    assert low <= float(short_runs.cell(name, particles, rival).target.printed) <= high

@@ -15,9 +15,9 @@ RUNS = {  # enough for each real method to earn some credit
     "gradient/experiment": 2000,
     "uniform/small_swarms": 60,
     "uniform/large_swarms": 60,
-    "mine_clearing.long_runs.PAPER": 12,
-    "mine_clearing.short_runs.PAPER": 16,
-    "mine_clearing.ablation.PAPER": 16,
+    "mine_clearing/long_runs": 12,
+    "mine_clearing/short_runs": 16,
+    "mine_clearing/ablation": 16,
     "quadratic/swarm": 24,
     "fuzzy/girder": 40,
 }
@@ -92,7 +92,7 @@ def test_a_placebo_in_the_methods_place_earns_no_credit(name, place, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["gradient/experiment", "mine_clearing.long_runs.PAPER", "quadratic/swarm"]
+    "name", ["gradient/experiment", "mine_clearing/long_runs", "quadratic/swarm"]
 )
 def test_a_rivals_printed_numbers_do_not_pass_as_the_methods(name, tmp_path):
     paper = load(name)
@@ -110,7 +110,7 @@ def test_a_rivals_printed_numbers_do_not_pass_as_the_methods(name, tmp_path):
     ("name", "id"),
     [
         ("gradient/experiment", "more-reliable"),
-        ("mine_clearing.ablation.PAPER", "escapes"),
+        ("mine_clearing/ablation", "escapes"),
     ],
 )
 def test_a_method_that_is_truly_better_still_passes(name, id, tmp_path):
