@@ -106,6 +106,8 @@ def test_of_two_shapes_or_stiffnesses_the_measured_one_is_taken(saved):
     [
         (MODES, "frequency (Hz)", "natural frequency (Hz)"),
         (MODES, "frequency (Hz)", "frequency after (Hz)"),
+        (MODES, "frequency (Hz)", "vibration frequency (Hz)"),
+        (MODES, "frequency (Hz)", "natural frequency"),
         (MODES, "frequency (Hz)", "period (s)"),
         (MODES, "frequency (Hz)", "ω (rad/s)"),
         (MODES, "frequency (Hz)", "SAP2000 [Hz]"),

@@ -153,6 +153,15 @@ def test_a_loss_of_30_per_cent_is_found_and_the_other_storeys_are_cleared(fit):
     assert sum(covers(found, truth).all() for truth, found in fits) >= 35
 
 
+def test_the_intervals_allow_for_what_the_baseline_leaves_unknown_of_the_model(fit):
+    real = Frame(FIVE.masses * [1.1, 0.9, 1.1, 0.9, 0.9], FIVE.stiffnesses)
+    truth = [0, -0.6, 0, 0, 0]
+    precise = {"frequency_error": 1e-4, "shape_error": 1e-3}
+    earlier, later = (at_floors(each.modes(3), [3, 5]) for each in (real, damaged(real, truth)))
+    found = fit(FIVE, later, WIDE, baseline=earlier, **precise)
+    assert covers(found, truth).all() and found.changed[1]
+
+
 def test_errors_that_no_shear_frame_can_explain_cancel_too(fit):
     odd = FIVE.modes()
     odd.frequencies[:] *= [1.1, 1, 0.95, 0.97, 1.08]

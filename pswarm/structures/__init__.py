@@ -4,9 +4,10 @@ from .frame import Frame, Modes, Updating, mac
 from .frame_files import read_frame, read_modes, write_frame
 from .girder import Girder
 from .identification import Identification, identify
-from .sources import FileWarning, Source
+from .sources import Column, FileWarning, Source
 
 __all__ = [
+    "Column",
     "FileWarning",
     "Frame",
     "Girder",

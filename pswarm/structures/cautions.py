@@ -111,9 +111,13 @@ def _unmatched(name: str, test: Modes, other: Modes) -> Iterator[str]:
     kept = shared(test, other)
     lost = np.isfinite(test.shapes) & np.isnan(kept.shapes)
     parts = []
-    for number, frequency, entries in zip(test.numbers, kept.frequencies, lost, strict=True):
+    for number, frequency, shape, entries in zip(
+        test.numbers, kept.frequencies, kept.shapes, lost, strict=True
+    ):
         if np.isnan(frequency):
             parts.append(f"mode {number}")
+        elif entries.any() and np.isnan(shape).all():
+            parts.append(f"mode {number}'s shape")
         elif entries.any():
             storeys = listed([str(k + 1) for k in np.flatnonzero(entries)])
             parts.append(f"mode {number}'s shape at storey {storeys}")

@@ -31,7 +31,7 @@ MEASURED = (
 )
 DIRECTION = r"(?<![a-z])(?:in )?u?[xy](?:[ -]?dir(?:ection|\.)?|方?向)?(?![a-z])(?!\s*1[0e])"
 ASIDE = (  # a column with one of these words tells something about a quantity, and is not it
-    r"error|std|(?<![a-z])sd(?![a-z])|σ|deviation|uncertain|toleran|±|diff|δ|ratio|%|cumul|total|"
+    r"error|std|(?<![a-z])sd(?![a-z])|σ|deviation|uncertain|toleran|±|diff|δ|\bratio|%|cumul|total|"
     r"sum\b|(?:modal|effective) mass|partic|resolution|sampl|band|inertia|moment|torsion|rotation|"
     r"cent(?:er|re)|误差|比|累计|总|参与"
 )

@@ -46,26 +46,24 @@ def read(sheet: Sheet, name: str) -> tuple[int, Column, ndarray]:
         k: (quantity, rest)
         for quantity in STANDS_FOR[name]
         for k, rest in headers.columns(header, quantity).items()
+        if not re.search(headers.ASIDE, header[k].text)
     }
-    rivals = {
-        k: column
-        for k, column in candidates(header, name).items()
-        if any(row[k].text not in headers.MISSING for row in sheet.rows)
-    }
-    possible = [*rivals, *(k for k in named if not re.search(headers.ASIDE, header[k].text))]
-    if measured := [k for k in possible if headers.says_measured(header[k])]:
-        possible = measured
-        rivals = {k: each for k, each in rivals.items() if k in measured}
+    with_units = candidates(header, name)
+    possible = list(dict.fromkeys([*with_units, *named]))
+    possible = [k for k in possible if headers.says_measured(header[k])] or possible
+    possible = [k for k in possible if _is_filled(sheet, k)] or possible[:1]
     if not possible:
         raise sheet.error(header[0], f"it needs one '{name}' column, and has 0")
 
-    place = possible[0]
+    place, *others = possible
     head = header[place]
     if place not in named:
-        cause = f"write '{name} ({rivals[place].unit})' if that is what it holds"
+        cause = f"write '{name} ({with_units[place].unit})' if that is what it holds"
         raise sheet.error(head, f"'{head.raw[:40]}' is unclear; {cause}")
-    for k in rivals:
-        if k != place and not (place in rivals and _agree(sheet, rivals, place, k, ROUNDING[name])):
+    for k in others:
+        if k not in with_units and named[k][0] != named[place][0]:
+            continue  # a "weight" with no unit may be no mass at all
+        if not _agree(sheet, with_units, place, k, ROUNDING[name]):
             both = f"'{head.raw[:40]}' and '{header[k].raw[:40]}' could both be the {name}"
             raise sheet.error(head, f"{both}; keep one, or write 'measured' in one header alone")
     try:
@@ -75,8 +73,14 @@ def read(sheet: Sheet, name: str) -> tuple[int, Column, ndarray]:
     return place, column, column.to_si(_positive(sheet, place, column.quantity))
 
 
+def _is_filled(sheet: Sheet, column: int) -> bool:
+    return any(row[column].text not in headers.MISSING for row in sheet.rows)
+
+
 def _agree(sheet: Sheet, columns: dict[int, Column], a: int, b: int, rounding: float) -> bool:
     """Whether two columns are equal, or in different units differ only by `rounding`."""
+    if a not in columns or b not in columns:
+        return False
     try:
         first, second = (columns[k].to_si(_positive(sheet, k, "value")) for k in (a, b))
     except ValueError:
