@@ -32,8 +32,10 @@ class Intervals:
             if self.at_limit.any():
                 self.lifted = np.where(ends[1] - ends[0] <= DETERMINED, lifted.best, np.nan)
                 # Show where the data point, even beyond the ranges, but not without end.
-                least = np.minimum(least, lifted.best - DETERMINED)
-                most = np.maximum(most, lifted.best + DETERMINED)
+                least = np.where(
+                    ends[0] < least, np.minimum(least, lifted.best - DETERMINED), least
+                )
+                most = np.where(ends[1] > most, np.maximum(most, lifted.best + DETERMINED), most)
 
         self.low_cut = low < least
         self.high_cut = high > most

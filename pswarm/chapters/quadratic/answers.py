@@ -38,7 +38,7 @@ def changes(fits: Mapping[str, Identification]) -> Figure:
         ax.plot([], [], "|", color=plots.BLACK, ms=14, label="at a limit")
     if any((found.low_cut | found.high_cut).any() for found in fits.values()):
         ax.plot([], [], ">", color=plots.BLACK, ms=5, label="interval cut off")
-    plots.legend(figure, 3)
+    plots.legend(figure, 4 if len(fits) == 1 else 3)
     return figure
 
 
