@@ -1,9 +1,10 @@
 """The two engineering problems: a shear frame and a crane girder."""
 
+from .findings import Identification
 from .frame import Frame, Modes, Updating, mac
 from .frame_files import read_frame, read_modes, write_frame
 from .girder import Girder
-from .identification import Identification, identify
+from .identification import identify
 from .sources import Column, FileWarning, Source
 
 __all__ = [

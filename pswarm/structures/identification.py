@@ -1,7 +1,6 @@
 """Fitting a frame to a vibration test, and saying how sure the answer is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,143 +10,16 @@ from numpy.typing import ArrayLike
 from .._repeat import Runs, repeat
 from ..engine import checks
 from ..methods import Method
-from . import cautions, pairing, uncertainty
+from . import pairing, uncertainty
 from .before_after import Change
+from .findings import Identification
 from .fitting import Fit
 from .frame import Frame, Modes, Updating
 from .intervals import Intervals
 from .residuals import Residuals
-from .sources import SI, Column
 
 MISFITS = ("least-squares", "paper")
 WEAKEST = -0.999  # a range may reach −1, but nothing can lose all its mass or stiffness
-
-
-@dataclass(frozen=True, eq=False)
-class Identification:
-    """What `identify` found. Arrays have an entry for each variable. Print it for a summary.
-
-    Attributes
-    ----------
-    variables, x
-        The variables' names, and their best relative changes within the ranges.
-    before, frame
-        The frame without and with those changes. With a baseline, `before` is the given frame with
-        its stiffnesses tuned to that test.
-    low, high
-        A 95% interval for each, which covers the `alternatives` too. With a baseline they are
-        wider, so that 95% of the time they all hold at once.
-    low_cut, high_cut
-        Whether that end was cut off at a limit, so that the data alone would allow more.
-    at_limit, displaced
-        Whether it ends on a limit of its range, and whether another's limit has pushed it from
-        where the data would put it. One that is held tightly at no change is not counted as at a
-        limit. If any is, the intervals take in a fit with the limits lifted, and may pass them.
-    lifted
-        Its value in that fit. It is NaN if none is at a limit, or if that fit leaves it open.
-    determined
-        Whether the data alone hold it to about ±20%, and no limit has set or displaced it.
-    too_few_frequencies
-        Whether there are no shapes, and no more frequencies than there are variables (two or more).
-        Quite different values can then fit exactly, so none is determined.
-    inseparable
-        Joint changes that the data hardly notice, as the relative step of each variable in them.
-    alternatives
-        Distinct solutions that fit about as well, one in each row.
-    measured, renumbered, baseline, baseline_renumbered
-        Each test's modes as they were paired with the frame's, and {stated: used} for any that
-        differ.
-    chi2, freedom, poor
-        The least sum of squared residuals, the data less the unknowns that they fix, and whether
-        the fit is worse than the stated errors allow. If so, the intervals are widened to match.
-    searches
-        The runs of the global search.
-    """
-
-    variables: list[str]
-    x: ndarray
-    frame: Frame
-    low: ndarray
-    high: ndarray
-    determined: ndarray
-    inseparable: list[dict[str, float]]
-    alternatives: ndarray
-    measured: Modes
-    renumbered: dict[int, int]
-    chi2: float
-    freedom: int
-    poor: bool
-    searches: Runs
-    before: Frame
-    low_cut: ndarray
-    high_cut: ndarray
-    at_limit: ndarray
-    lifted: ndarray
-    displaced: ndarray
-    too_few_frequencies: bool
-    baseline: Modes | None
-    baseline_renumbered: dict[int, int]
-
-    @property
-    def changed(self) -> ndarray:
-        """Whether each interval leaves out "no change"."""
-        return (self.low > 0) | (self.high < 0)
-
-    @property
-    def cautions(self) -> list[str]:
-        """Whatever must be known before the answer is trusted, the most serious first."""
-        return list(cautions.every(self))
-
-    def values(self, k: int) -> tuple[float, float, Column]:
-        """Variable k before and after in SI, and the column whose unit the frame's file used."""
-        name = self.variables[k]
-        storey = int(name[1:]) - 1
-        columns = self.before.source.columns if self.before.source else SI
-        if name[0] == "m":
-            return self.before.masses[storey], self.frame.masses[storey], columns["mass"]
-        return self.before.stiffnesses[storey], self.frame.stiffnesses[storey], columns["stiffness"]
-
-    def interval(self, k: int) -> str:
-        """The interval of variable k in words, with any end that is cut off marked as such."""
-        low = cautions.signed(self.low[k])
-        high = cautions.signed(self.high[k])
-        if self.low_cut[k]:
-            low += " [cut off]"
-        if self.high_cut[k]:
-            high += " [cut off]"
-        return f"{low} to {high}"
-
-    def status(self, k: int) -> str:
-        """How far variable k can be trusted, in a few words."""
-        if self.at_limit[k]:
-            return "at its limit"
-        if self.displaced[k]:
-            return "displaced by another's limit"
-        if self.determined[k]:
-            return "determined"
-        return "not determined"
-
-    def summary(self) -> str:
-        """A line for each variable, without the cautions."""
-        if self.baseline is None:
-            lines = ["Best fit, with 95% intervals:"]
-        else:
-            lines = ["Change since the baseline, with 95% intervals that hold all at once:"]
-        for k, name in enumerate(self.variables):
-            old, new, column = self.values(k)
-            if self.displaced[k]:
-                line = f"  {name}: no answer ({self.interval(k)})"
-            else:
-                line = f"  {name}: {cautions.signed(self.x[k])} ({self.interval(k)})"
-                unit = f"× {column.unit}" if column.unit[0].isdigit() else column.unit
-                line += f", from {column.text(old)} to {column.text(new)} {unit}"
-            if not self.determined[k]:
-                line += f", {self.status(k)}"
-            lines.append(line)
-        return "\n".join(lines)
-
-    def __str__(self) -> str:
-        return "\n".join([*self.cautions, self.summary()])
 
 
 def limits(problem: Updating, ranges: ArrayLike) -> ndarray:

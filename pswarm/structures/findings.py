@@ -1,0 +1,261 @@
+"""What a fit found, and the cautions that go with it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy import ndarray
+
+from .._repeat import Runs
+from .before_after import shared
+from .frame import Frame, Modes
+from .sources import SI, Column
+
+MOST_NAMED = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Identification:
+    """What `identify` found. Arrays have an entry for each variable. Print it for a summary.
+
+    Attributes
+    ----------
+    variables, x
+        The variables' names, and their best relative changes within the ranges.
+    before, frame
+        The frame without and with those changes. With a baseline, `before` is the given frame with
+        its stiffnesses tuned to that test.
+    low, high
+        A 95% interval for each, which covers the `alternatives` too. With a baseline they are
+        wider, so that 95% of the time they all hold at once.
+    low_cut, high_cut
+        Whether that end was cut off at a limit, so that the data alone would allow more.
+    at_limit, displaced
+        Whether it ends on a limit of its range, and whether another's limit has pushed it from
+        where the data would put it. One that is held tightly at no change is not counted as at a
+        limit. If any is, the intervals take in a fit with the limits lifted, and may pass them.
+    lifted
+        Its value in that fit. It is NaN if none is at a limit, or if that fit leaves it open.
+    determined
+        Whether the data alone hold it to about ±20%, and no limit has set or displaced it.
+    too_few_frequencies
+        Whether there are no shapes, and no more frequencies than there are variables (two or more).
+        Quite different values can then fit exactly, so none is determined.
+    inseparable
+        Joint changes that the data hardly notice, as the relative step of each variable in them.
+    alternatives
+        Distinct solutions that fit about as well, one in each row.
+    measured, renumbered, baseline, baseline_renumbered
+        Each test's modes as they were paired with the frame's, and {stated: used} for any that
+        differ.
+    chi2, freedom, poor
+        The least sum of squared residuals, the data less the unknowns that they fix, and whether
+        the fit is worse than the stated errors allow. If so, the intervals are widened to match.
+    searches
+        The runs of the global search.
+    """
+
+    variables: list[str]
+    x: ndarray
+    frame: Frame
+    low: ndarray
+    high: ndarray
+    determined: ndarray
+    inseparable: list[dict[str, float]]
+    alternatives: ndarray
+    measured: Modes
+    renumbered: dict[int, int]
+    chi2: float
+    freedom: int
+    poor: bool
+    searches: Runs
+    before: Frame
+    low_cut: ndarray
+    high_cut: ndarray
+    at_limit: ndarray
+    lifted: ndarray
+    displaced: ndarray
+    too_few_frequencies: bool
+    baseline: Modes | None
+    baseline_renumbered: dict[int, int]
+
+    @property
+    def changed(self) -> ndarray:
+        """Whether each interval leaves out "no change"."""
+        return (self.low > 0) | (self.high < 0)
+
+    @property
+    def cautions(self) -> list[str]:
+        """Whatever must be known before the answer is trusted, the most serious first."""
+        return list(_cautions(self))
+
+    def values(self, k: int) -> tuple[float, float, Column]:
+        """Variable k before and after in SI, and the column whose unit the frame's file used."""
+        name = self.variables[k]
+        storey = int(name[1:]) - 1
+        columns = self.before.source.columns if self.before.source else SI
+        if name[0] == "m":
+            return self.before.masses[storey], self.frame.masses[storey], columns["mass"]
+        return self.before.stiffnesses[storey], self.frame.stiffnesses[storey], columns["stiffness"]
+
+    def interval(self, k: int) -> str:
+        """The interval of variable k in words, with any end that is cut off marked as such."""
+        low = signed(self.low[k])
+        high = signed(self.high[k])
+        if self.low_cut[k]:
+            low += " [cut off]"
+        if self.high_cut[k]:
+            high += " [cut off]"
+        return f"{low} to {high}"
+
+    def status(self, k: int) -> str:
+        """How far variable k can be trusted, in a few words."""
+        if self.at_limit[k]:
+            return "at its limit"
+        if self.displaced[k]:
+            return "displaced by another's limit"
+        if self.determined[k]:
+            return "determined"
+        return "not determined"
+
+    def summary(self) -> str:
+        """A line for each variable, without the cautions."""
+        if self.baseline is None:
+            lines = ["Best fit, with 95% intervals:"]
+        else:
+            lines = ["Change since the baseline, with 95% intervals that hold all at once:"]
+        for k, name in enumerate(self.variables):
+            old, new, column = self.values(k)
+            if self.displaced[k]:
+                line = f"  {name}: no answer ({self.interval(k)})"
+            else:
+                line = f"  {name}: {signed(self.x[k])} ({self.interval(k)})"
+                unit = f"× {column.unit}" if column.unit[0].isdigit() else column.unit
+                line += f", from {column.text(old)} to {column.text(new)} {unit}"
+            if not self.determined[k]:
+                line += f", {self.status(k)}"
+            lines.append(line)
+        return "\n".join(lines)
+
+    def __str__(self) -> str:
+        return "\n".join([*self.cautions, self.summary()])
+
+
+def signed(change: float) -> str:
+    return f"{round(100 * change, 1) + 0.0:+.1f}%".replace("-", "−")
+
+
+def listed(items: Sequence[str], most: int = MOST_NAMED) -> str:
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
+    if len(items) == 1:
+        return items[0]
+    return f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def _cautions(found: Identification) -> Iterator[str]:
+    """The most serious come first."""
+    yield from _limits(found)
+    yield from _inputs(found)
+    if found.poor:
+        yield (
+            f"The best fit is still poor: χ² is {found.chi2:,.1f}, where the stated errors would "
+            f"give about {max(found.freedom, 1)}. The errors may be larger, the ranges too narrow, "
+            "or the variables or the model wrong. The intervals are widened to match, but cannot "
+            "allow for a wrong model."
+        )
+    if (unsure := ~(found.determined | found.at_limit | found.displaced)).any():
+        yield f"The data do not determine {_named(found, unsure)}."
+    if found.too_few_frequencies:
+        yield (
+            "With no shapes, and no more frequencies than variables, quite different values can "
+            "fit exactly, inside the ranges or beyond them. Add shapes, or use fewer variables."
+        )
+    if count := len(found.alternatives):
+        yield f"{count + 1} distinct solutions fit about equally well."
+    if found.inseparable and not found.at_limit.any():
+        joint = [_joint(each) for each in found.inseparable]
+        if len(joint) > 6:
+            joint[5:] = [f"{len(joint) - 5} more such changes"]
+        yield f"The data can hardly detect {'; or '.join(joint)}."
+    if (cut := found.low_cut | found.high_cut).any():
+        yield f"A range cuts off the interval of {_named(found, cut)}."
+
+
+def _named(found: Identification, chosen: ndarray) -> str:
+    return listed([found.variables[k] for k in np.flatnonzero(chosen)])
+
+
+def _limits(found: Identification) -> Iterator[str]:
+    if not found.at_limit.any():
+        return
+    limited = np.flatnonzero(found.at_limit)
+    if len(limited) == 1:
+        (k,) = limited
+        words = f"{found.variables[k]} is at its limit of {signed(found.x[k])}."
+    else:
+        ends = [f"{found.variables[k]} ({signed(found.x[k])})" for k in limited]
+        words = f"{listed(ends, most=len(ends))} are at their limits."
+    words += " A limit is not an answer, and the other values may be wrong because of it."
+    known = (found.at_limit | found.displaced) & np.isfinite(found.lifted)
+    if known.any():
+        lifted = [
+            f"{found.variables[k]} at {signed(found.lifted[k])}" for k in np.flatnonzero(known)
+        ]
+        words += f" With the limits lifted, the fit puts {listed(lifted)}."
+    yield f"{words} Widen the ranges, and fit again."
+
+
+def _inputs(found: Identification) -> Iterator[str]:
+    """What was left out of the files and tests, or taken otherwise than it was given."""
+    tests = {"the test": (found.measured, found.renumbered)}
+    if found.baseline is not None:
+        tests["the baseline"] = (found.baseline, found.baseline_renumbered)
+    files = [found.before.source, *(test.source for test, _ in tests.values())]
+    sources = [source for source in files if source is not None]
+    places = {source.place for source in sources}
+    notes = [note for source in sources for note in source.cautions]
+    for source in sources:
+        notes += [f"The table at {at} was not used." for at in source.others if at not in places]
+    yield from dict.fromkeys(notes)
+
+    for name, (test, renumbered) in tests.items():
+        for old, new in renumbered.items():
+            yield (
+                f"The mode numbered {old} in {name} has the shape of mode {new}, and was fitted "
+                "as that."
+            )
+        for number in test.numbers[np.isfinite(test.shapes).sum(axis=1) == 1]:
+            if test.shapes.shape[1] > 1:
+                yield f"Mode {number} of {name} has one sensor, so only its frequency was used."
+    if found.baseline is not None:
+        yield from _unmatched("the test", found.measured, found.baseline)
+        yield from _unmatched("the baseline", found.baseline, found.measured)
+
+
+def _unmatched(name: str, test: Modes, other: Modes) -> Iterator[str]:
+    kept = shared(test, other)
+    lost = np.isfinite(test.shapes) & np.isnan(kept.shapes)
+    parts = []
+    for number, frequency, shape, entries in zip(
+        test.numbers, kept.frequencies, kept.shapes, lost, strict=True
+    ):
+        if np.isnan(frequency):
+            parts.append(f"mode {number}")
+        elif entries.any() and np.isnan(shape).all():
+            parts.append(f"mode {number}'s shape")
+        elif entries.any():
+            storeys = listed([str(k + 1) for k in np.flatnonzero(entries)])
+            parts.append(f"mode {number}'s shape at storey {storeys}")
+    if parts:
+        yield f"These were not compared, because only {name} has them: {'; '.join(parts)}."
+
+
+def _joint(steps: Mapping[str, float]) -> str:
+    if len(steps) == 1:
+        return f"changing {next(iter(steps))}"
+    up = [name for name, step in steps.items() if step > 0]
+    down = [name for name, step in steps.items() if step < 0]
+    if up and down:
+        return f"raising {listed(up)} while lowering {listed(down)}"
+    return f"raising {listed(up or down)} together"
