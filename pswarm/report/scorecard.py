@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from . import text
-from .claims import REFUTED, VERDICTS, Evidence
+from .claims import REFUTED, VERDICTS
 from .text import Markup, escape
 from .verdicts import Record
 
@@ -23,13 +23,6 @@ def badge(claim: Record) -> Markup:
     note = ' <span class="borderline">(borderline)</span>' if claim.get("borderline") else ""
     kind = verdict.replace(" ", "-")
     return Markup(f'<span class="verdict {kind}" style="{style}">{verdict}</span>{note}')
-
-
-def versus(found: Evidence) -> Markup:
-    """A table cell: the paper's value, above ours in bold with its interval."""
-    ours, _, interval = found.shown.partition(" (")
-    span = escape(interval.rstrip(")")).replace(" ", "&nbsp;")
-    return Markup(f"{escape(found.printed)}<br><b>{escape(ours)}</b><br><small>{span}</small>")
 
 
 def findings(claims: Iterable[Record]) -> list[Record]:
