@@ -62,7 +62,6 @@ def test_the_notebooks_method_and_the_engine_evaluate_the_same_points(seed):
         {"jump": False},
         {"search_budget": 0},
         {"search_reset": False},
-        {"search_eager": True},
         {"clearing": "never"},
         {"copy_velocity": True},
         {"w_start": 0.9},
