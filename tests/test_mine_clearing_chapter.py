@@ -42,7 +42,7 @@ STREAMS = {"new_x": renewal(0), "new_v": renewal(1)}
 def agree(code, seed, **changes):
     """Whether the notebook's code and the engine, as the primary program, make the same search."""
     method = replace(setup.entrants(setup.SPACE.first, setup.LONG)["the method"], **changes)
-    problem = rastrigin.off_centre(3), rastrigin.bounds(3), 4000, seed
+    problem = rastrigin.off_centre(3), rastrigin.bounds(3), 9000, seed
     ours = lockstep.plain_points(code.mine_clearing, *problem, STREAMS)
     return lockstep.same(ours, lockstep.engine_points(method, *problem, particles=30))
 
