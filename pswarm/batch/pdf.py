@@ -84,7 +84,7 @@ def write(html: Path, target: Path) -> None:
         titles = _gather(tab, html, entries)
         firsts = _first_pages(_print(tab), entries)  # only a printing can tell
         tab.evaluate(NUMBER_THE_CONTENTS, [first + 1 for first in firsts])
-        book = PdfWriter(clone_from=_print(tab))
+        book = PdfWriter(_print(tab), incremental=True)
 
     chapter = None
     for entry, title, first in zip(entries, titles, firsts, strict=True):

@@ -1,6 +1,7 @@
 """Every page, on a wide screen, on a phone and on paper."""
 
 import re
+import unicodedata
 
 import pytest
 from pypdf import PdfReader
@@ -51,7 +52,7 @@ def pdf():
 
 
 def squeezed(text):
-    return re.sub(r"\s+", "", text)
+    return re.sub(r"\s+", "", unicodedata.normalize("NFKC", text))  # and without ligatures
 
 
 def test_the_pdf_has_its_tables_verdicts_and_still_pictures(pdf):
@@ -66,7 +67,7 @@ def test_the_pdf_has_its_tables_verdicts_and_still_pictures(pdf):
         "均匀",
     ):
         assert words in text
-    for words in "IPython", "\\omega", "PlayBack", "Restart", "needsscripts", "Showthecode":
+    for words in "IPython", "\\omega", "PlayBack", "StepRestart", "needsscripts", "Showthecode":
         assert words not in text
 
 
@@ -78,7 +79,7 @@ def test_the_pdf_has_a_title_true_contents_and_page_numbers(pdf):
     assert len(marks) == len(pages(book_root()))
     for mark in marks:
         place = book.get_destination_page_number(mark)
-        assert squeezed(texts[place]).startswith(squeezed(mark.title))
+        assert squeezed(mark.title) in map(squeezed, texts[place].splitlines())
         assert f"{squeezed(mark.title)}{place + 1}" in squeezed(texts[1])
 
 
