@@ -50,7 +50,7 @@ def _reworded(found: Evidence, shown: str) -> Evidence:
 
 
 def _share(share: float, low: float, high: float, of: str) -> str:
-    return f"{percent(share)} of {of} ({low:.0%} to {high:.0%})"
+    return f"{percent(share)} of {of} ({percent(low)} to {percent(high)})"
 
 
 def _medians(a: ArrayLike, b: ArrayLike, names: Names) -> str:

@@ -163,7 +163,7 @@ def numbers(
 
 def _outcome(outcome: Outcome, remark: str = "") -> Markup:
     word, wins, low, high = outcome
-    size = f"wins {percent(wins)} of pairings ({low:.0%} to {high:.0%})"
+    size = f"wins {percent(wins)} of pairings ({percent(low)} to {percent(high)})"
     return _lines(f"<b>{word}</b>", size, escape(remark))
 
 
