@@ -4,9 +4,10 @@ from scipy import linalg, optimize
 
 import pswarm
 from pswarm.chapters.fuzzy.girder import kkt
-from pswarm.chapters.fuzzy.your_girder import GIRDER_BOX
 from pswarm.report.book import sample
 from pswarm.structures import Frame, Girder, Modes, Updating, mac, read_frame, read_modes
+
+GIRDER_BOX = [(10, 150), (10, 80), (0.1, 3), (0.1, 3)]
 
 
 def paper_frame():

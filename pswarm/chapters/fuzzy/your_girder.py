@@ -7,7 +7,6 @@ from typing import Any
 from ...report.parameters import Rules, flag, numbers, positive
 from ...structures import Girder
 
-GIRDER_BOX = [(10, 150), (10, 80), (0.1, 3), (0.1, 3)]  # the paper gives none
 MOST_PLATES = 30
 
 
