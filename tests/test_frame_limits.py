@@ -206,3 +206,13 @@ def test_a_baseline_that_cannot_be_compared_is_refused(fit):
         fit(FIVE, second, baseline=every.first(1))
     with pytest.raises(ValueError, match="5 storeys has 5 modes"):
         fit(FIVE, every, baseline=FOUR.modes())
+
+
+@pytest.mark.parametrize("value", [0, 0.1])
+@pytest.mark.parametrize("baseline", [None, FIVE.modes()])
+def test_a_fixed_variable_is_neither_doubted_nor_reported_as_a_change(value, baseline, fit):
+    test = damaged(FIVE, [value, -0.3, 0, 0, 0]).modes()
+    found = fit(FIVE, test, [(value, value), WIDE], variables=["k1", "k2"], baseline=baseline)
+    assert found.cautions == []
+    assert [found.status(0), found.status(1)] == ["fixed by its range", "determined"]
+    assert found.changed.tolist() == [False, True]

@@ -36,6 +36,8 @@ class Identification:
         limit. If any is, the intervals take in a fit with the limits lifted, and may pass them.
     lifted
         Its value in that fit. It is NaN if none is at a limit, or if that fit leaves it open.
+    fixed
+        Whether its range has no width, so that it was not fitted.
     determined
         Whether the data alone hold it to about ±20%, and no limit has set or displaced it.
     too_few_frequencies
@@ -78,11 +80,12 @@ class Identification:
     too_few_frequencies: bool
     baseline: Modes | None
     baseline_renumbered: dict[int, int]
+    fixed: ndarray
 
     @property
     def changed(self) -> ndarray:
-        """Whether each interval leaves out "no change"."""
-        return (self.low > 0) | (self.high < 0)
+        """Whether each interval leaves out "no change". A fixed variable is not counted."""
+        return ((self.low > 0) | (self.high < 0)) & ~self.fixed
 
     @property
     def cautions(self) -> list[str]:
@@ -110,6 +113,8 @@ class Identification:
 
     def status(self, k: int) -> str:
         """How far variable k can be trusted, in a few words."""
+        if self.fixed[k]:
+            return "fixed by its range"
         if self.at_limit[k]:
             return "at its limit"
         if self.displaced[k]:
@@ -164,7 +169,8 @@ def _cautions(found: Identification) -> Iterator[str]:
             "or the variables or the model wrong. The intervals are widened to match, but cannot "
             "allow for a wrong model."
         )
-    if (unsure := ~(found.determined | found.at_limit | found.displaced)).any():
+    unsure = ~(found.determined | found.fixed | found.at_limit | found.displaced)
+    if unsure.any():
         yield f"The data do not determine {_named(found, unsure)}."
     if found.too_few_frequencies:
         yield (

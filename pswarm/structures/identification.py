@@ -120,6 +120,7 @@ def identify(
         at_limit=intervals.at_limit,
         lifted=np.expm1(intervals.lifted),
         displaced=intervals.displaced,
+        fixed=~fit.free,
         determined=intervals.determined,
         too_few_frequencies=intervals.too_few_frequencies,
         inseparable=uncertainty.inseparable(fit.slopes(fit.best) / fit.stretch, names),
