@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import optimize
+from scipy import optimize, stats
 
 from pswarm.structures import Frame, Modes, identify
 
@@ -143,8 +143,10 @@ def simulate(fit, loss, runs):
 
 
 def test_an_undamaged_frame_raises_a_false_alarm_one_time_in_twenty(fit):
-    alarms = sum(found.changed.any() for _, found in simulate(fit, 0, 120))
+    fits = [found for _, found in simulate(fit, 0, 120)]
+    alarms = sum(not found.verdict.startswith("No change") for found in fits)
     assert 1 <= alarms <= 11  # a rate of 5% falls outside these one time in fifty
+    assert sum(bool(found.mismatch) for found in fits) <= 2
 
 
 def test_a_loss_of_30_per_cent_is_found_and_the_other_storeys_are_cleared(fit):
@@ -174,7 +176,7 @@ def test_errors_that_no_shear_frame_can_explain_cancel_too(fit):
 def test_the_intervals_hold_the_noise_of_both_tests_for_all_storeys_at_once(fit):
     one = fit(FIVE, FIVE.modes(), WIDE)
     two = fit(FIVE, FIVE.modes(), WIDE, baseline=FIVE.modes())
-    ratio = 2**0.5 * 2.569 / 1.960  # five independent normal errors are all within 2.569 at 95%
+    ratio = 2**0.5 * 2.647 / 1.960  # five independent normal errors are all within 2.647 at 96%
     assert np.log1p(two.high) / np.log1p(one.high) == pytest.approx(ratio, rel=0.005)
 
 
@@ -216,3 +218,74 @@ def test_a_fixed_variable_is_neither_doubted_nor_reported_as_a_change(value, bas
     assert found.cautions == []
     assert [found.status(0), found.status(1)] == ["fixed by its range", "determined"]
     assert found.changed.tolist() == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("truth", "modes", "floors"), [([-0.6, 0, 0, 0, 0], 3, []), ([-0.2] * 5, 2, [1, 5])]
+)
+def test_a_change_that_cannot_be_placed_is_still_reported(truth, modes, floors, fit):
+    earlier, later = (at_floors(each.modes(modes), floors) for each in (FIVE, damaged(FIVE, truth)))
+    found = fit(FIVE, later, WIDE, baseline=earlier)
+    assert found.frame_changed and not found.changed.any()
+    assert "The frame has changed, but the data cannot say where." in str(found)
+    fall = 1 - later.frequencies[0] / earlier.frequencies[0]
+    assert f"−{fall:.1%} in mode 1" in found.verdict
+
+
+def test_the_whole_frame_is_tested_whatever_the_variables_and_however_many_the_sensors(fit):
+    tall = Frame([1] * 20, [1] * 20)
+    later = damaged(tall, [-0.04] * 20).modes(3)
+    found = fit(tall, later, variables=["k20"], baseline=tall.modes(3))
+    each = np.log(0.96**0.5) / (0.005 * 2**0.5)
+    assert found.p_unchanged == pytest.approx(2 * stats.chi2.sf(3 * each**2, 3), rel=1e-6)
+    assert found.frame_changed
+
+
+def test_a_change_of_shapes_alone_is_a_change(fit):
+    later = replace(FIVE.modes(), shapes=damaged(FIVE, [0, -0.6, 0, 0, 0]).modes().shapes)
+    found = fit(FIVE, later, WIDE, baseline=FIVE.modes())
+    assert found.p_unchanged < 1e-6 and found.poor
+
+
+def test_one_test_alone_has_no_verdict(fit):
+    found = fit(FIVE, damaged(FIVE, [0, -0.3, 0, 0, 0]).modes())
+    assert found.changed[1] and not found.frame_changed and found.verdict == ""
+
+
+def without_mode_2(frame):
+    test = at_floors(frame.modes(), [])
+    return Modes(test.frequencies[[0, 2, 3]], test.shapes[:3], np.array([1, 2, 3]))
+
+
+def mode_2_as_mode_1(frame):
+    test = at_floors(frame.modes(), [])
+    return Modes(test.frequencies[1:2], test.shapes[:1], np.array([1]))
+
+
+def from_the_top(frame):
+    test = frame.modes(3)
+    return replace(test, shapes=test.shapes[:, ::-1])
+
+
+@pytest.mark.parametrize(
+    ("measure", "model_factors", "reason"),
+    [
+        (without_mode_2, 1, "but k"),
+        (mode_2_as_mode_1, 1, "multiplied the stiffnesses by about"),
+        (from_the_top, 1, "χ² is still"),
+        (Frame.modes, 1e-3, "stopped at the limit"),
+        (Frame.modes, 1e3, "stopped at the limit"),
+        (Frame.modes, [1, 1, 10, 1, 1], "but k3"),
+    ],
+)
+def test_a_model_that_contradicts_the_baseline_blames_no_storey(
+    measure, model_factors, reason, fit
+):
+    real = Frame([30] * 5, [60] * 5)
+    model = Frame(real.masses, real.stiffnesses * model_factors)
+    later = measure(damaged(real, [-0.3, -0.3, 0, 0, 0]))
+    found = fit(model, later, (-0.2, 2), variables=["k1", "k2"], baseline=measure(real))
+    assert found.cautions[0].startswith("The model does not match the baseline")
+    assert reason in found.cautions[0]
+    assert not found.determined.any()
+    assert found.verdict.startswith("The frame has changed, but this model cannot say where")

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
+from scipy import stats
 from scipy.linalg import block_diag
 
 from . import pairing, uncertainty
@@ -19,6 +20,8 @@ from .residuals import Residuals
 
 MASS_DOUBT = 0.1  # how far a mass of the model may be off, as one standard error
 STIFFNESS_DOUBT = 0.2  # the same for a stiffness, beside the others: all may be off together
+MOST_UNEVEN = 3  # the ratio of the tuning's largest factor on a stiffness to its smallest
+MOST_SCALED = 5  # their typical factor, up or down: mode 2 taken for mode 1 needs about 9
 STEP = 1e-3  # for slopes by differences, in standard errors
 
 Errors = tuple[float, float]  # of a frequency and of a shape
@@ -54,6 +57,28 @@ def _paired(fit: Fit) -> Fit:
     return pairing.best_numbered(fit, [np.zeros(len(fit.box))])
 
 
+def _mismatch(tuning: Fit) -> str:
+    """Why a tuning of all masses and stiffnesses casts doubt on the model, or "" if it does not."""
+    _, stiffnesses = np.split(tuning.best, 2)
+    factors = np.exp(stiffnesses)
+    typical = np.median(factors)
+    if tuning.on_edge(tuning.best).any():
+        return f"the tuning stopped at the limit, a factor of {np.exp(WIDEST):.0f}"
+    if max(typical, 1 / typical) > MOST_SCALED:
+        return f"the tuning multiplied the stiffnesses by about {typical:.2g}"
+    if factors.max() / factors.min() > MOST_UNEVEN:
+        return (
+            f"the tuning multiplied k{factors.argmax() + 1} by {factors.max():.2f}, "
+            f"but k{factors.argmin() + 1} by {factors.min():.2f}"
+        )
+    if tuning.poor:
+        return (
+            f"χ² is still {tuning.chi2:,.1f}, where a sound model and the stated errors "
+            f"would give about {max(tuning.freedom, 1)}"
+        )
+    return ""
+
+
 class Change(Residuals):
     """The residuals of the change since `baseline`, in standard errors of a difference.
 
@@ -63,11 +88,14 @@ class Change(Residuals):
         The two tests, with their modes paired with the frame's.
     before
         The given frame, with its stiffnesses alone tuned to the earlier test.
+    mismatch
+        How the model contradicts the earlier test, if it does.
     """
 
     def __init__(self, problem: Updating, baseline: Modes, errors: Errors) -> None:
         tuning = _paired(_tune(problem.frame, baseline, ["m", "k"], errors))
         model = tuning.frame()
+        self.mismatch = _mismatch(tuning)
         self.earlier = tuning.residuals.problem.measured
         again = _paired(_tune(model, problem.measured, ["m", "k"], errors, problem.weights))
         self.later = again.residuals.problem.measured
@@ -89,6 +117,18 @@ class Change(Residuals):
         steps = STEP * uncertainty.axes(tuning.slopes(tuning.best) / tuning.stretch).T
         neighbours = [tuning.residuals.problem.updated(np.expm1(tuning.best + s)) for s in steps]
         self._neighbours = [Residuals(on(each), *self.errors) for each in neighbours]
+
+    def p_unchanged(self) -> float:
+        """At most how often noise alone would make two tests of one frame differ so much.
+
+        No fit is needed. The frequencies are also tested by themselves, since many noisy entries of
+        shapes can drown them, and the smaller p-value is doubled to pay for the second look.
+        """
+        squares = self(np.zeros(len(self.problem.variables))) ** 2
+        modes = len(self.which)
+        of_everything = stats.chi2.sf(squares.sum(), self.data)
+        of_frequencies = stats.chi2.sf(squares[:modes].sum(), modes)
+        return float(min(1, 2 * of_everything, 2 * of_frequencies))
 
     def model_errors(self, theta: ndarray) -> ndarray:
         """These vanish if nothing has changed, and grow with the change."""

@@ -10,6 +10,7 @@ from .._repeat import Runs
 from .before_after import shared
 from .frame import Frame, Modes
 from .sources import SI, Column
+from .uncertainty import WHOLE_FRAME
 
 MOST_NAMED = 12
 
@@ -27,7 +28,7 @@ class Identification:
         its stiffnesses tuned to that test.
     low, high
         A 95% interval for each, which covers the `alternatives` too. With a baseline they are
-        wider, so that 95% of the time they all hold at once.
+        wider, so that at least 95% of the time they all hold at once.
     low_cut, high_cut
         Whether that end was cut off at a limit, so that the data alone would allow more.
     at_limit, displaced
@@ -39,7 +40,8 @@ class Identification:
     fixed
         Whether its range has no width, so that it was not fitted.
     determined
-        Whether the data alone hold it to about ±20%, and no limit has set or displaced it.
+        Whether the data alone hold it to about ±20%, and no limit has set or displaced it. None is
+        if there is a `mismatch`.
     too_few_frequencies
         Whether there are no shapes, and no more frequencies than there are variables (two or more).
         Quite different values can then fit exactly, so none is determined.
@@ -50,6 +52,10 @@ class Identification:
     measured, renumbered, baseline, baseline_renumbered
         Each test's modes as they were paired with the frame's, and {stated: used} for any that
         differ.
+    mismatch
+        How the model contradicts the baseline, in words, or "" if it does not.
+    p_unchanged
+        The p-value of the whole frame against "no change since the baseline". NaN without one.
     chi2, freedom, poor
         The least sum of squared residuals, the data less the unknowns that they fix, and whether
         the fit is worse than the stated errors allow. If so, the intervals are widened to match.
@@ -81,11 +87,43 @@ class Identification:
     baseline: Modes | None
     baseline_renumbered: dict[int, int]
     fixed: ndarray
+    mismatch: str
+    p_unchanged: float
 
     @property
     def changed(self) -> ndarray:
         """Whether each interval leaves out "no change". A fixed variable is not counted."""
         return ((self.low > 0) | (self.high < 0)) & ~self.fixed
+
+    @property
+    def frame_changed(self) -> bool:
+        """Whether the whole frame, or any variable, has changed since the baseline.
+
+        Noise alone does that to at most 5% of undamaged frames. It is False without a baseline.
+        """
+        if self.baseline is None:
+            return False
+        return self.p_unchanged < WHOLE_FRAME or bool(self.changed.any())
+
+    @property
+    def verdict(self) -> str:
+        """Whether the frame has changed since the baseline, and where. It is "" without one."""
+        if self.baseline is None:
+            return ""
+        if not self.frame_changed:
+            return (
+                "No change stands out from the noise of the two tests. A change within the "
+                "intervals could still be there."
+            )
+        shifts = _shifts(self.baseline, self.measured)
+        if self.mismatch:
+            return f"The frame has changed, but this model cannot say where. {shifts}"
+        if not self.changed.any():
+            return f"The frame has changed, but the data cannot say where. {shifts}"
+        words = f"Changed between the tests: {_named(self, self.changed)}."
+        if self.poor:
+            words += " The fit is poor, so the change may lie elsewhere."
+        return words
 
     @property
     def cautions(self) -> list[str]:
@@ -143,7 +181,8 @@ class Identification:
         return "\n".join(lines)
 
     def __str__(self) -> str:
-        return "\n".join([*self.cautions, self.summary()])
+        parts = [*self.cautions, self.verdict, self.summary()]
+        return "\n".join(part for part in parts if part)
 
 
 def signed(change: float) -> str:
@@ -160,6 +199,13 @@ def listed(items: Sequence[str], most: int = MOST_NAMED) -> str:
 
 def _cautions(found: Identification) -> Iterator[str]:
     """The most serious come first."""
+    if found.mismatch:
+        yield (
+            "The model does not match the baseline. Its masses and stiffnesses were tuned to that "
+            f"test, and {found.mismatch}. A change may be blamed on the wrong storey, so no "
+            "variable is called determined. Check the model and its units, that storey 1 is the "
+            "lowest, and that no mode was missed."
+        )
     yield from _limits(found)
     yield from _inputs(found)
     if found.poor:
@@ -170,7 +216,7 @@ def _cautions(found: Identification) -> Iterator[str]:
             "allow for a wrong model."
         )
     unsure = ~(found.determined | found.fixed | found.at_limit | found.displaced)
-    if unsure.any():
+    if unsure.any() and not found.mismatch:
         yield f"The data do not determine {_named(found, unsure)}."
     if found.too_few_frequencies:
         yield (
@@ -190,6 +236,13 @@ def _cautions(found: Identification) -> Iterator[str]:
 
 def _named(found: Identification, chosen: ndarray) -> str:
     return listed([found.variables[k] for k in np.flatnonzero(chosen)])
+
+
+def _shifts(earlier: Modes, later: Modes) -> str:
+    numbers, old, new = np.intersect1d(earlier.numbers, later.numbers, return_indices=True)
+    shifts = later.frequencies[new] / earlier.frequencies[old] - 1
+    each = [f"{signed(x)} in mode {number}" for number, x in zip(numbers, shifts, strict=True)]
+    return f"The frequency moved by {listed(each)}."
 
 
 def _limits(found: Identification) -> Iterator[str]:

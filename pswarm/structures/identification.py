@@ -55,7 +55,8 @@ def identify(
         weight of 0 leaves it out.
     baseline
         An earlier test of the same frame. The changes are then those between the two tests, and
-        errors of the model largely cancel. Only the modes and sensors in both are compared.
+        errors of the model largely cancel. Only the modes and sensors in both are compared. The
+        result's `verdict` says whether the frame has changed, and where.
     frequency_error, shape_error
         One standard error of one test, as a share of each frequency and of each shape's largest
         entry.
@@ -97,6 +98,8 @@ def identify(
         earlier = None
         later = fit.residuals.problem.measured
         z = uncertainty.Z
+        mismatch = ""
+        p_unchanged = np.nan
     else:
         change = Change(problem, baseline, errors)
         fit = Fit(change, box, points)
@@ -104,9 +107,13 @@ def identify(
         earlier = change.earlier
         later = change.later
         z = uncertainty.z_for_all(int(fit.free.sum()))
+        mismatch = change.mismatch
+        p_unchanged = change.p_unchanged()
     chosen, searches = _search(fit, misfit, method, runs, generator)
 
     intervals = Intervals(fit, chosen, z)
+    if mismatch:
+        intervals.determined[:] = False
     names = [name for name, free in zip(problem.variables, fit.free, strict=True) if free]
     return Identification(
         variables=problem.variables,
@@ -129,6 +136,8 @@ def identify(
         renumbered=_renumbered(measured, later),
         baseline=earlier,
         baseline_renumbered=_renumbered(baseline, earlier),
+        mismatch=mismatch,
+        p_unchanged=p_unchanged,
         chi2=fit.chi2,
         freedom=fit.freedom,
         poor=fit.poor,

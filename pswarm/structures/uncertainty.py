@@ -8,12 +8,17 @@ from scipy import linalg, stats
 
 LEVEL = 0.95
 Z = float(stats.norm.isf((1 - LEVEL) / 2))
+WHOLE_FRAME = 0.01  # of the 5% of false alarms, the part left for the test of the whole frame
 DETERMINED = np.log(1.5)  # the most by which an interval's ends may differ: about ±20%
 
 
 def z_for_all(count: int) -> float:
-    """The standard errors within which `count` estimates all lie at once, by Šidák's rule."""
-    return float(stats.norm.isf((1 - LEVEL ** (1 / max(count, 1))) / 2))
+    """The standard errors within which `count` estimates all lie at once, by Šidák's rule.
+
+    They miss a little less often than `LEVEL` allows, to leave room for `WHOLE_FRAME`.
+    """
+    level_of_each = (LEVEL + WHOLE_FRAME) ** (1 / max(count, 1))
+    return float(stats.norm.isf((1 - level_of_each) / 2))
 
 
 def axes(slopes: ndarray) -> ndarray:
