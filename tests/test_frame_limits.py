@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from pswarm.chapters.quadratic.answers import changes
 from pswarm.structures import Frame, Modes, identify
 
 FIVE = Frame([20, 32, 30, 35, 34], [78, 48, 53, 43, 60])
@@ -22,8 +23,8 @@ def fit(any_seed):
     return run
 
 
-def damaged(frame, changes):
-    return Frame(frame.masses, frame.stiffnesses * (1 + np.array(changes)))
+def damaged(frame, by):
+    return Frame(frame.masses, frame.stiffnesses * (1 + np.array(by)))
 
 
 def at_floors(test, floors):
@@ -218,6 +219,8 @@ def test_a_fixed_variable_is_neither_doubted_nor_reported_as_a_change(value, bas
     assert found.cautions == []
     assert [found.status(0), found.status(1)] == ["fixed by its range", "determined"]
     assert found.changed.tolist() == [False, True]
+    (legend,) = changes({"fit": found}).legends
+    assert [text.get_text() for text in legend.get_texts()] == ["fit", "fixed"]
 
 
 @pytest.mark.parametrize(
@@ -230,6 +233,18 @@ def test_a_change_that_cannot_be_placed_is_still_reported(truth, modes, floors, 
     assert "The frame has changed, but the data cannot say where." in str(found)
     fall = 1 - later.frequencies[0] / earlier.frequencies[0]
     assert f"−{fall:.1%} in mode 1" in found.verdict
+
+
+def test_naming_one_storey_does_not_clear_those_that_the_data_cannot_see(fit):
+    later = damaged(FIVE, [-0.2, 0, 0, 0, -0.6])
+    found = fit(FIVE, later.modes(), WIDE, baseline=FIVE.modes())
+    assert found.verdict == "Changed between the tests: k1 and k5."
+
+    earlier, later = (at_floors(each.modes(3), [4, 5]) for each in (FIVE, later))
+    found = fit(FIVE, later, WIDE, baseline=earlier)
+    assert found.verdict.startswith(
+        "Changed between the tests: k5. The data cannot rule out a large change in k1"
+    )
 
 
 def test_the_whole_frame_is_tested_whatever_the_variables_and_however_many_the_sensors(fit):

@@ -121,6 +121,8 @@ class Identification:
         if not self.changed.any():
             return f"The frame has changed, but the data cannot say where. {shifts}"
         words = f"Changed between the tests: {_named(self, self.changed)}."
+        if (unsure := ~(self.changed | self.determined | self.fixed)).any():
+            words += f" The data cannot rule out a large change in {_named(self, unsure)}."
         if self.poor:
             words += " The fit is poor, so the change may lie elsewhere."
         return words
