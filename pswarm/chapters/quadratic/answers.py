@@ -32,7 +32,9 @@ def changes(fits: Mapping[str, Identification]) -> Figure:
         ax.set(xlabel=f"change in {KINDS[kind]} (%)", ylabel="storey", ylim=(0.4, top + 0.6))
         ax.yaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
         ax.label_outer()
-    if not all(found.determined.all() for found in fits.values()):
+    if any(found.fixed.any() for found in fits.values()):
+        ax.plot([], [], "x", color=plots.BLACK, ms=5, label="fixed")
+    if not all((found.determined | found.fixed).all() for found in fits.values()):
         ax.plot([], [], "o", color=plots.BLACK, mfc="white", ms=5, label="hollow: not determined")
     if any(found.at_limit.any() for found in fits.values()):
         ax.plot([], [], "|", color=plots.BLACK, ms=14, label="at a limit")
@@ -44,6 +46,9 @@ def changes(fits: Mapping[str, Identification]) -> Figure:
 
 def _change(ax: Axes, found: Identification, k: int, y: float, marker: str, colour: str) -> None:
     low, best, high = 100 * found.low[k], 100 * found.x[k], 100 * found.high[k]
+    if found.fixed[k]:
+        ax.plot(best, y, "x", color=colour, ms=5)
+        return
     ax.hlines(y, low, high, colour, "-")
     if found.low_cut[k]:
         ax.plot(low, y, marker=CARETLEFTBASE, color=colour, ms=8)
