@@ -94,6 +94,58 @@ def test_of_two_frequencies_the_measured_one_is_taken(measured, other, saved):
     assert f"column '{other}'" in check_modes(saved(text))
 
 
+@pytest.mark.parametrize(
+    "header",
+    ["period (s),measured (s)", "T (s),T exp (s)", "T_s,T_exp [s]", "T (s),test period (s)"],
+)
+def test_of_two_periods_the_measured_one_is_taken(header, saved):
+    modes, said = warned(read_modes, saved(f"mode,{header}\n1,0.4,0.5\n2,0.15,0.2"), 2)
+    np.testing.assert_allclose(modes.frequencies, [4 * np.pi, 10 * np.pi])
+    assert f"column '{header.split(',')[0]}'" in said
+
+
+def test_a_row_of_units_serves_a_column_called_measured(saved):
+    text = "mode,frequency,measured,storey 1,storey 2\n,Hz,Hz,mm,mm\n"
+    check_modes(saved(text + "1,1.8,1.5,0.5,1\n2,5,4.25,1,-0.25"))
+
+
+@pytest.mark.parametrize("other", ["measured", "Test", "Exp.", "site (s)", "measured value (Hz)"])
+def test_a_column_that_may_be_the_measured_one_is_not_passed_over(other, saved):
+    with pytest.raises(ValueError) as refusal:
+        read_modes(saved(with_column(MODES, other, 1.2, 3.3)), 2)
+    assert "'frequency (Hz)'" in str(refusal.value)
+    assert f"'{other}'" in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "other", "values"),
+    [
+        (FRAME, "test mass (kg)", (500, 400)),
+        (FRAME, "test mass (t)", (15, 15)),
+        (FRAME, "self weight (kN)", (150, 140)),
+        (FRAME, "design mass (t)", (21, 19)),
+        (FRAME, "brace stiffness (kN/m)", (3000, 2500)),
+        (FRAME, "measured shear (kN)", (200, 180)),
+        (MODES, "measurement period (s)", (600, 300)),
+        (MODES, "test period (s)", (600, 300)),
+        (MODES, "test frequency (Hz)", (200, 400)),
+        (MODES, "test", (101, 102)),
+        (MODES, "CI (Hz)", (0.02, 0.05)),
+        (MODES, "CI (Hz)", ("1.4-1.6", "4.2-4.3")),
+        (MODES, "scatter (Hz)", (0.02, 0.05)),
+        (MODES, "upper bound (Hz)", (1.6, 4.3)),
+        (MODES, "decay time (s)", (1.5, 0.5)),
+        (MODES, "FE frequency (Hz)", (1.6, 4.3)),
+        (MODES, "SAP2000 [Hz]", (1.6, 4.3)),
+        (MODES, "model storey 1", (0.6, 1)),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_column_of_something_else_leaves_the_plain_one_in_place(text, other, values, saved):
+    check = check_frame if text == FRAME else check_modes
+    assert f"column '{other}'" in check(saved(with_column(text, other, *values)))
+
+
 def test_of_two_shapes_or_stiffnesses_the_measured_one_is_taken(saved):
     text = with_column(MODES.replace("storey", "measured storey"), "storey 1", 0.6, 0.9)
     assert "column 'storey 1'" in check_modes(saved(text))
@@ -110,13 +162,12 @@ def test_of_two_shapes_or_stiffnesses_the_measured_one_is_taken(saved):
         (MODES, "frequency (Hz)", "natural frequency"),
         (MODES, "frequency (Hz)", "period (s)"),
         (MODES, "frequency (Hz)", "ω (rad/s)"),
-        (MODES, "frequency (Hz)", "SAP2000 [Hz]"),
+        (MODES, "frequency (Hz)", "rig [Hz]"),
         (MODES.replace("frequency", "measured f"), "measured f (Hz)", "test (Hz)"),
-        (MODES, "storey 1", "model storey 1"),
+        (MODES, "storey 1", "other storey 1"),
         (MODES, "storey 1", "1F"),
         (MODES, "mode", "order"),
         (FRAME, "mass (t)", "weight (kN)"),
-        (FRAME, "mass (t)", "design mass (t)"),
         (FRAME.replace("stiffness", "stiffness X"), "stiffness X (kN/m)", "stiffness Y (kN/m)"),
         (FRAME, "stiffness (kN/m)", "lateral stiffness (kN/m)"),
         (FRAME, "storey", "level"),
@@ -130,11 +181,11 @@ def test_two_columns_that_could_be_one_quantity_are_both_named(text, first, seco
     assert f"'{first}' and '{second}'" in str(refusal.value)
 
 
-def test_columns_that_agree_are_one_quantity_but_a_close_model_is_not(saved):
+def test_columns_that_agree_are_one_quantity_but_close_ones_are_not(saved):
     check_modes(saved(with_column(MODES, "period (s)", 0.667, 0.235)))
     check_frame(saved(with_column(FRAME.replace("mass", "Mass X"), "Mass Y (t)", 20, 18)))
     with pytest.raises(ValueError, match="could both be the frequency"):
-        read_modes(saved(with_column(MODES, "model frequency (Hz)", 1.501, 4.251)), 2)
+        read_modes(saved(with_column(MODES, "other frequency (Hz)", 1.501, 4.251)), 2)
 
 
 @pytest.mark.parametrize(

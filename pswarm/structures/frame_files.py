@@ -11,7 +11,7 @@ import numpy as np
 from numpy import ndarray
 
 from ..engine import files
-from . import headers, quantities, units
+from . import headers, quantities
 from .frame import Frame, Modes
 from .headers import columns, label
 from .layouts import Contents, Table
@@ -161,8 +161,8 @@ def _tidy(sheet: Sheet, name: str) -> None:
     if worded and re.fullmatch(headers.UNIT_ROW, first[column].text):
         for k, (cell, unit) in enumerate(zip(sheet.header, sheet.rows.pop(0), strict=True)):
             stated = re.search(rf"[(\[/]{re.escape(unit.raw.strip('()[]'))}[)\]]?$", cell.raw)
-            named = any(columns([cell], each) for each in units.EXAMPLES)
-            if unit.raw and named and not stated:
+            placed = headers.sensor(cell.text) is not None or re.fullmatch(COMPONENT, cell.text)
+            if unit.raw and k != column and not placed and not stated:
                 sheet.header[k] = replace(cell, raw=f"{cell.raw} ({unit.raw})")
     sheet.drop([row for row in sheet.rows if re.fullmatch(headers.TOTAL, row[column].text)])
     if not sheet.rows:
@@ -197,7 +197,7 @@ def _sensors(sheet: Sheet, storeys: int) -> dict[int, int]:
         storey = int(counted[1]) if counted else headers.sensor(cell.text)
         if storey is not None:
             stated[k] = storeys if storey == -1 else storey
-    measured = {k: storey for k, storey in stated.items() if headers.says_measured(header[k])}
+    measured = {k: storey for k, storey in stated.items() if headers.says_measured(header[k].text)}
 
     found: dict[int, int] = {}
     for k, storey in (measured or stated).items():
@@ -221,7 +221,7 @@ def _refuse_unclear(sheet: Sheet, sensors: dict[int, int], storeys: int) -> None
     known = {_label_column(sheet, "mode"), *quantities.candidates(header, "frequency")}
     complete = len(sensors.keys() - {0}) == storeys
     for k, cell in enumerate(header):
-        if k in known or not any(re.match(r"[-+]?[.,]?\d", row[k].text) for row in sheet.rows):
+        if k in known or not sheet.has_numbers(k) or headers.says_model(cell.text):
             continue
         if k in sensors.values():
             unclear = bool(re.fullmatch(COMPONENT, cell.text))

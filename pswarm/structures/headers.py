@@ -25,14 +25,25 @@ SYMBOLS = {
     "frequency": "(?:f|ω|omega)(?:_?[ni0])?",
     "period": "t(?:_?[ni0])?",
 }
+UNIT_ALONE = {"frequency": "hz|rad/s", "period": "s|sec|ms"}
 MEASURED = (
-    r"(?<![a-z])(?:measured|measurements?|meas|experiment(?:al)?|test(?:ed)?|identified|observed)"
-    r"(?![a-z])\.?|实测值?|测量值?|试验值?"
+    r"(?<![a-z])(?:measured|meas|exp|expt|experiment(?:al)?|tested|identified|observed)(?![a-z])\.?|"
+    r"实测值?"
+)
+TESTED = (  # these may mean "measured", or tell of the test itself, as a "test mass" always does
+    r"(?:(?<![a-z])(?:tests?|measurements?(?![ _-]*period))(?![a-z])|(?:测量|试验)值?)"
+    r"(?![ _-]*(?:mass|weight))"
+)
+MODEL = (
+    r"(?<![a-z])(?:fe[ma]?|model(?:l?ed)?|analytic(?:al)?|calc(?:ulated)?|computed|numerical|"
+    r"predicted|simulat(?:ed|ion)|theor(?:y|etical)|design|sap|etabs|opensees|ansys|abaqus)(?![a-z])|"
+    r"有限元|计算|理论|模拟"
 )
 DIRECTION = r"(?<![a-z])(?:in )?u?[xy](?:[ -]?dir(?:ection|\.)?|方?向)?(?![a-z])(?!\s*1[0e])"
 ASIDE = (  # a column with one of these words tells something about a quantity, and is not it
     r"error|std|(?<![a-z])sd(?![a-z])|σ|deviation|uncertain|toleran|±|diff|δ|\bratio|%|cumul|total|"
     r"sum\b|(?:modal|effective) mass|partic|resolution|sampl|band|inertia|moment|torsion|rotation|"
+    r"^damp|excit|duration|time(?! period)|confidence|\b(?:ci|lower|upper|low|high|min|max)\b|"
     r"cent(?:er|re)|误差|比|累计|总|参与"
 )
 SHAPE = (
@@ -47,8 +58,18 @@ MISSING = ("", "-", "--", "—", "–", "n/a", "#n/a", "na", "nan", "/")
 DIGITS = "一二三四五六七八九"
 
 
-def says_measured(cell: Cell) -> bool:
-    return bool(re.search(MEASURED, cell.text))
+def says_measured(text: str) -> bool:
+    return bool(re.search(f"{MEASURED}|{TESTED}", text))
+
+
+def says_model(text: str) -> bool:
+    """Whether these are a model's results, as in "FE model of the test frame"."""
+    return bool(re.search(MODEL, text)) and not re.search(MEASURED, text)
+
+
+def unmarked(text: str) -> str:
+    """The text without any word for "measured"."""
+    return _without(f"{MEASURED}|{TESTED}", text)
 
 
 def is_roof(text: str) -> bool:
@@ -74,9 +95,9 @@ def columns(header: list[Cell], name: str) -> dict[int, str]:
     for k, cell in enumerate(header):
         if cell.numeric or not cell.raw:
             continue
-        text = _without(f"{MEASURED}|{DIRECTION}", cell.raw) if is_quantity else cell.raw
-        if name == "frequency" and says_measured(cell) and text.startswith(("(", "[")):
-            text = re.sub(r"(?i)^(?=.(hz|rad/s).$)", "frequency ", text)
+        text = _without(DIRECTION, unmarked(cell.raw)) if is_quantity else cell.raw
+        if name in UNIT_ALONE and says_measured(cell.text):  # such as "measured (Hz)"
+            text = re.sub(rf"(?i)^(?=[(\[/]?(?:{UNIT_ALONE[name]})[)\]]?$)", f"{name} ", text)
         matches = (re.match(pattern, text, re.I) for pattern in patterns)
         if match := next(filter(None, matches), None):
             found[k] = re.sub(symbol, "", match[1])
@@ -85,7 +106,7 @@ def columns(header: list[Cell], name: str) -> dict[int, str]:
 
 def sensor(text: str) -> int | None:
     """The storey in a header such as "storey 2" or "measured shape at floor 2". The roof is −1."""
-    text = _without(MEASURED, text)
+    text = unmarked(text)
     bare = re.sub(rf"^{SHAPE}[ _,:(-]*(?=[^\d _,:(-]|\d+\D)|\)$", "", text)
     return -1 if is_roof(bare) else label(bare, "storey")
 

@@ -169,7 +169,7 @@ def _header(row: list[Cell], below: list[Cell]) -> tuple[list[Cell], int]:
     if not worded or not KEYWORD.search(" ".join(cell.text for cell in row + below)):
         return row, 0
     if below and _continues(row, below):
-        grouped = any(re.fullmatch(headers.MEASURED, cell.text) for cell in row)
+        grouped = any(cell.raw and not headers.unmarked(cell.text) for cell in row)
         labelled = columns(below, "storey") or columns(below, "mode")
         title = labelled and _is_header(below) and not _is_header(row) and not grouped
         if not title and _is_header(joined := _joined(row, below)):

@@ -1,7 +1,9 @@
 """Choosing the column that holds a mass, a stiffness or a frequency, and reading it."""
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 from numpy import ndarray
@@ -16,23 +18,23 @@ STANDS_FOR = {
     "frequency": ("frequency", "period"),
 }
 ROUNDING = {"mass": 0.03, "stiffness": 0.01, "frequency": 0.01}  # a weight may take g as 10
+NEAR = 3  # a model and a test of one frame differ by less than this factor
 
 
 def candidates(header: list[Cell], name: str) -> dict[int, Column]:
-    """Every column that could hold the quantity, with the plainly named ones first."""
+    """Every column whose unit suits the quantity, with the plainly named ones first."""
     found: dict[int, Column] = {}
-    for quantity in STANDS_FOR[name]:
-        for k, rest in headers.columns(header, quantity).items():
+    for k, (quantity, rest) in _named(header, name).items():
+        with suppress(ValueError):
+            found[k] = _column(header[k], quantity, rest)
+    for quantity, (k, cell) in product(STANDS_FOR[name], enumerate(header)):
+        # Hz or N/m is enough to go by. But t and kN are the units of much else.
+        words = rf"{headers.NAMES[quantity]}|^[(\[]"
+        if name == "mass" and not re.search(words, headers.unmarked(cell.text)):
+            continue
+        for unit in re.split(r"[()\[\]]|[ _/](?=\S+$)", cell.raw)[1:]:
             with suppress(ValueError):
-                found.setdefault(k, _column(header[k], quantity, rest))
-    for quantity in STANDS_FOR[name]:
-        for k, cell in enumerate(header):
-            # Hz or N/m is enough to go by. But t, kN and s are the units of much else.
-            named = re.search(headers.NAMES[quantity], cell.text)
-            if named or quantity in ("frequency", "stiffness"):
-                for unit in re.split(r"[()\[\]]|[ _/](?=\S+$)", cell.raw)[1:]:
-                    with suppress(ValueError):
-                        found.setdefault(k, _column(cell, quantity, unit))
+                found.setdefault(k, _column(cell, quantity, unit))
     return {k: each for k, each in found.items() if not re.search(headers.ASIDE, header[k].text)}
 
 
@@ -42,49 +44,85 @@ def read(sheet: Sheet, name: str) -> tuple[int, Column, ndarray]:
     Of several, one that says "measured" is taken. Otherwise they must hold the same values.
     """
     header = sheet.header
-    named = {
+    named, with_units = _named(header, name), candidates(header, name)
+    possible = _contenders(sheet, name, named, with_units)
+    if not possible:
+        raise sheet.error(header[0], f"it needs one '{name}' column, and has 0")
+    measured = [k for k in possible if headers.says_measured(header[k].text)]
+    place, *others = measured or possible
+    head = header[place]
+    if place not in named:
+        unit = with_units[place].unit if place in with_units else "unit"
+        quantity = with_units[place].quantity if place in with_units else name
+        rival = f" beside '{header[possible[0]].raw[:40]}'" if possible[0] != place else ""
+        title = f"{'measured ' if measured else ''}{quantity} ({unit})"
+        cause = f"is unclear{rival}; write '{title}' if that is what it holds"
+        raise sheet.error(head, f"'{head.raw[:40]}' {cause}")
+    try:
+        column = _column(head, *named[place])
+    except ValueError as error:
+        raise sheet.error(head, f"'{head.raw[:40]}' {error}") from None
+    values = column.to_si(_positive(sheet, place, column.quantity))
+    for k in others:
+        if k not in with_units and k in named and named[k][0] != column.quantity:
+            continue  # a "weight" with no unit may be no mass at all
+        if k not in with_units or not _agree(sheet, with_units, place, k, ROUNDING[name]):
+            both = f"'{head.raw[:40]}' and '{header[k].raw[:40]}' could both be the {name}"
+            raise sheet.error(head, f"{both}; keep one, or write 'measured' in one header alone")
+    return place, column, values
+
+
+def _named(header: list[Cell], name: str) -> dict[int, tuple[str, str]]:
+    """The columns that are plainly named, each with what it holds and what follows the name."""
+    return {
         k: (quantity, rest)
         for quantity in STANDS_FOR[name]
         for k, rest in headers.columns(header, quantity).items()
         if not re.search(headers.ASIDE, header[k].text)
     }
-    with_units = candidates(header, name)
-    possible = list(dict.fromkeys([*with_units, *named]))
-    possible = [k for k in possible if headers.says_measured(header[k])] or possible
-    possible = [k for k in possible if _is_filled(sheet, k)] or possible[:1]
-    if not possible:
-        raise sheet.error(header[0], f"it needs one '{name}' column, and has 0")
-
-    place, *others = possible
-    head = header[place]
-    if place not in named:
-        cause = f"write '{name} ({with_units[place].unit})' if that is what it holds"
-        raise sheet.error(head, f"'{head.raw[:40]}' is unclear; {cause}")
-    for k in others:
-        if k not in with_units and named[k][0] != named[place][0]:
-            continue  # a "weight" with no unit may be no mass at all
-        if not _agree(sheet, with_units, place, k, ROUNDING[name]):
-            both = f"'{head.raw[:40]}' and '{header[k].raw[:40]}' could both be the {name}"
-            raise sheet.error(head, f"{both}; keep one, or write 'measured' in one header alone")
-    try:
-        column = _column(head, *named[place])
-    except ValueError as error:
-        raise sheet.error(head, f"'{head.raw[:40]}' {error}") from None
-    return place, column, column.to_si(_positive(sheet, place, column.quantity))
 
 
-def _is_filled(sheet: Sheet, column: int) -> bool:
-    return any(row[column].text not in headers.MISSING for row in sheet.rows)
+def _contenders(
+    sheet: Sheet, name: str, named: Collection[int], with_units: dict[int, Column]
+) -> list[int]:
+    """The columns that could hold the quantity.
+
+    Beside a plainly named column, one with a looser header must have numbers of a like size.
+    """
+    texts = [cell.text for cell in sheet.header]
+    bare = [k for k, text in enumerate(texts) if text and not headers.unmarked(text)]
+    found = [k for k in dict.fromkeys([*named, *with_units, *bare]) if sheet.has_numbers(k)]
+    found = [k for k in found if not headers.says_model(texts[k])] or found
+    plain = [k for k in found if k in named and not re.search(headers.TESTED, texts[k])]
+    if not (known := [k for k in plain if k in with_units]):
+        return found or list(named)[:1]
+    column = with_units[known[0]]
+    usual = _sizes(sheet, known[0], column)
+
+    def contends(k: int) -> bool:
+        if k in plain or (k in bare and re.search(headers.MEASURED, texts[k])):
+            return True
+        if name != "frequency" and not headers.says_measured(texts[k]):
+            return False  # a part of the whole, such as a "self weight" or a "brace stiffness"
+        ratios = _sizes(sheet, k, with_units.get(k, column)) / usual
+        return bool(((ratios > 1 / NEAR) & (ratios < NEAR)).any())
+
+    return [k for k in found if contends(k)]
+
+
+def _sizes(sheet: Sheet, place: int, column: Column) -> ndarray:
+    """A column's values in SI, with NaN for any that is not a positive number."""
+    values = np.full(len(sheet.rows), np.nan)
+    for k, row in enumerate(sheet.rows):
+        with suppress(ValueError):
+            if 1e-30 < (value := sheet.number(row, place)) < 1e30:
+                values[k] = value
+    return column.to_si(values)
 
 
 def _agree(sheet: Sheet, columns: dict[int, Column], a: int, b: int, rounding: float) -> bool:
     """Whether two columns are equal, or in different units differ only by `rounding`."""
-    if a not in columns or b not in columns:
-        return False
-    try:
-        first, second = (columns[k].to_si(_positive(sheet, k, "value")) for k in (a, b))
-    except ValueError:
-        return False
+    first, second = (_sizes(sheet, k, columns[k]) for k in (a, b))
     if (columns[a].quantity, columns[a].factor) == (columns[b].quantity, columns[b].factor):
         rounding = 0
     return np.allclose(first, second, rtol=rounding, atol=0)

@@ -151,13 +151,16 @@ class Sheet:
                 where = "the column" if self._transposed else f"row {first.line},"
                 self.skipped.append(self.grid.within(f"{where} '{first.raw[:40]}'"))
 
+    def has_numbers(self, column: int) -> bool:
+        return any(re.match(r"[-+]?[.,]?\d", row[column].text) for row in self.rows)
+
     def unused(self, used: Collection[int]) -> list[str]:
         """Words for the numbers that are left over if only these columns are used."""
         where = "the row" if self._transposed else "the column"
         left = [
             self.grid.within(f"{where} '{head.raw[:40]}'")
             for k, head in enumerate(self.header)
-            if k not in used and any(re.match(r"[-+]?[.,]?\d", row[k].text) for row in self.rows)
+            if k not in used and self.has_numbers(k)
         ]
         return left + self.skipped
 
