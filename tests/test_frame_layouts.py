@@ -181,8 +181,14 @@ def test_two_columns_that_could_be_one_quantity_are_both_named(text, first, seco
     assert f"'{first}' and '{second}'" in str(refusal.value)
 
 
+@pytest.mark.filterwarnings("ignore::pswarm.structures.FileWarning")
 def test_columns_that_agree_are_one_quantity_but_close_ones_are_not(saved):
     check_modes(saved(with_column(MODES, "period (s)", 0.667, 0.235)))
+    check_modes(saved(with_column(MODES, "period (s)", 0.67, 0.24)))
+    rounded = read_modes(saved("mode,frequency (Hz),period (s)\n1,6.9,0.14\n2,18.4,0.05"), 2)
+    np.testing.assert_allclose(rounded.frequencies, [13.8 * np.pi, 36.8 * np.pi])
+    with pytest.raises(ValueError, match="could both be the frequency"):
+        read_modes(saved("mode,frequency (Hz),period (s)\n1,6.9,0.13"), 2)
     check_frame(saved(with_column(FRAME.replace("mass", "Mass X"), "Mass Y (t)", 20, 18)))
     with pytest.raises(ValueError, match="could both be the frequency"):
         read_modes(saved(with_column(MODES, "other frequency (Hz)", 1.501, 4.251)), 2)

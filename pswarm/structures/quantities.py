@@ -17,7 +17,7 @@ STANDS_FOR = {
     "stiffness": ("stiffness",),
     "frequency": ("frequency", "period"),
 }
-ROUNDING = {"mass": 0.03, "stiffness": 0.01, "frequency": 0.01}  # a weight may take g as 10
+SLACK = {"mass": 0.03, "stiffness": 0.01, "frequency": 0.01}  # a weight may take g as 10
 NEAR = 3  # a model and a test of one frame differ by less than this factor
 
 
@@ -66,7 +66,7 @@ def read(sheet: Sheet, name: str) -> tuple[int, Column, ndarray]:
     for k in others:
         if k not in with_units and k in named and named[k][0] != column.quantity:
             continue  # a "weight" with no unit may be no mass at all
-        if k not in with_units or not _agree(sheet, with_units, place, k, ROUNDING[name]):
+        if k not in with_units or not _agree(sheet, with_units, place, k, SLACK[name]):
             both = f"'{head.raw[:40]}' and '{header[k].raw[:40]}' could both be the {name}"
             raise sheet.error(head, f"{both}; keep one, or write 'measured' in one header alone")
     return place, column, values
@@ -120,12 +120,19 @@ def _sizes(sheet: Sheet, place: int, column: Column) -> ndarray:
     return column.to_si(values)
 
 
-def _agree(sheet: Sheet, columns: dict[int, Column], a: int, b: int, rounding: float) -> bool:
-    """Whether two columns are equal, or in different units differ only by `rounding`."""
+def _agree(sheet: Sheet, columns: dict[int, Column], a: int, b: int, slack: float) -> bool:
+    """Whether two columns are equal, or in different units differ only by rounding and `slack`."""
     first, second = (_sizes(sheet, k, columns[k]) for k in (a, b))
     if (columns[a].quantity, columns[a].factor) == (columns[b].quantity, columns[b].factor):
-        rounding = 0
-    return np.allclose(first, second, rtol=rounding, atol=0)
+        return np.array_equal(first, second)
+    rounding = sum(_rounding(columns[k].from_si(si)) for k, si in ((a, first), (b, second)))
+    return bool((abs(np.log(first / second)) <= slack + rounding).all())
+
+
+def _rounding(values: ndarray) -> ndarray:
+    """The relative error that each value may have, from the decimals that they are written with."""
+    decimals = next((k for k in range(9) if np.allclose(values.round(k), values, 1e-12, 0)), 9)
+    return 0.5 * 10.0**-decimals / values
 
 
 def _column(head: Cell, quantity: str, unit: str) -> Column:
