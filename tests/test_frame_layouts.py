@@ -146,6 +146,17 @@ def test_a_column_of_something_else_leaves_the_plain_one_in_place(text, other, v
     assert f"column '{other}'" in check(saved(with_column(text, other, *values)))
 
 
+def test_measured_in_one_header_does_not_drop_the_other_storeys(saved):
+    said = check_modes(saved(MODES.replace("storey 2", "storey 2 (measured)")))
+    assert "Taken as measured, like the other storeys: 'storey 1'" in said
+
+
+def test_a_models_shape_does_not_fill_the_gaps_in_a_measured_one(saved):
+    modes, said = warned(read_modes, saved(with_column(MODES, "measured storey 2", 2, 3)), 2)
+    np.testing.assert_array_equal(modes.shapes, [[np.nan, 2], [np.nan, 3]])
+    assert "column 'storey 1'" in said
+
+
 def test_of_two_shapes_or_stiffnesses_the_measured_one_is_taken(saved):
     text = with_column(MODES.replace("storey", "measured storey"), "storey 1", 0.6, 0.9)
     assert "column 'storey 1'" in check_modes(saved(text))

@@ -90,11 +90,7 @@ def read_modes(path: str | Path, storeys: int) -> Modes:
         unused += sheet.unused({_label_column(sheet, "mode"), *sensors.values()})
     if np.isnan(shapes).all():
         _refuse_stray_shapes(contents)
-    assumed = [
-        f"'{sheet.header[k].raw}' was taken as storey 1, the lowest, and so on upwards."
-        for storey, k in sensors.items()
-        if storey == 1 and re.fullmatch(COMPONENT, sheet.header[k].text)
-    ]
+    assumed = _assumptions(sheet, sensors)
     source = _source(contents, {"frequency": frequency}, unused, assumed)
     order = numbers.argsort()
     return Modes(frequencies[order], shapes[order], numbers[order], source)
@@ -189,7 +185,11 @@ def _numbering(sheet: Sheet, name: str) -> ndarray:
 
 
 def _sensors(sheet: Sheet, storeys: int) -> dict[int, int]:
-    """The column of each storey that has one. Those that say "measured" displace all others."""
+    """The column of each storey that has one.
+
+    If some storey has a column that says "measured" and one that does not, there are two sets of
+    shapes, and only the measured set is taken.
+    """
     header = sheet.header
     stated = {}
     for k, cell in enumerate(header):
@@ -198,9 +198,11 @@ def _sensors(sheet: Sheet, storeys: int) -> dict[int, int]:
         if storey is not None:
             stated[k] = storeys if storey == -1 else storey
     measured = {k: storey for k, storey in stated.items() if headers.says_measured(header[k].text)}
+    if any(storey in measured.values() for k, storey in stated.items() if k not in measured):
+        stated = measured
 
     found: dict[int, int] = {}
-    for k, storey in (measured or stated).items():
+    for k, storey in stated.items():
         cell = header[k]
         if storey > storeys:
             raise sheet.error(
@@ -210,9 +212,21 @@ def _sensors(sheet: Sheet, storeys: int) -> dict[int, int]:
             both = f"as '{header[found[storey]].raw[:40]}' and '{cell.raw[:40]}'"
             raise sheet.error(cell, f"storey {storey} appears twice, {both}")
         found[storey] = k
-    if not measured:
+    if not measured or stated != measured:
         _refuse_unclear(sheet, found, storeys)
     return found
+
+
+def _assumptions(sheet: Sheet, sensors: dict[int, int]) -> list[str]:
+    """Words for what had to be taken for granted about the sensors."""
+    heads = {storey: sheet.header[k] for storey, k in sensors.items()}
+    assumed = []
+    if 1 in heads and re.fullmatch(COMPONENT, heads[1].text):
+        assumed.append(f"'{heads[1].raw}' was taken as storey 1, the lowest, and so on upwards.")
+    plain = [f"'{head.raw}'" for head in heads.values() if not headers.says_measured(head.text)]
+    if 0 < len(plain) < len(heads):
+        assumed.append(f"Taken as measured, like the other storeys: {', '.join(plain)}.")
+    return assumed
 
 
 def _refuse_unclear(sheet: Sheet, sensors: dict[int, int], storeys: int) -> None:
