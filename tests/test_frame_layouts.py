@@ -19,6 +19,7 @@ FRAME = "storey,mass (t),stiffness (kN/m)\n1,20,5000\n2,18,4500\n"
 MODES = "mode,frequency (Hz),storey 1,storey 2\n1,1.5,0.5,1\n2,4.25,1,-0.25\n"
 FREQUENCIES = "mode,frequency (Hz)\n1,1.5\n2,4.25\n"
 SHAPES = "storey,mode 2,mode 1\n1,1,0.5\n2,-0.25,1\n"
+MODELLED = "storey,mode 1,mode 2\n1,0.6,1\n2,1,-0.6\n"
 RECORD = "time (s),acceleration\n" + "0.5,0.25\n" * 1001
 
 
@@ -305,14 +306,46 @@ def test_a_merged_header_says_which_columns_were_measured(tmp_path):
 
 @pytest.mark.parametrize("shapes", [SHAPES, "mode,storey 2,storey 1\n2,-0.25,1\n1,1,0.5"])
 def test_shapes_may_have_a_sheet_of_their_own(shapes, tmp_path):
-    book_of(a=FREQUENCIES, b=shapes, c=FRAME).save(tmp_path / "t.xlsx")
-    assert check_modes(tmp_path / "t.xlsx") == check_frame(tmp_path / "t.xlsx") == ""
+    path = tmp_path / "t.xlsx"
+    book_of(a=FREQUENCIES, Measured=shapes, FEM=MODELLED, c=FRAME).save(path)
+    assert check_frame(path) == ""
+    assert "Taken as measured" not in check_modes(path)
+    assert warned(read_modes, path, 2)[0].source.shapes == "t.xlsx, sheet 'Measured', row 1"
+    book_of(a=FREQUENCIES, b=shapes).save(path)
+    assert "Taken as measured: the shapes in the table at row 1 of sheet 'b'" in check_modes(path)
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"a": FREQUENCIES, "FE model": SHAPES},
+        {"a": FREQUENCIES, "FE model of test frame": MODES},
+        {"a": FREQUENCIES, "ETABS": "Mode shapes\n0.5,1\n1,-0.25"},
+        {"a": FREQUENCIES, "b": SHAPES.replace("storey", "Calculated")},
+        {"Measured": FREQUENCIES + "Analytical mode shapes\n" + SHAPES},
+    ],
+)
+def test_a_models_shapes_are_not_taken_for_measurements(sheets, tmp_path):
+    book_of(**sheets).save(tmp_path / "t.xlsx")
+    modes, said = warned(read_modes, tmp_path / "t.xlsx", 2)
+    assert np.isnan(modes.shapes).all() and not modes.source.shapes
+    assert "Not used" in said and f"sheet '{list(sheets)[-1]}'" in said
+
+
+@pytest.mark.parametrize("title", ["FE model", "Sheet2"])
+def test_a_complete_table_is_read_whatever_shapes_another_sheet_has(title, tmp_path):
+    book_of(**{title: MODELLED, "a": MODES}).save(tmp_path / "t.xlsx")
+    assert f"Not used: the table at row 1 of sheet '{title}'" in check_modes(tmp_path / "t.xlsx")
+
+
+def test_a_models_modes_are_read_with_a_caution_if_there_are_no_others(saved):
+    assert "suggests a model's results" in check_modes(saved("Simulated\n" + MODES))
 
 
 @pytest.mark.parametrize(
     ("sheets", "cause"),
     [
-        ({"a": MODES, "b": SHAPES}, "sheet 'a', row 1 and .* sheet 'b', row 1 both have shapes"),
+        ({"a": MODES, "test": SHAPES}, "sheet 'a', row 1 and .* 'test', row 1 both have shapes"),
         ({"a": FREQUENCIES, "Mode shapes": "0.5,1\n1,-0.25"}, "shapes in sheet 'Mode shapes'"),
         ({"a": FREQUENCIES, "b": "mode,1,2\n1,0.5,1\n2,1,-0.25"}, "could be modes or storeys"),
         ({"a": FREQUENCIES[:-7], "b": SHAPES}, "mode 2 has a shape but no frequency"),

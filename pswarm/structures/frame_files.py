@@ -14,7 +14,7 @@ from ..engine import files
 from . import headers, quantities
 from .frame import Frame, Modes
 from .headers import columns, label
-from .layouts import Contents, Table
+from .layouts import Contents, Table, only
 from .sheets import Sheet
 from .sources import SI, Column, FileWarning, Source
 
@@ -80,18 +80,18 @@ def read_modes(path: str | Path, storeys: int) -> Modes:
             raise sheet.error(row[0], f"mode {number}'s frequency must be above the lower modes'")
     unused = sheet.unused({_label_column(sheet, "mode"), frequency_at, *sensors.values()})
 
-    if table := contents.one("shapes"):
-        if np.isfinite(shapes).any():
-            both = f"{contents.wanted.place} and {table.place}"
-            raise ValueError(f"{both} both have shapes; keep one")
+    table = _table_of_shapes(contents, np.isfinite(shapes).any())
+    if table is not contents.wanted:
         sheet = _open_shapes(table)
         sensors = _sensors(sheet, storeys)
         shapes = _shapes_by_mode(sheet, sensors, storeys, numbers)
         unused += sheet.unused({_label_column(sheet, "mode"), *sensors.values()})
     if np.isnan(shapes).all():
         _refuse_stray_shapes(contents)
-    assumed = _assumptions(sheet, sensors)
-    source = _source(contents, {"frequency": frequency}, unused, assumed)
+    cautions = _of_tables(contents, table) + _assumptions(sheet, sensors)
+    source = _source(contents, {"frequency": frequency}, unused, cautions)
+    if np.isfinite(shapes).any():
+        source = replace(source, shapes=table.place)
     order = numbers.argsort()
     return Modes(frequencies[order], shapes[order], numbers[order], source)
 
@@ -116,7 +116,7 @@ def write_frame(path: str | Path, frame: Frame) -> None:
 
 
 def _source(
-    contents: Contents, used: dict[str, Column], unused: list[str], assumed: list[str]
+    contents: Contents, used: dict[str, Column], unused: list[str], more: list[str]
 ) -> Source:
     """Record what was read, and warn of what was not."""
     wanted = contents.wanted
@@ -125,7 +125,7 @@ def _source(
         cautions.append(f"Not used for the {wanted.kind}: {'; '.join(unused)}.")
     if contents.stray:
         cautions.append(f"Not used: {'; '.join(contents.stray)}.")
-    cautions = [f"{wanted.grid.file}: {words}" for words in cautions + assumed]
+    cautions = [f"{wanted.grid.file}: {words}" for words in cautions + more]
     for words in cautions:
         warnings.warn(words, FileWarning, stacklevel=3)
     others = [table.place for table in contents.tables if table.kind not in (wanted.kind, "shapes")]
@@ -269,6 +269,32 @@ def _shapes(sheet: Sheet, sensors: dict[int, int], storeys: int) -> ndarray:
     return shapes[:, 1:]
 
 
+def _table_of_shapes(contents: Contents, has_shapes: bool) -> Table:
+    """Where the measured shapes are: with the frequencies, or in a table of their own."""
+    wanted = contents.wanted
+    others = [table for table in contents.of_kind("shapes") if not headers.says_model(table.title)]
+    if not has_shapes:
+        return only(others or [wanted])
+    for table in others:
+        if headers.says_measured(table.title) or table.grid is wanted.grid:
+            raise ValueError(f"{wanted.place} and {table.place} both have shapes; keep one")
+    return wanted
+
+
+def _of_tables(contents: Contents, shapes: Table) -> list[str]:
+    """Words for the tables of modes that were passed over, or were read but may be a model's."""
+    cautions = []
+    for table in contents.of_kind("modes") + contents.of_kind("shapes"):
+        name = table.grid.within(f"table at row {table.rows[0][0].line}")
+        why = ", whose title suggests a model's results" if headers.says_model(table.title) else ""
+        elsewhere = table.grid is not contents.wanted.grid
+        if table is not contents.wanted and table is not shapes:
+            cautions.append(f"Not used: the {name}{why}.")
+        elif why or (elsewhere and not headers.says_measured(table.title)):
+            cautions.append(f"Taken as measured: the {table.kind} in the {name}{why}.")
+    return cautions
+
+
 def _open_shapes(table: Table) -> Sheet:
     sheet = table.open()
     _tidy(sheet, "mode")
@@ -296,7 +322,8 @@ def _shapes_by_mode(
 
 def _refuse_stray_shapes(contents: Contents) -> None:
     for place, words in contents.stray.items():
-        if re.search(r"(?<![a-z])(?:shape|eigenvector|phi\b|φ|振型)", words, re.I):
+        shapes = re.search(r"(?<![a-z])(?:shape|eigenvector|phi\b|φ|振型)", words, re.I)
+        if shapes and not headers.says_model(words.lower()):
             raise ValueError(
                 f"{contents.wanted.grid.file}: there seem to be shapes in {place}, but no header "
                 "like 'mode,storey 1,storey 2' or 'storey,mode 1,mode 2'"

@@ -24,10 +24,18 @@ class Table:
     across: bool  # whether each mode has a column, and not a row
     grid: Grid
     rows: Rows  # the header comes first
+    heading: str  # the words just above it
 
     @property
     def place(self) -> str:
         return f"{self.grid.name}, row {self.rows[0][0].line}"
+
+    @property
+    def title(self) -> str:
+        """Its heading if that tells whose results these are, and otherwise its sheet's name."""
+        words = f"{self.heading} {self.rows[0][0].text}"
+        tells = headers.says_measured(words) or headers.says_model(words)
+        return words if tells else self.grid.title.lower()
 
     def open(self) -> Sheet:
         """The table, with a row for each storey of a frame or for each mode."""
@@ -58,18 +66,15 @@ class Contents:
             self._note_stray(grid, rest, whole=not tables)
             if grid.delimiter:
                 break
-        if not (table := self.one(wanted)):
+        found = self.of_kind(wanted)
+        if not found:
             raise ValueError(f"{Path(path).name}: found no header row like '{SAMPLES[wanted]}'")
-        self.wanted = table
+        if wanted == "modes":
+            found = [table for table in found if not headers.says_model(table.title)] or found
+        self.wanted = only(found)
 
-    def one(self, kind: str) -> Table | None:
-        found = [table for table in self.tables if table.kind == kind]
-        if len(found) > 1:
-            first, second = (table.grid.name for table in found[:2])
-            if first == second:
-                first, second = (table.place for table in found[:2])
-            raise ValueError(f"{first} and {second} both have such a table; keep one")
-        return next(iter(found), None)
+    def of_kind(self, kind: str) -> list[Table]:
+        return [table for table in self.tables if table.kind == kind]
 
     def _note_stray(self, grid: Grid, rows: Rows, whole: bool) -> None:
         lines = [row[0].line for row in rows if any(cell.numeric for cell in row)]
@@ -80,6 +85,16 @@ class Contents:
             self.stray[grid.within(_spans(lines))] = words
         if grid.hidden:
             self.stray[grid.hidden_parts] = ""
+
+
+def only(tables: list[Table]) -> Table:
+    """The one table in the list, or a refusal that names two."""
+    if len(tables) > 1:
+        first, second = (table.grid.name for table in tables[:2])
+        if first == second:
+            first, second = (table.place for table in tables[:2])
+        raise ValueError(f"{first} and {second} both have such a table; keep one")
+    return tables[0]
 
 
 def _spans(lines: list[int]) -> str:
@@ -120,14 +135,20 @@ def _split(grid: Grid) -> tuple[list[Table], Rows]:
         else:
             rest.append(row)
         k += depth or 1
-    return [table for block in blocks for table in _tables(grid, block)], rest
+    tables = []
+    above = 0  # the last line of the table before
+    for block in blocks:
+        titles = [row for row in rest if above < row[0].line < block[0][0].line]
+        heading = " ".join(cell.text for row in titles for cell in row)
+        tables += [Table(kind, across, grid, block, heading) for kind, across in _kinds(block)]
+        above = block[-1][0].line
+    return tables, rest
 
 
-def _tables(grid: Grid, rows: Rows) -> list[Table]:
-    """The table that these rows make, or two if a frame and its modes stand side by side."""
+def _kinds(rows: Rows) -> list[tuple[str, bool]]:
+    """The `kind` and `across` of a table, or of two if a frame and its modes stand side by side."""
     header = rows[0]
-    frame = Table("frame", False, grid, rows)
-    modes = Table("modes", False, grid, rows)
+    frame, modes = ("frame", False), ("modes", False)
     has_masses = _names(header, "mass", "weight")
     has_frequencies = _names(header, "frequency", "period")
     if has_masses and columns(header, "stiffness"):
@@ -138,9 +159,8 @@ def _tables(grid: Grid, rows: Rows) -> list[Table]:
         return [frame]
     across = _modes_across(header)
     first = [row[0] for row in rows[1:]]
-    if across and (columns(first, "frequency") or columns(first, "period")):
-        return [Table("modes", True, grid, rows)]
-    return [Table("shapes", across, grid, rows)]
+    timed = across and (columns(first, "frequency") or columns(first, "period"))
+    return [("modes" if timed else "shapes", across)]
 
 
 def _has_label(cell: Cell) -> bool:

@@ -72,9 +72,12 @@ class Source:
         The numbers in the file that were not used, and anything that had to be assumed.
     others
         The places of the file's tables of the other kind: of modes for a frame, and the reverse.
+    shapes
+        The place of the table that gave the mode shapes, or "" if there are none.
     """
 
     place: str
     columns: dict[str, Column]
     cautions: tuple[str, ...] = ()
     others: tuple[str, ...] = ()
+    shapes: str = ""
