@@ -255,6 +255,20 @@ def test_tables_may_stand_one_under_another(tables, between, saved):
     assert check_frame(path) == check_modes(path) == ""
 
 
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Mass, stiffness and storey data\n",
+        "Mass; stiffness; storey data\n\n",
+        "Frequency, mode shapes\nYear,2024\nBy the laboratory\n",
+    ],
+)
+def test_a_title_or_a_note_may_have_the_words_of_a_header(title, saved):
+    check_frame(saved(title + FRAME))
+    check_modes(saved(title + MODES))
+    check_frame(saved(FRAME + "\nMass, stiffness from the drawings"))
+
+
 def test_tables_may_stand_side_by_side(saved):
     path = saved(with_column(FRAME, *MODES.splitlines()))
     check_frame(path)

@@ -68,7 +68,8 @@ class Contents:
                 break
         found = self.of_kind(wanted)
         if not found:
-            raise ValueError(f"{Path(path).name}: found no header row like '{SAMPLES[wanted]}'")
+            cause = f"found no header row like '{SAMPLES[wanted]}' with numbers under it"
+            raise ValueError(f"{Path(path).name}: {cause}")
         if wanted == "modes":
             found = [table for table in found if not headers.says_model(table.title)] or found
         self.wanted = only(found)
@@ -135,9 +136,12 @@ def _split(grid: Grid) -> tuple[list[Table], Rows]:
         else:
             rest.append(row)
         k += depth or 1
+    # A title such as "Mass, stiffness and storey data" looks like a header, but has no numbers.
+    rest += [row for block in blocks if not _has_values(block) for row in block]
+    rest.sort(key=lambda row: row[0].line)
     tables = []
     above = 0  # the last line of the table before
-    for block in blocks:
+    for block in filter(_has_values, blocks):
         titles = [row for row in rest if above < row[0].line < block[0][0].line]
         heading = " ".join(cell.text for row in titles for cell in row)
         tables += [Table(kind, across, grid, block, heading) for kind, across in _kinds(block)]
@@ -171,6 +175,13 @@ def _has_label(cell: Cell) -> bool:
 def _is_data(row: list[Cell]) -> bool:
     first = next(cell for cell in row if cell.raw)
     return any(cell.numeric for cell in row) and (first.numeric or _has_label(first))
+
+
+def _has_values(block: Rows) -> bool:
+    """Whether a header has more under it than words, or a note such as "Year,2024"."""
+    least = 1 if _modes_across(block[0]) else 2
+    rows = (row for row in block[1:] if len(row) > 1)  # or the text has another delimiter
+    return any(_is_data(row) or sum(cell.numeric for cell in row) >= least for row in rows)
 
 
 def _is_title(row: list[Cell]) -> bool:

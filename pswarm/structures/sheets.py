@@ -126,8 +126,6 @@ class Sheet:
 
     def _cut(self, header: list[Cell], rows: Rows) -> None:
         """Make every row as wide as the header."""
-        if not rows:
-            raise self.error(header[0], "there are no rows under the header")
         width = max(k for k, cell in enumerate(header, 1) if cell.raw)
         for row in rows:
             if (filled := max(k for k, cell in enumerate(row, 1) if cell.raw)) > width:
