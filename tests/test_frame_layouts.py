@@ -269,6 +269,22 @@ def test_a_title_or_a_note_may_have_the_words_of_a_header(title, saved):
     check_frame(saved(FRAME + "\nMass, stiffness from the drawings"))
 
 
+@pytest.mark.parametrize("title", ["\n", "My test\n", ",My test\n\n"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        MODES + "# a comment",
+        SHAPES + "f (Hz),4.25,1.5",
+        ",mode 1,mode 2\nf (Hz),1.5,4.25\n1,0.5,1\n2,1,-0.25",
+        "Mode,Frequency (Hz),Mode shape,\n,,Storey 1,Storey 2" + MODES[MODES.index("\n") :],
+        FREQUENCIES + "mode,storey 1,storey 2\n1,0.5,1\n2,1,-0.25",
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_table_need_not_start_in_the_first_column(title, text, saved):
+    assert check_modes(saved(title + "".join(f",{line}\n" for line in text.splitlines()))) == ""
+
+
 def test_tables_may_stand_side_by_side(saved):
     path = saved(with_column(FRAME, *MODES.splitlines()))
     check_frame(path)

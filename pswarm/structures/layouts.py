@@ -122,7 +122,9 @@ def _split(grid: Grid) -> tuple[list[Table], Rows]:
         row = rows[k]
         depth = 0
         if k < MOST_SEARCHED and not (current and _is_data(row)):
-            header, depth = _header(row, rows[k + 1] if k + 1 < len(rows) else [])
+            pair = _flush_left(rows[k : k + 2])
+            header, depth = _header(pair[0], pair[1] if len(pair) > 1 else [])
+            header = row[: len(row) - len(pair[0])] + header
         if depth:
             while len(current) > 2 and _is_title(current[-1]):
                 rest.append(current.pop())
@@ -131,11 +133,12 @@ def _split(grid: Grid) -> tuple[list[Table], Rows]:
         elif len(current) > 1 and _starts_anew(row, current[-1]):
             current = []
             rest.append(row)
-        elif current and not re.match(COMMENT, row[0].text):
+        elif current and not re.match(COMMENT, row[_indent(row)].text):
             current.append(row)
         else:
             rest.append(row)
         k += depth or 1
+    blocks = [_flush_left(block) for block in blocks]
     # A title such as "Mass, stiffness and storey data" looks like a header, but has no numbers.
     rest += [row for block in blocks if not _has_values(block) for row in block]
     rest.sort(key=lambda row: row[0].line)
@@ -167,13 +170,23 @@ def _kinds(rows: Rows) -> list[tuple[str, bool]]:
     return [("modes" if timed else "shapes", across)]
 
 
+def _indent(row: list[Cell]) -> int:
+    return next(k for k, cell in enumerate(row) if cell.raw)
+
+
+def _flush_left(rows: Rows) -> Rows:
+    """The rows without the empty columns at their left."""
+    indent = min(map(_indent, rows))
+    return [row[indent:] for row in rows]
+
+
 def _has_label(cell: Cell) -> bool:
     storey = label(cell.text, "storey")
     return storey is not None or bool(label(cell.text, "mode") or headers.is_roof(cell.text))
 
 
 def _is_data(row: list[Cell]) -> bool:
-    first = next(cell for cell in row if cell.raw)
+    first = row[_indent(row)]
     return any(cell.numeric for cell in row) and (first.numeric or _has_label(first))
 
 
@@ -191,7 +204,8 @@ def _is_title(row: list[Cell]) -> bool:
 def _starts_anew(row: list[Cell], previous: list[Cell]) -> bool:
     """Whether words after a blank line end the table above them."""
     gap = row[0].line > previous[0].line + 1
-    return gap and _is_title(row) and _is_data(previous) and not columns(row[:1], "storey")
+    labelled = columns([row[_indent(row)]], "storey")
+    return gap and _is_title(row) and _is_data(previous) and not labelled
 
 
 def _header(row: list[Cell], below: list[Cell]) -> tuple[list[Cell], int]:
