@@ -229,6 +229,14 @@ def test_numbers_that_were_not_used_are_named(text, named, saved):
     assert named in check(saved(text))
 
 
+@pytest.mark.parametrize("others", ["zeta (%)", "Q", "h (%),temperature (°C),Q", "std 1,std 2"])
+def test_frequencies_alone_may_have_other_columns_beside_them(others, saved):
+    values = ",".join("2" for _ in others.split(","))
+    modes, said = warned(read_modes, saved(with_column(FREQUENCIES, others, values, values)), 2)
+    assert np.isnan(modes.shapes).all()
+    assert all(f"column '{other}'" in said for other in others.split(","))
+
+
 def test_a_spreadsheets_error_is_not_a_comment(saved):
     with pytest.raises(ValueError, match="row 3: '#ref!'"):
         read_frame(saved(FRAME.replace("\n2,", "\n#REF!,")))

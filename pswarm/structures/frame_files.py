@@ -21,8 +21,9 @@ from .sources import SI, Column, FileWarning, Source
 MOST_STOREYS = 200
 # Numbered, but not plainly by storey
 COMPONENT = rf"(?:{headers.SHAPE}|component)[ _-]*(\d+)"
-EXTRAS = (
-    r"damp|阻尼|mac\b|partic|mass|error|std|note|comment|备注|ζ|ξ|freq|period|频率|周期|drift|phase"
+EXTRAS = (  # columns that tell something else about a mode
+    rf"{headers.ASIDE}|damp|阻尼|ζ|ξ|zeta|\bxi\b|mac\b|mpc|mass|note|comment|备注|freq|period|频率|"
+    r"周期|drift|phase|temp|°|date"
 )
 
 
@@ -233,25 +234,24 @@ def _refuse_unclear(sheet: Sheet, sensors: dict[int, int], storeys: int) -> None
     """Refuse a column of numbers that may be part of a shape, but cannot be placed."""
     header = sheet.header
     known = {_label_column(sheet, "mode"), *quantities.candidates(header, "frequency")}
-    complete = len(sensors.keys() - {0}) == storeys
+    unclear = [header[k] for k in sensors.values() if re.fullmatch(COMPONENT, header[k].text)]
     for k, cell in enumerate(header):
-        if k in known or not sheet.has_numbers(k) or headers.says_model(cell.text):
+        placed = k in known or k in sensors.values()
+        if placed or not sheet.has_numbers(k) or headers.says_model(cell.text):
             continue
-        if k in sensors.values():
-            unclear = bool(re.fullmatch(COMPONENT, cell.text))
-        elif re.search(EXTRAS, cell.text):
-            unclear = not sensors and cell.text[-1].isdigit()  # such as "mass 1"
+        named = re.search(rf"(?:{headers.STOREY})[ _-]*(\d{{1,4}})", cell.text)
+        if re.search(EXTRAS, cell.text):
+            if not sensors and re.fullmatch(r"mass\D*\d+", cell.text):  # the sway of a mass
+                unclear.append(cell)
+        elif named and (rival := sensors.get(int(named[1]))) is not None:
+            both = f"'{header[rival].raw[:40]}' and '{cell.raw[:40]}' could both be the shape"
+            raise sheet.error(cell, f"{both}; keep one, or write 'measured' in one header alone")
         else:
-            unclear = True
-            named = re.search(rf"(?:{headers.STOREY})[ _-]*(\d{{1,4}})", cell.text)
-            if named and (rival := sensors.get(int(named[1]))) is not None:
-                both = f"'{header[rival].raw[:40]}' and '{cell.raw[:40]}' could both be the shape"
-                raise sheet.error(
-                    cell, f"{both}; keep one, or write 'measured' in one header alone"
-                )
-        if unclear and not complete:
-            cause = f"'{cell.raw[:40]}' does not say which storey it is; write 'storey 1' and so on"
-            raise sheet.error(cell, cause)
+            unclear.append(cell)
+    complete = len(sensors.keys() - {0}) == storeys
+    if unclear and not complete and (sensors or len(unclear) > 1):  # one column makes no shape
+        cause = "does not say which storey it is; write 'storey 1' and so on, or remove it"
+        raise sheet.error(unclear[0], f"'{unclear[0].raw[:40]}' {cause}")
 
 
 def _shapes(sheet: Sheet, sensors: dict[int, int], storeys: int) -> ndarray:
