@@ -158,6 +158,30 @@ def test_a_models_shape_does_not_fill_the_gaps_in_a_measured_one(saved):
     assert "column 'storey 1'" in said
 
 
+@pytest.mark.parametrize(
+    ("text", "doubtful"),
+    [
+        ("mode,f (Hz),2nd floor,Roof\n1,2,0.5,1", True),
+        ("mode,f (Hz),L1,L2,L3\n1,2,0,0.5,1", True),
+        ("Floor,mode 1\nf (Hz),2\n2,0.5\nRoof,1", True),
+        ("mode,f (Hz),1st floor,2nd floor,Roof\n1,2,0.2,0.5,1", False),
+        ("mode,f (Hz),storey 2,Roof\n1,2,0.5,1", False),
+    ],
+)
+def test_floors_that_may_have_us_names_are_read_with_a_caution(text, doubtful, saved):
+    modes, said = warned(read_modes, saved(text), 3)
+    assert modes.shapes[0, 1:].tolist() == [0.5, 1]
+    assert ("taken as storey 2; in US usage" in said) == doubtful
+
+
+def test_a_refusal_of_us_floor_names_says_how_to_write_them(saved):
+    for top in "Roof", "3rd floor":
+        with pytest.raises(ValueError, match="in US usage"):
+            read_modes(saved(f"mode,f (Hz),2nd floor,{top}\n1,2,0.5,1"), 2)
+        with pytest.raises(ValueError, match="in US usage"):
+            read_frame(saved(FRAME.replace("\n2,", f"\n{top},").replace("\n1,", "\n2nd floor,")))
+
+
 def test_of_two_shapes_or_stiffnesses_the_measured_one_is_taken(saved):
     text = with_column(MODES.replace("storey", "measured storey"), "storey 1", 0.6, 0.9)
     assert "column 'storey 1'" in check_modes(saved(text))

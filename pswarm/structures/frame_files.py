@@ -15,12 +15,13 @@ from . import headers, quantities
 from .frame import Frame, Modes
 from .headers import columns, label
 from .layouts import Contents, Table, only
-from .sheets import Sheet
+from .sheets import Cell, Sheet
 from .sources import SI, Column, FileWarning, Source
 
 MOST_STOREYS = 200
 # Numbered, but not plainly by storey
 COMPONENT = rf"(?:{headers.SHAPE}|component)[ _-]*(\d+)"
+US_FLOORS = "in US usage the 2nd floor is the first above ground, so write it as 'storey 1'"
 EXTRAS = (  # columns that tell something else about a mode
     rf"{headers.ASIDE}|damp|阻尼|ζ|ξ|zeta|\bxi\b|mac\b|mpc|mass|note|comment|备注|freq|period|频率|"
     r"周期|drift|phase|temp|°|date"
@@ -51,7 +52,9 @@ def read_frame(path: str | Path) -> Frame:
     if max(storeys) != len(storeys):
         missing = min(set(range(1, max(storeys))) - set(storeys))
         cause = f"there is a storey {max(storeys)} but no storey {missing}"
-        raise sheet.error(sheet.rows[storeys.argmax()][0], cause)
+        raise sheet.error(
+            sheet.rows[storeys.argmax()][0], cause + _hint([row[labels] for row in sheet.rows])
+        )
     mass_at, mass, masses = quantities.read(sheet, "mass")
     stiffness_at, stiffness, stiffnesses = quantities.read(sheet, "stiffness")
     unused = sheet.unused({labels, mass_at, stiffness_at})
@@ -89,7 +92,7 @@ def read_modes(path: str | Path, storeys: int) -> Modes:
         unused += sheet.unused({_label_column(sheet, "mode"), *sensors.values()})
     if np.isnan(shapes).all():
         _refuse_stray_shapes(contents)
-    cautions = _of_tables(contents, table) + _assumptions(sheet, sensors)
+    cautions = _of_tables(contents, table) + _assumptions(table, sheet, sensors, shapes)
     source = _source(contents, {"frequency": frequency}, unused, cautions)
     if np.isfinite(shapes).any():
         source = replace(source, shapes=table.place)
@@ -180,7 +183,8 @@ def _numbering(sheet: Sheet, name: str) -> ndarray:
                 row[0], f"{name} {value:g} is not a whole number, 1 to {MOST_STOREYS}"
             )
         if value in numbers:
-            raise sheet.error(row[0], f"{name} {value:g} appears twice")
+            hint = _hint([each[column] for each in sheet.rows])
+            raise sheet.error(row[0], f"{name} {value:g} appears twice{hint}")
         numbers.append(int(value))
     return np.array(numbers)
 
@@ -206,19 +210,18 @@ def _sensors(sheet: Sheet, storeys: int) -> dict[int, int]:
     for k, storey in stated.items():
         cell = header[k]
         if storey > storeys:
-            raise sheet.error(
-                cell, f"it has a shape component '{cell.raw}', but the frame has {storeys} storeys"
-            )
+            cause = f"it has a shape component '{cell.raw}', but the frame has {storeys} storeys"
+            raise sheet.error(cell, cause + _hint([cell]))
         if storey in found:
             both = f"as '{header[found[storey]].raw[:40]}' and '{cell.raw[:40]}'"
-            raise sheet.error(cell, f"storey {storey} appears twice, {both}")
+            raise sheet.error(cell, f"storey {storey} appears twice, {both}{_hint(header)}")
         found[storey] = k
     if not measured or stated != measured:
         _refuse_unclear(sheet, found, storeys)
     return found
 
 
-def _assumptions(sheet: Sheet, sensors: dict[int, int]) -> list[str]:
+def _assumptions(table: Table, sheet: Sheet, sensors: dict[int, int], shapes: ndarray) -> list[str]:
     """Words for what had to be taken for granted about the sensors."""
     heads = {storey: sheet.header[k] for storey, k in sensors.items()}
     assumed = []
@@ -227,7 +230,21 @@ def _assumptions(sheet: Sheet, sensors: dict[int, int]) -> list[str]:
     plain = [f"'{head.raw}'" for head in heads.values() if not headers.says_measured(head.text)]
     if 0 < len(plain) < len(heads):
         assumed.append(f"Taken as measured, like the other storeys: {', '.join(plain)}.")
+    corner = table.rows[0][0].text  # it names the rows, if they have bare numbers
+    floors = [
+        f"'{head.raw}' was taken as storey {storey}"
+        for storey, head in sorted(heads.items())
+        if storey > 1
+        and headers.names_floor(f"{corner} {head.text}" if head.numeric else head.text)
+    ]
+    if floors and not np.nan_to_num(shapes[:, 0]).any():  # a floor 1 that sways is no ground
+        assumed.append(f"{floors[0]}; {US_FLOORS}, and so on upwards.")
     return assumed
+
+
+def _hint(cells: list[Cell]) -> str:
+    """What to add to a refusal of these labels, if they may count the ground as floor 1."""
+    return f"; {US_FLOORS}" if any(headers.names_floor(cell.text) for cell in cells) else ""
 
 
 def _refuse_unclear(sheet: Sheet, sensors: dict[int, int], storeys: int) -> None:

@@ -76,6 +76,14 @@ def is_roof(text: str) -> bool:
     return bool(re.fullmatch(ROOF, text))
 
 
+def names_floor(text: str) -> bool:
+    """Whether a label counts floors or levels, which some countries count from 1 at the ground."""
+    return bool(
+        re.search(r"\d", text)
+        and re.search(r"(?<![a-z])(?:floor|level|(?:fl?|l|lvl)(?![a-z]))", text)
+    )
+
+
 def _without(words: str, text: str) -> str:
     """The text without those words, and without any brackets that they leave empty."""
     return re.sub(r"\(\s*\)|\[\s*\]", "", re.sub(words, " ", text, flags=re.I)).strip(" _-,:")
