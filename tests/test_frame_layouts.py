@@ -135,6 +135,7 @@ def test_a_column_that_may_be_the_measured_one_is_not_passed_over(other, saved):
         (MODES, "CI (Hz)", ("1.4-1.6", "4.2-4.3")),
         (MODES, "scatter (Hz)", (0.02, 0.05)),
         (MODES, "upper bound (Hz)", (1.6, 4.3)),
+        (MODES, "wind (m/s)", (0.7, 0.3)),
         (MODES, "decay time (s)", (1.5, 0.5)),
         (MODES, "FE frequency (Hz)", (1.6, 4.3)),
         (MODES, "SAP2000 [Hz]", (1.6, 4.3)),
@@ -182,6 +183,11 @@ def test_a_refusal_of_us_floor_names_says_how_to_write_them(saved):
             read_frame(saved(FRAME.replace("\n2,", f"\n{top},").replace("\n1,", "\n2nd floor,")))
 
 
+def test_a_measured_stiffness_with_no_name_is_not_passed_over(saved):
+    with pytest.raises(ValueError, match=r"write 'measured stiffness \(kN/m\)'"):
+        read_frame(saved(with_column(FRAME, "measured (kN/m)", 4000, 4000)))
+
+
 def test_of_two_shapes_or_stiffnesses_the_measured_one_is_taken(saved):
     text = with_column(MODES.replace("storey", "measured storey"), "storey 1", 0.6, 0.9)
     assert "column 'storey 1'" in check_modes(saved(text))
@@ -199,6 +205,7 @@ def test_of_two_shapes_or_stiffnesses_the_measured_one_is_taken(saved):
         (MODES, "frequency (Hz)", "period (s)"),
         (MODES, "frequency (Hz)", "ω (rad/s)"),
         (MODES, "frequency (Hz)", "rig [Hz]"),
+        (MODES.replace("1.5", "0.5"), "frequency (Hz)", "rig (rad/s)"),
         (MODES.replace("frequency", "measured f"), "measured f (Hz)", "test (Hz)"),
         (MODES, "storey 1", "other storey 1"),
         (MODES, "storey 1", "1F"),

@@ -32,7 +32,8 @@ def candidates(header: list[Cell], name: str) -> dict[int, Column]:
         words = rf"{headers.NAMES[quantity]}|^[(\[]"
         if name == "mass" and not re.search(words, headers.unmarked(cell.text)):
             continue
-        for unit in re.split(r"[()\[\]]|[ _/](?=\S+$)", cell.raw)[1:]:
+        bracketed = re.split(r"[()\[\]]", cell.raw)[1:]
+        for unit in bracketed or re.findall(r"[ _/]([^ _]+)$", cell.raw):
             with suppress(ValueError):
                 found.setdefault(k, _column(cell, quantity, unit))
     return {k: each for k, each in found.items() if not re.search(headers.ASIDE, header[k].text)}
