@@ -24,7 +24,7 @@ COMPONENT = rf"(?:{headers.SHAPE}|component)[ _-]*(\d+)"
 US_FLOORS = "in US usage the 2nd floor is the first above ground, so write it as 'storey 1'"
 EXTRAS = (  # columns that tell something else about a mode
     rf"{headers.ASIDE}|damp|阻尼|ζ|ξ|zeta|\bxi\b|mac\b|mpc|mass|note|comment|备注|freq|period|频率|"
-    r"周期|drift|phase|temp|°|date"
+    r"周期|drift|phase|temp|date"
 )
 
 

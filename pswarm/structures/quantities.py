@@ -105,6 +105,8 @@ def _contenders(
             return True
         if name != "frequency" and not headers.says_measured(texts[k]):
             return False  # a part of the whole, such as a "self weight" or a "brace stiffness"
+        if k in bare and all(row[k].raw.isdigit() for row in sheet.rows):
+            return False  # the number of a test
         ratios = _sizes(sheet, k, with_units.get(k, column)) / usual
         return bool(((ratios > 1 / NEAR) & (ratios < NEAR)).any())
 
