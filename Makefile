@@ -43,10 +43,11 @@ lint: $(READY) ## run ruff and mypy, and check that imports point one way
 browser: .venv/.extra-browser .venv/.extra-lab ## check the built book and JupyterLab in Chromium
 	$(BIN)/pytest -o addopts= tests/browser $(ARGS)
 
-bench: .venv/.extra-bench ## measure speed, and what "auto" reaches, against other libraries
+bench: .venv/.extra-bench ## measure speed and results against other libraries, and the frames' intervals
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/quality.py
 	$(BIN)/python benchmarks/busy.py
+	$(BIN)/python benchmarks/frames.py
 
 clean: ## remove the built book
 	rm -rf _build
