@@ -77,7 +77,8 @@ class Gathered:
             if finding and finding["evidence_for"]:
                 self._warn(f"{claim['id']} is evidence for {finding['id']}, which is no finding")
         count = len(scorecard.findings(claims))
-        summary = f"<p>Of {count} findings: {scorecard.in_words(claims)}.</p>"
+        lead = "One finding" if count == 1 else f"Of {count} findings"
+        summary = f"<p>{lead}: {scorecard.in_words(claims)}.</p>"
         return self._caution([chapter]) + summary + scorecard.findings_in_full(claims)
 
     def answers(self, chapter: str) -> str:

@@ -21,7 +21,7 @@ def curve(study: Study) -> Figure:
     departs = np.array([each.reading.departs for each in rows])
     top.plot(rank[~departs], heights[~departs], ".", color=plots.BLUE, ms=4, label="open readings")
     if departs.any():
-        top.plot(rank[departs], heights[departs], "+", color=plots.ORANGE, label="departures")
+        top.plot(rank[departs], heights[departs], "+", color=plots.ORANGE, label="against the text")
     for marker, (reading, name) in zip("osD^v", study.notable.items(), strict=False):
         k = [each.reading for each in rows].index(reading)
         top.plot(rank[k], heights[k], marker, color=plots.BLACK, fillstyle="none", ms=9, label=name)
