@@ -67,3 +67,4 @@ def test_following_the_page_adds_a_chapter(tmp_path, guide):
     assert not results.read(tmp_path / "reproduction/my_paper/experiment/results.json")["unmet"]
     if "tests/test_my_paper.py" in page:
         assert "2 passed" in run(tmp_path, "pytest", "tests")
+        assert "Warning:" not in (built / "my_paper/experiment.html").read_text("utf-8")
