@@ -19,6 +19,7 @@ from .evidence import Evidence
 
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = COLOURS
 MARKERS = "osD^vPX*"
+PAGE, PHONE = 7.4, 5.2  # widths of figures, in inches
 
 
 def use_style() -> None:
@@ -39,12 +40,11 @@ def use_style() -> None:
 
 
 def grid(
-    columns: int = 1, rows: int = 1, height: float = 3.2, **options: Any
+    columns: int = 1, rows: int = 1, height: float = 3.2, *, wide: bool = False, **options: Any
 ) -> tuple[Figure, Any]:
-    """A page-wide figure, and its axes: one, or a flat array."""
-    figure, axes = plt.subplots(
-        rows, columns, figsize=(7.4, height), layout="constrained", **options
-    )
+    """A figure, and its axes: one, or a flat array. One column fits a phone, unless `wide`."""
+    size = PAGE if wide or columns > 1 else PHONE, height
+    figure, axes = plt.subplots(rows, columns, figsize=size, layout="constrained", **options)
     return figure, axes if columns * rows == 1 else axes.ravel()
 
 
@@ -54,6 +54,8 @@ def legend(figure: Figure, columns: int = 4) -> None:
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
+    if figure.get_figwidth() < PAGE:
+        columns = min(columns, 2)
     figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
 
 

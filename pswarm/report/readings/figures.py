@@ -15,7 +15,7 @@ def curve(study: Study) -> Figure:
     settings = [each for each in study.space.settings if len(each.values) > 1]
     lines = sum(len(each.values) + 1 for each in settings)
     figure, (top, marks) = plots.grid(
-        1, 2, height=3 + 0.135 * lines, sharex=True, height_ratios=[2.2, 0.135 * lines]
+        1, 2, height=3.4 + 0.145 * lines, sharex=True, height_ratios=[2.2, 0.145 * lines]
     )
     rank, heights = np.arange(1, len(rows) + 1), np.array([each.outcome for each in rows])
     departs = np.array([each.reading.departs for each in rows])
@@ -38,7 +38,7 @@ def curve(study: Study) -> Figure:
             y, colour = len(labels), plots.ORANGE if each.departs else plots.BLUE
             marks.vlines(rank[chosen], y - 0.4, y + 0.4, colour, "-", lw=min(3, 280 / len(rows)))
             labels.append(each.label)
-    marks.set_yticks(range(len(labels)), labels, fontsize=8)
+    marks.set_yticks(range(len(labels)), labels, fontsize=9)
     for k in bold:
         marks.get_yticklabels()[k].set_fontweight("bold")
     marks.tick_params(axis="y", length=0)
