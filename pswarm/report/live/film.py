@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from . import figure
 
 PIXELS = 240
-MOST_KINDS = 3  # of marks: the player has a colour and a shape for each
+MOST_KINDS = 4  # of marks: the player has a colour and a shape for each
 
 
 def _rounded(values: ArrayLike) -> list[float]:

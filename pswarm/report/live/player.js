@@ -1,6 +1,9 @@
 // The player for a recorded search. `data` is made by film.py.
 const SIZE = 320, PAUSE = 450, INK = "#111";
-const KINDS = [["#D55E00", "M-6 -6H6V6H-6Z"], ["#009E73", "M0 -8L7 5H-7Z"], ["#CC79A7", "M0 -8L8 0L0 8L-8 0Z"]];
+const KINDS = [
+  ["#D55E00", "M-6 -6H6V6H-6Z"], ["#009E73", "M0 -9L8 6H-8Z"],
+  ["#CC79A7", "M0 -8L8 0L0 8L-8 0Z"], ["#111111", "M0 9L8 -6H-8Z"],
+];
 const STAR = "M0 -9L2 -3L8.5 -3L3.5 1L5.5 7.5L0 3.5L-5.5 7.5L-3.5 1L-8.5 -3L-2 -3Z";
 const DOT = "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0", CROSS = "M-5 -5L5 5M-5 5L5 -5", PLUS = "M-3 0H3M0 -3V3";
 const frames = data.frames, last = frames.length - 1;
@@ -60,9 +63,9 @@ function show(k) {
   if (before && frame.moved) frame.x.forEach((point, i) => line([before.x[i], point], {stroke: "#0072B266"}));
   frame.p.forEach(point => put(point, memory));
   frame.x.forEach(point => put(point, particle));
+  put(frame.g, leader);
   for (const [name, paths] of Object.entries(frame.paths)) paths.forEach(path => { line(path, styles[name]); put(path.at(-1), styles[name]); });
   for (const [name, points] of Object.entries(frame.marked)) points.forEach(point => put(point, styles[name]));
-  put(frame.g, leader);
 
   reading.textContent = frame.note;
   cursors.forEach(move => move(at));

@@ -63,11 +63,11 @@ function paint() {
 }
 
 function draw() {
-  const {reach, star} = data.starts[landscape.value];
+  const {reach, minimum} = data.starts[landscape.value];
   const place = ([x, y]) => [SIZE * (1 + x / reach) / 2, SIZE * (1 - y / reach) / 2];
   pen.putImageData(background, 0, 0);
-  Object.assign(pen, {fillStyle: "#b34700", font: "30px sans-serif", textAlign: "center", textBaseline: "middle"});
-  pen.fillText("★", ...place(star));
+  Object.assign(pen, {fillStyle: "#111", font: "bold 30px sans-serif", textAlign: "center", textBaseline: "middle"});
+  pen.fillText("×", ...place(minimum));
   Object.assign(pen, {fillStyle: "#005a8f", strokeStyle: "#005a8f66", lineWidth: 1.5});
   for (const each of particles) {
     pen.beginPath(); pen.moveTo(...place(each.from)); pen.lineTo(...place(each.x)); pen.stroke();

@@ -32,7 +32,7 @@ def html(seed: int = 0) -> str:
             "watch": lambda s: np.stack([s.x, s.v], 1),
         }
         x, v = repeat(func, [(-reach, reach)] * 2, **SETTINGS | how).watched[0, 0]
-        starts[name] = {"reach": reach, "x": x, "v": v, "star": func.optimum(2)}
+        starts[name] = {"reach": reach, "x": x, "v": v, "minimum": func.optimum(2)}
     data = {"starts": starts, "key": str(make_keys(seed, 1)[0]), "vmax": SETTINGS["vmax"]}
     formulas = {name: f"(x, y) => {sp.jscode(each[2])}" for name, each in LANDSCAPES.items()}
     return figure("swarm", data | {"w": 0.73, "c": 1.49}, formulas)
