@@ -270,6 +270,32 @@ def test_frequencies_alone_may_have_other_columns_beside_them(others, saved):
     assert all(f"column '{other}'" in said for other in others.split(","))
 
 
+@pytest.mark.parametrize(
+    ("values", "danger"),
+    [
+        (("X", "Y"), "sway in one direction"),
+        (("N-S", "E-W"), "sway in one direction"),
+        (("first bending", "first torsional"), "sway in one direction"),
+        (("Test", "FE"), "measured"),
+        (("X", "2nd in X"), None),
+        (("my best run", "close to the FE model"), None),
+    ],
+)
+def test_text_that_tells_of_another_kind_of_mode_brings_a_caution(values, danger, saved):
+    expected = f"'Kind' says {', '.join(values)}, but every mode was taken as {danger};"
+    across = f"storey,mode 1,mode 2\nf (Hz),1.5,4.25\nKind,{','.join(values)}\n1,0.5,1\n2,1,-0.25"
+    apart = FREQUENCIES + with_column("mode,1F,2F\n1,0.5,1\n2,1,-0.25", "Kind", *values)
+    for text in with_column(MODES, "Kind", *values), across, apart:
+        said = check_modes(saved(text))
+        assert expected in said if danger else "every mode" not in said
+
+
+@pytest.mark.parametrize("stiffness", ["Stiffness Y", "ky"])
+def test_a_mass_and_a_stiffness_in_two_directions_bring_a_caution(stiffness, saved):
+    said = check_frame(saved(FRAME.replace("mass", "Mass X").replace("stiffness", stiffness)))
+    assert f"they name two: 'Mass X (t)', '{stiffness} (kN/m)'" in said
+
+
 def test_a_spreadsheets_error_is_not_a_comment(saved):
     with pytest.raises(ValueError, match="row 3: '#ref!'"):
         read_frame(saved(FRAME.replace("\n2,", "\n#REF!,")))

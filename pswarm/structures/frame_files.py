@@ -58,7 +58,8 @@ def read_frame(path: str | Path) -> Frame:
     mass_at, mass, masses = quantities.read(sheet, "mass")
     stiffness_at, stiffness, stiffnesses = quantities.read(sheet, "stiffness")
     unused = sheet.unused({labels, mass_at, stiffness_at})
-    source = _source(contents, {"mass": mass, "stiffness": stiffness}, unused, [])
+    cautions = _of_columns(sheet, [mass_at, stiffness_at])
+    source = _source(contents, {"mass": mass, "stiffness": stiffness}, unused, cautions)
     order = storeys.argsort()
     return Frame(masses[order], stiffnesses[order], source)
 
@@ -83,6 +84,7 @@ def read_modes(path: str | Path, storeys: int) -> Modes:
         if (frequencies[numbers < number] >= own).any():
             raise sheet.error(row[0], f"mode {number}'s frequency must be above the lower modes'")
     unused = sheet.unused({_label_column(sheet, "mode"), frequency_at, *sensors.values()})
+    cautions = _of_columns(sheet, [frequency_at, *sensors.values()]) + _of_rows(sheet)
 
     table = _table_of_shapes(contents, np.isfinite(shapes).any())
     if table is not contents.wanted:
@@ -90,9 +92,10 @@ def read_modes(path: str | Path, storeys: int) -> Modes:
         sensors = _sensors(sheet, storeys)
         shapes = _shapes_by_mode(sheet, sensors, storeys, numbers)
         unused += sheet.unused({_label_column(sheet, "mode"), *sensors.values()})
+        cautions += _of_columns(sheet, list(sensors.values())) + _of_rows(sheet)
     if np.isnan(shapes).all():
         _refuse_stray_shapes(contents)
-    cautions = _of_tables(contents, table) + _assumptions(table, sheet, sensors, shapes)
+    cautions += _of_tables(contents, table) + _assumptions(table, sheet, sensors, shapes)
     source = _source(contents, {"frequency": frequency}, unused, cautions)
     if np.isfinite(shapes).any():
         source = replace(source, shapes=table.place)
@@ -134,6 +137,33 @@ def _source(
         warnings.warn(words, FileWarning, stacklevel=3)
     others = [table.place for table in contents.tables if table.kind not in (wanted.kind, "shapes")]
     return Source(wanted.place, used, tuple(cautions), tuple(others))
+
+
+def _of_columns(sheet: Sheet, used: list[int]) -> list[str]:
+    """Words for what is doubtful about the columns that were read."""
+    cautions = []
+    heads = [sheet.header[k] for k in used]
+    if headers.mixes_directions([head.text for head in heads]):
+        named = ", ".join(f"'{head.raw}'" for head in heads)
+        cautions.append(f"Read as one direction of sway, though they name two: {named}.")
+    return cautions
+
+
+def _of_rows(sheet: Sheet) -> list[str]:
+    """Words for any column of text which tells that some of the modes do not belong."""
+    cautions = []
+    for k, head in enumerate(sheet.header):
+        texts = [row[k].text for row in sheet.rows]
+        openings = [" ".join(text.split()[:2]) for text in texts]  # a remark may mention a model
+        if headers.mixes_directions(texts) or re.search(headers.NOT_SWAY, " ".join(texts)):
+            danger = "sway in one direction; keep only those that are, numbered among themselves"
+        elif any(map(headers.says_model, openings)):
+            danger = "measured; remove any that come from a model"
+        else:
+            continue
+        said = ", ".join(dict.fromkeys(row[k].raw[:40] for row in sheet.rows if row[k].raw))
+        cautions.append(f"'{head.raw}' says {said}, but every mode was taken as {danger}.")
+    return cautions
 
 
 def _label_column(sheet: Sheet, name: str) -> int:

@@ -40,6 +40,11 @@ MODEL = (
     r"有限元|计算|理论|模拟"
 )
 DIRECTION = r"(?<![a-z])(?:in )?u?[xy](?:[ -]?dir(?:ection|\.)?|方?向)?(?![a-z])(?!\s*1[0e])"
+NOT_SWAY = r"torsion|twist|rotation|vertical|(?<![a-z])[ru]?z(?![a-z])|扭转|竖向"
+AXES = (  # the ways to name the two directions of sway
+    r"(?<![a-z])(?:u|^[km](?=.\s*[(\[/]))?([xy])(?![a-z])(?!\s*1[0e])|"
+    r"\b(n-?s|e-?w)\b|(longitudinal|transverse|纵向|横向)"
+)
 ASIDE = (  # a column with one of these words tells something about a quantity, and is not it
     r"error|std|(?<![a-z])sd(?![a-z])|σ|deviation|uncertain|toleran|±|diff|δ|\bratio|%|cumul|total|"
     r"sum\b|(?:modal|effective) mass|partic|resolution|sampl|band|inertia|moment|torsion|rotation|"
@@ -65,6 +70,10 @@ def says_measured(text: str) -> bool:
 def says_model(text: str) -> bool:
     """Whether these are a model's results, as in "FE model of the test frame"."""
     return bool(re.search(MODEL, text)) and not re.search(MEASURED, text)
+
+
+def mixes_directions(texts: list[str]) -> bool:
+    return len({axis for text in texts for axis in re.findall(AXES, text)}) > 1
 
 
 def unmarked(text: str) -> str:
