@@ -296,6 +296,23 @@ def test_a_mass_and_a_stiffness_in_two_directions_bring_a_caution(stiffness, sav
     assert f"they name two: 'Mass X (t)', '{stiffness} (kN/m)'" in said
 
 
+@pytest.mark.parametrize(
+    ("rows", "doubt"),
+    [
+        ("1;20,5;5.125\n2;18;4.575", "'5.125' under 'k (kN/m)' was read as 5125"),
+        ("1;20.5;5,125\n2;18;4,575", "'5,125' under 'k (kN/m)' was read as 5125"),
+        ("1;20;5.125\n2;18;4,5", "'5.125' under 'k (kN/m)' was read as 5125"),
+        ("1;20;5.125\n2;18;1.004.575", ""),
+        ("1;20,125;5125\n2;18,5;4575", ""),
+    ],
+)
+def test_a_mark_that_may_be_decimal_is_read_as_thousands_with_a_caution(rows, doubt, tmp_path):
+    (tmp_path / "t.csv").write_text(f"storey;mass (t);k (kN/m)\n{rows}")
+    frame, said = warned(read_frame, tmp_path / "t.csv")
+    assert frame.stiffnesses[0] == 5_125_000
+    assert doubt in said if doubt else not said
+
+
 def test_a_spreadsheets_error_is_not_a_comment(saved):
     with pytest.raises(ValueError, match="row 3: '#ref!'"):
         read_frame(saved(FRAME.replace("\n2,", "\n#REF!,")))

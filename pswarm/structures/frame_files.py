@@ -146,6 +146,13 @@ def _of_columns(sheet: Sheet, used: list[int]) -> list[str]:
     if headers.mixes_directions([head.text for head in heads]):
         named = ", ".join(f"'{head.raw}'" for head in heads)
         cautions.append(f"Read as one direction of sway, though they name two: {named}.")
+    for k in used:
+        for row in sheet.doubtful_thousands(k)[:1]:
+            cautions.append(
+                f"'{row[k].raw}' under '{sheet.header[k].raw}' was read as "
+                f"{sheet.number(row, k):g}, with a thousands mark, because other cells have the "
+                "other decimal mark; if that is wrong, use one decimal mark throughout."
+            )
     return cautions
 
 

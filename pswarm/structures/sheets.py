@@ -162,6 +162,14 @@ class Sheet:
         ]
         return left + self.skipped
 
+    def doubtful_thousands(self, column: int) -> list[list[Cell]]:
+        """The rows where a number such as 1.215 is read as 1215 only for another cell's sake."""
+        group = "." if self._mark == "," else ","
+        typed = [row for row in self.rows if row[column].value is None]
+        marked = [row for row in typed if group in row[column].text]
+        plain = any(_decimal_mark(row[column].text) for row in marked)  # such as 1.215.000
+        return [] if plain else marked
+
     def error(self, cell: Cell, cause: str) -> ValueError:
         if self.grid.hidden:
             cause += f" (skipped: {self.grid.hidden_parts})"
