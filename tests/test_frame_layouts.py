@@ -313,6 +313,40 @@ def test_a_mark_that_may_be_decimal_is_read_as_thousands_with_a_caution(rows, do
     assert doubt in said if doubt else not said
 
 
+@pytest.mark.parametrize(
+    "header",
+    ["Frequency after (Hz)", "Frequency [Hz] 2010", "Mean frequency (Hz)", "peak_freq_Hz"],
+)
+def test_a_frequency_with_other_words_is_read_with_a_caution(header, saved):
+    for text in MODES, FREQUENCIES + SHAPES, SHAPES + "frequency (Hz),4.25,1.5":
+        said = check_modes(saved(text.replace("frequency (Hz)", header)))
+        assert f"Taken as the measured frequency: '{header}'" in said
+
+
+def test_a_plainly_named_table_is_preferred_to_one_with_other_words(saved):
+    other = "mode,FE frequency (Hz)\n1,1.8\n2,5\n"
+    assert "Not used: the table at row 1" in check_modes(saved(other + MODES))
+
+
+@pytest.mark.parametrize(
+    ("header", "cause"),
+    [
+        ("frequency x10 (Hz)", "could multiply or divide"),
+        ("frequency (Hz) (rad/s)", "needs a known unit"),
+        ("frequency after (s)", "needs a known unit"),
+        ("frequency shift (Hz)", "needs one 'frequency' column"),
+        ("stiffness per column (kN/m)", "has words that may change its meaning"),
+        ("brace stiffness (kN/m)", "has words that may change its meaning"),
+    ],
+)
+def test_words_that_may_change_a_columns_meaning_are_refused(header, cause, saved):
+    with pytest.raises(ValueError, match=cause):
+        if "stiffness" in header:
+            read_frame(saved(FRAME.replace("stiffness (kN/m)", header)))
+        else:
+            read_modes(saved(MODES.replace("frequency (Hz)", header)), 2)
+
+
 def test_a_spreadsheets_error_is_not_a_comment(saved):
     with pytest.raises(ValueError, match="row 3: '#ref!'"):
         read_frame(saved(FRAME.replace("\n2,", "\n#REF!,")))

@@ -85,6 +85,8 @@ def read_modes(path: str | Path, storeys: int) -> Modes:
             raise sheet.error(row[0], f"mode {number}'s frequency must be above the lower modes'")
     unused = sheet.unused({_label_column(sheet, "mode"), frequency_at, *sensors.values()})
     cautions = _of_columns(sheet, [frequency_at, *sensors.values()]) + _of_rows(sheet)
+    if quantities.is_wordy(sheet.header[frequency_at], frequency.quantity):
+        cautions.append(f"Taken as the measured {frequency.quantity}: '{frequency.header}'.")
 
     table = _table_of_shapes(contents, np.isfinite(shapes).any())
     if table is not contents.wanted:

@@ -49,7 +49,7 @@ ASIDE = (  # a column with one of these words tells something about a quantity, 
     r"error|std|(?<![a-z])sd(?![a-z])|σ|deviation|uncertain|toleran|±|diff|δ|\bratio|%|cumul|total|"
     r"sum\b|(?:modal|effective) mass|partic|resolution|sampl|band|inertia|moment|torsion|rotation|"
     r"^damp|excit|duration|time(?! period)|confidence|\b(?:ci|lower|upper|low|high|min|max)\b|"
-    r"temperature|°|weight of|cent(?:er|re)|误差|比|累计|总|参与"
+    r"change|shift|forcing|temperature|°|weight of|cent(?:er|re)|误差|比|累计|总|参与"
 )
 SHAPE = (
     r"(?:(?:normali[sz]ed|mode|modal)[ _-]*)*"

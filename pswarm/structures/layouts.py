@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from . import headers
+from . import headers, quantities
 from .headers import columns, label
 from .sheets import Cell, Grid, Rows, Sheet, grids
 from .workbooks import TOO_LARGE
@@ -36,6 +36,12 @@ class Table:
         words = f"{self.heading} {self.rows[0][0].text}"
         tells = headers.says_measured(words) or headers.says_model(words)
         return words if tells else self.grid.title.lower()
+
+    @property
+    def plainly_named(self) -> bool:
+        """Whether it has a "frequency" or a "period", and not only, say, an "FE frequency"."""
+        heads = [row[0] for row in self.rows] if self.across else self.rows[0]
+        return bool(columns(heads, "frequency") or columns(heads, "period"))
 
     def open(self) -> Sheet:
         """The table, with a row for each storey of a frame or for each mode."""
@@ -72,6 +78,7 @@ class Contents:
             raise ValueError(f"{Path(path).name}: {cause}")
         if wanted == "modes":
             found = [table for table in found if not headers.says_model(table.title)] or found
+            found = [table for table in found if table.plainly_named] or found
         self.wanted = only(found)
 
     def of_kind(self, kind: str) -> list[Table]:
@@ -157,7 +164,7 @@ def _kinds(rows: Rows) -> list[tuple[str, bool]]:
     header = rows[0]
     frame, modes = ("frame", False), ("modes", False)
     has_masses = _names(header, "mass", "weight")
-    has_frequencies = _names(header, "frequency", "period")
+    has_frequencies = _names(header, "frequency", "period") or _wordy_modes(header)
     if has_masses and columns(header, "stiffness"):
         return [frame, modes] if has_frequencies and columns(header, "mode") else [frame]
     if has_frequencies:
@@ -166,7 +173,7 @@ def _kinds(rows: Rows) -> list[tuple[str, bool]]:
         return [frame]
     across = _modes_across(header)
     first = [row[0] for row in rows[1:]]
-    timed = across and (columns(first, "frequency") or columns(first, "period"))
+    timed = across and (columns(first, "frequency") or columns(first, "period") or _wordy(first))
     return [("modes" if timed else "shapes", across)]
 
 
@@ -223,7 +230,11 @@ def _header(row: list[Cell], below: list[Cell]) -> tuple[list[Cell], int]:
 
 
 def _is_header(row: list[Cell]) -> bool:
-    if _names(row, "mass", "weight", "frequency", "period") or _modes_across(row):
+    if (
+        _names(row, "mass", "weight", "frequency", "period")
+        or _wordy_modes(row)
+        or _modes_across(row)
+    ):
         return True
     sensors = [cell for cell in row if not cell.numeric and headers.sensor(cell.text) is not None]
     return bool(sensors and columns(row[:1], "mode")) and not _has_label(row[0])
@@ -233,6 +244,16 @@ def _names(row: list[Cell], *keys: str) -> bool:
     """Whether a row is a header with one of these columns."""
     named = {k for name in headers.NAMES for k in columns(row, name)}
     return len(named) > 1 and any(columns(row, key) for key in keys)
+
+
+def _wordy(cells: list[Cell]) -> bool:
+    """Whether one of these is a header such as "mean frequency (Hz)"."""
+    found = quantities.candidates(cells, "frequency")
+    return any(quantities.is_wordy(cells[k], column.quantity) for k, column in found.items())
+
+
+def _wordy_modes(row: list[Cell]) -> bool:
+    return bool(columns(row, "mode")) and _wordy(row)
 
 
 def _modes_across(row: list[Cell]) -> bool:

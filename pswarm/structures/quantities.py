@@ -52,12 +52,16 @@ def read(sheet: Sheet, name: str) -> tuple[int, Column, ndarray]:
     measured = [k for k in possible if headers.says_measured(header[k].text)]
     place, *others = measured or possible
     head = header[place]
-    if place not in named:
+    wordy = place in with_units and is_wordy(head, with_units[place].quantity)
+    if wordy and name == "frequency":  # other words may make a mass or a stiffness only a part
+        named[place] = with_units[place].quantity, with_units[place].unit
+    elif wordy or place not in named:
         unit = with_units[place].unit if place in with_units else "unit"
         quantity = with_units[place].quantity if place in with_units else name
         rival = f" beside '{header[possible[0]].raw[:40]}'" if possible[0] != place else ""
         title = f"{'measured ' if measured else ''}{quantity} ({unit})"
-        cause = f"is unclear{rival}; write '{title}' if that is what it holds"
+        fault = "has words that may change its meaning" if wordy else "is unclear"
+        cause = f"{fault}{rival}; write '{title}' if that is what it holds"
         raise sheet.error(head, f"'{head.raw[:40]}' {cause}")
     try:
         column = _column(head, *named[place])
@@ -71,6 +75,18 @@ def read(sheet: Sheet, name: str) -> tuple[int, Column, ndarray]:
             both = f"'{head.raw[:40]}' and '{header[k].raw[:40]}' could both be the {name}"
             raise sheet.error(head, f"{both}; keep one, or write 'measured' in one header alone")
     return place, column, values
+
+
+def is_wordy(head: Cell, quantity: str) -> bool:
+    """Whether a header has the quantity's name among unknown words, as "mean period (s)" does."""
+    for rest in headers.columns([head], quantity).values():
+        with suppress(ValueError):
+            units.factor(rest, quantity)
+            return False
+    words = re.sub(r"[(\[][^()\[\]]+[)\]]|/\w+$", " ", head.text, count=1)  # without the unit
+    if re.search(r"[^\w .,-]|(?<!\d)1[0e]", words):  # a second unit, or a power of ten
+        return False
+    return bool(re.search(rf"(?<![a-z])(?:{headers.NAMES[quantity]})(?![a-z])", words))
 
 
 def _named(header: list[Cell], name: str) -> dict[int, tuple[str, str]]:
