@@ -119,6 +119,7 @@ POUND, KIP_PER_INCH = 0.45359237, 175_126.835
         ("storey,mass (kg),stiffness (mN/m)\n1,1,3000", 1, 3),
         ("storey,mass (kg),stiffness (mn/m)\n1,1,3", 1, 3e6),
         ("楼层,质量/10³ kg,层间刚度/(10⁷ N·m⁻¹)\n第一层,2,3\n合计,2,", 2000, 3e7),
+        ("storey,m/t,k/(kN·m-1)\n1,2,3", 2000, 3000),
         ("storey,m (×10^3 kg),k [1e6 N/m]\n1F,2,3", 2000, 3e6),
         ("Story,Mass,Stiffness\n,[t],kN/m\nStory1,2,3\nBase,0,\nTotal,2,", 2000, 3000),
         ("storey,mass (t),modal mass,stiffness (kN m),weight\nRoof,2,9,3,9", 2000, 3000),

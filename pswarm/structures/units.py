@@ -65,7 +65,7 @@ POWER = r"[×x*]?\s*(?:10\s*(?:\^|\*\*)\s*([+-]?\d{1,2})|1e([+-]?\d{1,2})|(10+)(
 
 def spelt(text: str) -> str:
     """The unit in `text`, without the punctuation around it."""
-    text = re.sub(r"[_,()\[\]]|(?<!\^)-", " ", text).strip()
+    text = re.sub(r"[_,()\[\]]|(?<!\^)-(?![12]\b)", " ", text).strip()
     text = re.sub(r"(?i)^(in\s|/)", "", re.sub(r"(?i)\sper\s", "/", text)).strip()
     power = re.match(POWER, text, re.I)
     start = power.end() if power else 0
@@ -90,7 +90,7 @@ def factor(text: str, kind: str) -> float:
     powers = [0, 0, 0, 0]
     for sign, side in zip((1, -1), text.split("/"), strict=False):
         for word in filter(None, re.split(r"[\s·⋅*×.]+", side)):
-            if not (found := re.fullmatch(r"([^\d^]+)(?:\^?(-?[12]))?", word)):
+            if not (found := re.fullmatch(r"([^\d^-]+)(?:\^?(-?[12]))?", word)):
                 raise unknown
             name, exponent = found[1], sign * int(found[2] or 1)
             if name.lower() in ("lb", "lbs"):  # a force in any compound unit, and otherwise a mass
