@@ -347,6 +347,16 @@ def test_words_that_may_change_a_columns_meaning_are_refused(header, cause, save
             read_modes(saved(MODES.replace("frequency (Hz)", header)), 2)
 
 
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [(FRAME + "3,9,9", MODES + ",,,"), (FREQUENCIES, SHAPES), (MODES, MODES.replace("1.5", "1.4"))],
+)
+def test_a_refusal_of_tables_side_by_side_says_how_to_place_them(left, right, saved):
+    path = saved(with_column(left, *(f",{line}" for line in right.splitlines())))
+    with pytest.raises(ValueError, match="two tables, put one under the other"):
+        read_modes(path, 3)
+
+
 def test_a_spreadsheets_error_is_not_a_comment(saved):
     with pytest.raises(ValueError, match="row 3: '#ref!'"):
         read_frame(saved(FRAME.replace("\n2,", "\n#REF!,")))

@@ -127,12 +127,12 @@ class Sheet:
     def _cut(self, header: list[Cell], rows: Rows) -> None:
         """Make every row as wide as the header."""
         width = max(k for k, cell in enumerate(header, 1) if cell.raw)
+        self.header = header[:width]
         for row in rows:
             if (filled := max(k for k, cell in enumerate(row, 1) if cell.raw)) > width:
                 raise self.error(
                     row[0], f"it has {filled} values, but the header has {width} columns"
                 )
-        self.header = header[:width]
         self.rows = [[*row, *[Cell(row[0].line, "")] * width][:width] for row in rows]
 
     def transpose(self) -> None:
@@ -171,6 +171,8 @@ class Sheet:
         return [] if plain else marked
 
     def error(self, cell: Cell, cause: str) -> ValueError:
+        if not all(head.raw for head in self.header[1:]):
+            cause += "; if the gap in the header parts two tables, put one under the other"
         if self.grid.hidden:
             cause += f" (skipped: {self.grid.hidden_parts})"
         return ValueError(f"{self.grid.name}, row {cell.line}: {cause}")
