@@ -357,6 +357,11 @@ def test_a_refusal_of_tables_side_by_side_says_how_to_place_them(left, right, sa
         read_modes(path, 3)
 
 
+@pytest.mark.parametrize("phi", ["φ", "Phi_"])
+def test_a_phi_is_a_mode_if_the_rows_are_storeys(phi, saved):
+    assert check_modes(saved(FREQUENCIES + "\n" + SHAPES.replace("mode ", phi))) == ""
+
+
 def test_a_spreadsheets_error_is_not_a_comment(saved):
     with pytest.raises(ValueError, match="row 3: '#ref!'"):
         read_frame(saved(FRAME.replace("\n2,", "\n#REF!,")))

@@ -217,6 +217,9 @@ def _starts_anew(row: list[Cell], previous: list[Cell]) -> bool:
 
 def _header(row: list[Cell], below: list[Cell]) -> tuple[list[Cell], int]:
     """The header that starts with this row, and the rows that it takes up: 0, 1 or 2."""
+    shapes = [re.fullmatch(r"(?:φ|phi)[ _]*(\d+)", cell.text) for cell in row[1:] if cell.raw]
+    if shapes and all(shapes) and columns(row[:1], "storey"):  # so each φ is a mode's
+        row = [replace(cell, raw=re.sub(r"(?i)^(φ|phi)[ _]*", "mode ", cell.raw)) for cell in row]
     worded = any(cell.raw and not cell.numeric for cell in row)
     if not worded or not KEYWORD.search(" ".join(cell.text for cell in row + below)):
         return row, 0
