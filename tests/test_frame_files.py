@@ -88,6 +88,8 @@ def test_other_units_and_thousands_marks(text, tmp_path):
         (MODES.replace("storey 2", "floor 0"), "row 2: floor 0 is the ground"),
         (MODES.replace("storey 2", "1F"), "row 1: storey 1 appears twice"),
         ("storey,mode 1\nfrequency (Hz),2\n1,x\n", "row 3: 'x' under '1'"),
+        ("mode,f (Hz),L1 X,L1 Y\n1,2,1,1", "'L1 X' and 'L1 Y'; keep one"),
+        ("mode,f (Hz),L1 (mm),L2 (m)\n1,2,1,1", "row 1: the shapes mix m and mm"),
         (MODES.replace("-0.25", "1,1"), "row 3: it has 5 values"),
         (
             MODES.replace("storey 2", "storey 2,storey 3"),

@@ -433,6 +433,8 @@ def test_a_table_is_found_under_the_tallest_frame(saved):
     "header",
     [
         "mode,fn [Hz],storey 1,storey 2",
+        "mode,f (Hz),Floor 1 X,Roof (X)",
+        "mode,f (Hz),Floor 1 (mm),Floor 2 X [mm]",
         "mode,f_n (Hz),shape at floor 1,shape at roof",
         "Mode,Frequency (Hz),Mode shape,\n,,Storey 1,Storey 2",
         "Mode,Frequency,Normalised mode shape,\nNo.,(Hz),1F,Roof",

@@ -253,8 +253,12 @@ def _sensors(sheet: Sheet, storeys: int) -> dict[int, int]:
             raise sheet.error(cell, cause + _hint([cell]))
         if storey in found:
             both = f"as '{header[found[storey]].raw[:40]}' and '{cell.raw[:40]}'"
-            raise sheet.error(cell, f"storey {storey} appears twice, {both}{_hint(header)}")
+            hint = _hint(header) if storey == storeys else "; keep one"
+            raise sheet.error(cell, f"storey {storey} appears twice, {both}{hint}")
         found[storey] = k
+    units = {unit for k in stated for unit in re.findall(headers.SHAPE_UNIT, header[k].text)}
+    if len(units) > 1:
+        raise sheet.error(header[0], f"the shapes mix {' and '.join(sorted(units))}; use one unit")
     if not measured or stated != measured:
         _refuse_unclear(sheet, found, storeys)
     return found

@@ -56,6 +56,7 @@ SHAPE = (
     r"(?:shapes?|amplitudes?|displacements?|ordinates?|sway|(?:eigen)?vectors?|phi|φ|振型)"
     r"(?:[ _-]*(?:components?|values?))?(?: at\b)?"
 )
+SHAPE_UNIT = r"[(\[]([cm]?m|in|-)[)\]]$"
 GROUND, ROOF = "base|ground|ground floor|g|gf|地面|基础", "roof|rf|top|屋面|屋顶|顶层"
 TOTAL = r"(grand )?(totals?|sum|σ|合计|总计|总和)\b.*|(合计|总计).*"
 UNIT_ROW = r"|-+|—|\[?-\]?|\(-\)|units?:?|单位|no\.?|#"
@@ -123,7 +124,7 @@ def columns(header: list[Cell], name: str) -> dict[int, str]:
 
 def sensor(text: str) -> int | None:
     """The storey in a header such as "storey 2" or "measured shape at floor 2". The roof is −1."""
-    text = unmarked(text)
+    text = re.sub(rf"[ _(]{DIRECTION}\)?$", "", _without(SHAPE_UNIT, unmarked(text))).strip()
     bare = re.sub(rf"^{SHAPE}[ _,:(-]*(?=[^\d _,:(-]|\d+\D)|\)$", "", text)
     return -1 if is_roof(bare) else label(bare, "storey")
 
