@@ -183,6 +183,10 @@ def test_a_refusal_of_us_floor_names_says_how_to_write_them(saved):
             read_modes(saved(f"mode,f (Hz),2nd floor,{top}\n1,2,0.5,1"), 2)
         with pytest.raises(ValueError, match="in US usage"):
             read_frame(saved(FRAME.replace("\n2,", f"\n{top},").replace("\n1,", "\n2nd floor,")))
+    with pytest.raises(ValueError, match="in US usage"):
+        read_frame(saved(FRAME.replace("\n2,", "\nRoof,").replace("\n1,", "\n2nd,")))
+    with pytest.raises(ValueError, match=r"mode 2 appears twice$"):
+        read_modes(saved(MODES.replace("\n1,", "\n2nd,")), 2)
 
 
 def test_a_measured_stiffness_with_no_name_is_not_passed_over(saved):

@@ -222,7 +222,7 @@ def _numbering(sheet: Sheet, name: str) -> ndarray:
                 row[0], f"{name} {value:g} is not a whole number, 1 to {MOST_STOREYS}"
             )
         if value in numbers:
-            hint = _hint([each[column] for each in sheet.rows])
+            hint = _hint([each[column] for each in sheet.rows]) if name == "storey" else ""
             raise sheet.error(row[0], f"{name} {value:g} appears twice{hint}")
         numbers.append(int(value))
     return np.array(numbers)

@@ -90,7 +90,7 @@ def names_floor(text: str) -> bool:
     """Whether a label counts floors or levels, which some countries count from 1 at the ground."""
     return bool(
         re.search(r"\d", text)
-        and re.search(r"(?<![a-z])(?:floor|level|(?:fl?|l|lvl)(?![a-z]))", text)
+        and re.search(r"(?<![a-z])(?:floor|level|(?:fl?|l|lvl)(?![a-z])|(?:st|nd|rd|th)$)", text)
     )
 
 
