@@ -304,3 +304,8 @@ def test_a_model_that_contradicts_the_baseline_blames_no_storey(
     assert reason in found.cautions[0]
     assert not found.determined.any()
     assert found.verdict.startswith("The frame has changed, but this model cannot say where")
+
+
+def test_modes_may_be_given_as_lists(fit):
+    test = Modes([2.0], [[1.0]], [1])  # ω² = k/m
+    assert fit(Frame([1], [5]), test).x == pytest.approx([-0.2])

@@ -27,6 +27,10 @@ class Modes:
     numbers: ndarray
     source: Source | None = None
 
+    def __post_init__(self) -> None:
+        for name in "frequencies", "shapes", "numbers":
+            object.__setattr__(self, name, np.asarray(getattr(self, name)))
+
     def first(self, count: int) -> "Modes":
         return replace(
             self,
