@@ -309,3 +309,11 @@ def test_a_model_that_contradicts_the_baseline_blames_no_storey(
 def test_modes_may_be_given_as_lists(fit):
     test = Modes([2.0], [[1.0]], [1])  # ω² = k/m
     assert fit(Frame([1], [5]), test).x == pytest.approx([-0.2])
+
+
+def test_a_loss_in_every_storey_is_not_put_down_to_those_that_show_it_best(fit):
+    frame = Frame([30, 30, 30, 30, 21], np.linspace(80, 50, 5))
+    found = fit(frame, damaged(frame, [-0.1] * 5).modes(4), WIDE, baseline=frame.modes(4))
+    assert found.verdict == (
+        "Changed between the tests: k4 and k5. The change may be as large in k1, k2 and k3."
+    )

@@ -121,7 +121,12 @@ class Identification:
         if not self.changed.any():
             return f"The frame has changed, but the data cannot say where. {shifts}"
         words = f"Changed between the tests: {_named(self, self.changed)}."
-        if (unsure := ~(self.changed | self.determined | self.fixed)).any():
+        others = ~(self.changed | self.fixed)
+        sizes = self.x[self.changed, None]
+        alike = others & ((self.low <= sizes) & (sizes <= self.high)).any(axis=0)
+        if alike.any():
+            words += f" The change may be as large in {_named(self, alike)}."
+        if (unsure := others & ~alike & ~self.determined).any():
             words += f" The data cannot rule out a large change in {_named(self, unsure)}."
         if self.poor:
             words += " The fit is poor, so the change may lie elsewhere."
