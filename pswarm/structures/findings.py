@@ -219,8 +219,8 @@ def _cautions(found: Identification) -> Iterator[str]:
         yield (
             f"The best fit is still poor: χ² is {found.chi2:,.1f}, where the stated errors would "
             f"give about {max(found.freedom, 1)}. The errors may be larger, the ranges too narrow, "
-            "or the variables or the model wrong. The intervals are widened to match, but cannot "
-            "allow for a wrong model."
+            "a sensor dead or reversed, or the variables or the model wrong. The intervals are "
+            "widened to match, but cannot allow for a wrong model."
         )
     unsure = ~(found.determined | found.fixed | found.at_limit | found.displaced)
     if unsure.any() and not found.mismatch:

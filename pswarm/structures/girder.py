@@ -55,7 +55,8 @@ class Girder:
         if self.largest and np.less(self.largest, smallest).any():
             raise ValueError(
                 "largest limits the outer sizes, so with the least plates it needs at least "
-                f"{np.round(smallest, 6).tolist()}, not {list(self.largest)}"
+                f"{np.round(smallest, 6).tolist()}, not {list(self.largest)}. "
+                "For a smaller girder, lower least too"
             )
 
     @property
