@@ -243,7 +243,7 @@ def test_naming_one_storey_does_not_clear_those_that_the_data_cannot_see(fit):
     earlier, later = (at_floors(each.modes(3), [4, 5]) for each in (FIVE, later))
     found = fit(FIVE, later, WIDE, baseline=earlier)
     assert found.verdict.startswith(
-        "Changed between the tests: k5. The data cannot rule out a large change in k1"
+        "Changed between the tests: k5. The data cannot rule out a serious change in k1"
     )
 
 
@@ -315,5 +315,22 @@ def test_a_loss_in_every_storey_is_not_put_down_to_those_that_show_it_best(fit):
     frame = Frame([30, 30, 30, 30, 21], np.linspace(80, 50, 5))
     found = fit(frame, damaged(frame, [-0.1] * 5).modes(4), WIDE, baseline=frame.modes(4))
     assert found.verdict == (
-        "Changed between the tests: k4 and k5. The change may be as large in k1, k2 and k3."
+        "Changed between the tests: k4 and k5. "
+        "The data cannot rule out a serious change in k1, k2 and k3 too."
     )
+
+
+def test_a_missed_mode_is_named_though_wild_changes_could_make_up_for_it(fit):
+    frame = Frame([30, 30, 30, 30, 21], np.linspace(80, 50, 5))
+    real = at_floors(damaged(frame, [0, -0.3, 0, 0, 0]).modes(), [3, 5])
+    kept = [0, 1, 3]
+    test = Modes(real.frequencies[kept], real.shapes[kept], [1, 2, 3])
+    found = fit(frame, test, WIDE, starts=40, shape_error=0.1)
+    assert not found.poor and found.misnumbered == {3: 4}
+    assert "If mode 3 is really mode 4" in found.cautions[0]
+    assert not found.determined.any()
+
+
+def test_heavy_damage_alone_casts_no_doubt_on_the_numbers(fit):
+    found = fit(FIVE, at_floors(damaged(FIVE, [0, -0.7, 0, 0, 0]).modes(4), [1, 3, 5]), WIDE)
+    assert not found.misnumbered and found.determined[1]

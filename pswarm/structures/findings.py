@@ -41,7 +41,7 @@ class Identification:
         Whether its range has no width, so that it was not fitted.
     determined
         Whether the data alone hold it to about ±20%, and no limit has set or displaced it. None is
-        if there is a `mismatch`.
+        if there is a `mismatch`, or if a mode may be `misnumbered`.
     too_few_frequencies
         Whether there are no shapes, and no more frequencies than there are variables (two or more).
         Quite different values can then fit exactly, so none is determined.
@@ -52,6 +52,8 @@ class Identification:
     measured, renumbered, baseline, baseline_renumbered
         Each test's modes as they were paired with the frame's, and {stated: used} for any that
         differ.
+    misnumbered
+        {used: other} for modes that also fit under other numbers, with far smaller changes.
     mismatch
         How the model contradicts the baseline, in words, or "" if it does not.
     p_unchanged
@@ -89,6 +91,7 @@ class Identification:
     fixed: ndarray
     mismatch: str
     p_unchanged: float
+    misnumbered: dict[int, int]
 
     @property
     def changed(self) -> ndarray:
@@ -121,13 +124,11 @@ class Identification:
         if not self.changed.any():
             return f"The frame has changed, but the data cannot say where. {shifts}"
         words = f"Changed between the tests: {_named(self, self.changed)}."
-        others = ~(self.changed | self.fixed)
         sizes = self.x[self.changed, None]
-        alike = others & ((self.low <= sizes) & (sizes <= self.high)).any(axis=0)
-        if alike.any():
-            words += f" The change may be as large in {_named(self, alike)}."
-        if (unsure := others & ~alike & ~self.determined).any():
-            words += f" The data cannot rule out a large change in {_named(self, unsure)}."
+        as_large = ((self.low <= sizes) & (sizes <= self.high)).any(axis=0)
+        unsure = (as_large | ~self.determined) & ~self.changed & ~self.fixed
+        if unsure.any():
+            words += f" The data cannot rule out a serious change in {_named(self, unsure)} too."
         if self.poor:
             words += " The fit is poor, so the change may lie elsewhere."
         return words
@@ -213,6 +214,13 @@ def _cautions(found: Identification) -> Iterator[str]:
             "variable is called determined. Check the model and its units, that storey 1 is the "
             "lowest, and that no mode was missed."
         )
+    if found.misnumbered:
+        swaps = [f"mode {old} is really mode {new}" for old, new in found.misnumbered.items()]
+        yield (
+            f"A mode may have been missed or misnumbered. If {listed(swaps)}, the data fit with "
+            "far smaller changes, so no variable is called determined. Check the numbers, and fit "
+            "again."
+        )
     yield from _limits(found)
     yield from _inputs(found)
     if found.poor:
@@ -223,7 +231,7 @@ def _cautions(found: Identification) -> Iterator[str]:
             "widened to match, but cannot allow for a wrong model."
         )
     unsure = ~(found.determined | found.fixed | found.at_limit | found.displaced)
-    if unsure.any() and not found.mismatch:
+    if unsure.any() and not (found.mismatch or found.misnumbered):
         yield f"The data do not determine {_named(found, unsure)}."
     if found.too_few_frequencies:
         yield (

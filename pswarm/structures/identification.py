@@ -112,7 +112,8 @@ def identify(
     chosen, searches = _search(fit, misfit, method, runs, generator)
 
     intervals = Intervals(fit, chosen, z)
-    if mismatch:
+    plainer = pairing.plainer(fit) if baseline is None else None
+    if mismatch or plainer:
         intervals.determined[:] = False
     names = [name for name, free in zip(problem.variables, fit.free, strict=True) if free]
     return Identification(
@@ -134,6 +135,7 @@ def identify(
         alternatives=np.expm1(fit.solutions(z))[1:],
         measured=later,
         renumbered=_renumbered(measured, later),
+        misnumbered=_renumbered(later, plainer),
         baseline=earlier,
         baseline_renumbered=_renumbered(baseline, earlier),
         mismatch=mismatch,

@@ -10,6 +10,7 @@ from .frame import Frame, Modes, mac
 from .uncertainty import Z
 
 MOST_GAPS = 8  # the modes before which a missed one is looked for
+LARGE = np.log(1.5)  # a change that makes it worth asking whether one was
 
 
 def by_shape(frame: Frame, measured: Modes) -> ndarray:
@@ -34,6 +35,22 @@ def others(frame: Frame, measured: Modes) -> Iterator[ndarray]:
         rising = (np.diff([0, *numbers, frame.storeys + 1]) > 0).all()
         if rising and (shaped & (numbers != given)).any():
             yield numbers
+
+
+def plainer(fit: Fit) -> Modes | None:
+    """The modes numbered in another way that fits, with far smaller changes than `fit` needs.
+
+    With few sensors, wild changes can make up for a missed mode and still fit well.
+    """
+    if np.abs(fit.best).max() < LARGE:
+        return None
+    stated = fit.residuals
+    unchanged = np.zeros(len(fit.box))
+    for numbers in others(stated.problem.frame, stated.problem.measured):
+        rival = Fit(stated.renumbered(numbers), fit.box, [unchanged])
+        if not rival.poor and np.linalg.norm(rival.best) < np.linalg.norm(fit.best) / 2:
+            return rival.residuals.problem.measured
+    return None
 
 
 def best_numbered(fit: Fit, starts: Sequence[ndarray]) -> Fit:
