@@ -9,7 +9,6 @@ from pswarm.chapters.quadratic.your_frame import read_files
 from pswarm.structures import Frame, Modes, identify
 
 FIVE, _, _ = read_files("", "", "")  # the paper's frame
-FOUR = Frame([1] * 4, [1] * 4)
 RANGES = (-0.9, 2)
 BRIEF = {"method": "random", "runs": 1, "starts": 2}
 
@@ -25,8 +24,14 @@ TWO_TESTS = (
     (2, (1, 3, 5), 0.1, 0.3, 150),
     (3, (), 0.1, 0.3, 150),
 )
-# floors with a sensor, variables, tests
-ONE_TEST = (((1, 2, 3, 4), 4, 150), ((), 4, 100), ((), 3, 150))
+# storeys, modes, floors with a sensor, variables, tests
+ONE_TEST = (
+    (4, 4, (1, 2, 3, 4), 4, 150),
+    (4, 4, (), 4, 100),
+    (4, 4, (), 3, 150),
+    (3, 2, (1, 2, 3), 3, 400),
+    (3, 2, (1, 3), 3, 400),
+)
 
 
 def measure(real: Frame, modes: int, floors: Sequence[int], rng: Generator) -> Modes:
@@ -65,20 +70,25 @@ def two_tests(
     return [f"{modes}, {len(floors)}", f"{off:.0%}", f"{loss:.0%}", f"{pairs:,}", *rates]
 
 
-def one_test(floors: Sequence[int], count: int, tests: int, rng: Generator) -> list[str]:
+def one_test(
+    storeys: int, modes: int, floors: Sequence[int], count: int, tests: int, rng: Generator
+) -> list[str]:
+    model = Frame([1] * storeys, [1] * storeys)
     determined = []
     held = []
     for _ in range(tests):
         truth = rng.uniform(-0.35, 0.1, count)
-        stiffnesses = FOUR.stiffnesses.copy()
+        stiffnesses = model.stiffnesses.copy()
         stiffnesses[:count] *= 1 + truth
-        test = measure(Frame(FOUR.masses, stiffnesses), 4, floors, rng)
+        test = measure(Frame(model.masses, stiffnesses), modes, floors, rng)
         search = BRIEF | {"starts": 12}  # frequencies alone can have several solutions
-        found = identify(FOUR, test, [f"k1-k{count}"], RANGES, rng=rng, **search)
+        found = identify(model, test, [f"k1-k{count}"], RANGES, rng=rng, **search)
         determined.append(found.determined)
         held.append((found.low <= truth) & (truth <= found.high))
     rates = [f"{np.mean(each):.1%}" for each in (determined, held)]
-    return [str(len(floors)), str(count), str(tests), *rates]
+    trusted = np.array(held)[np.array(determined)]
+    rates.append(f"{trusted.mean():.1%}" if len(trusted) else "")
+    return [f"{storeys}, {modes}, {len(floors)}", str(count), str(tests), *rates]
 
 
 def show(cells: Sequence[str]) -> None:
@@ -94,7 +104,8 @@ if __name__ == "__main__":
         show(two_tests(*case, np.random.default_rng(seed)))
 
     print()
-    header = ["Sensors", "Variables", "Tests", "Called determined", "Intervals that held"]
+    header = ["Storeys, modes, sensors", "Variables", "Tests", "Called determined"]
+    header += ["Intervals that held", "Determined ones that held"]
     show(header)
     show(["---"] * len(header))
     for seed, case in enumerate(ONE_TEST):
