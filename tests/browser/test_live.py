@@ -58,7 +58,7 @@ def test_the_player_steps_through_what_was_recorded(visit, name):
     frame = data["frames"][data["still"]]
     low, high = np.transpose(frame["view"])
     across, up = (frame["g"] - low) / (high - low)
-    star = figure.locator("svg svg > path").last.get_attribute("transform")
+    star = figure.locator("svg svg > path[fill='#F0E442']").get_attribute("transform")
     place = [float(x) for x in star.removeprefix("translate(").rstrip(")").split(",")]
     assert place == pytest.approx([320 * across, 320 * (1 - up)])
 
