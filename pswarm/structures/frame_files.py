@@ -11,17 +11,14 @@ import numpy as np
 from numpy import ndarray
 
 from ..engine import files
-from . import headers, quantities
+from . import doubts, headers, quantities
 from .frame import Frame, Modes
 from .headers import columns, label
 from .layouts import Contents, Table, only
-from .sheets import Cell, Sheet
+from .sheets import Sheet
 from .sources import SI, Column, FileWarning, Source
 
 MOST_STOREYS = 200
-# Numbered, but not plainly by storey
-COMPONENT = rf"(?:{headers.SHAPE}|component)[ _-]*(\d+)"
-US_FLOORS = "in US usage the 2nd floor is the first above ground, so write it as 'storey 1'"
 EXTRAS = (  # columns that tell something else about a mode
     rf"{headers.ASIDE}|damp|阻尼|ζ|ξ|zeta|\bxi\b|mac\b|mpc|mass|note|comment|备注|freq|period|频率|"
     r"周期|drift|phase|temp|date"
@@ -53,12 +50,13 @@ def read_frame(path: str | Path) -> Frame:
         missing = min(set(range(1, max(storeys))) - set(storeys))
         cause = f"there is a storey {max(storeys)} but no storey {missing}"
         raise sheet.error(
-            sheet.rows[storeys.argmax()][0], cause + _hint([row[labels] for row in sheet.rows])
+            sheet.rows[storeys.argmax()][0],
+            cause + doubts.us_hint([row[labels] for row in sheet.rows]),
         )
     mass_at, mass, masses = quantities.read(sheet, "mass")
     stiffness_at, stiffness, stiffnesses = quantities.read(sheet, "stiffness")
     unused = sheet.unused({labels, mass_at, stiffness_at})
-    cautions = _of_columns(sheet, [mass_at, stiffness_at])
+    cautions = doubts.of_columns(sheet, [mass_at, stiffness_at])
     source = _source(contents, {"mass": mass, "stiffness": stiffness}, unused, cautions)
     order = storeys.argsort()
     return Frame(masses[order], stiffnesses[order], source)
@@ -84,7 +82,7 @@ def read_modes(path: str | Path, storeys: int) -> Modes:
         if (frequencies[numbers < number] >= own).any():
             raise sheet.error(row[0], f"mode {number}'s frequency must be above the lower modes'")
     unused = sheet.unused({_label_column(sheet, "mode"), frequency_at, *sensors.values()})
-    cautions = _of_columns(sheet, [frequency_at, *sensors.values()]) + _of_rows(sheet)
+    cautions = doubts.of_columns(sheet, [frequency_at, *sensors.values()]) + doubts.of_rows(sheet)
     if quantities.is_wordy(sheet.header[frequency_at], frequency.quantity):
         cautions.append(f"Taken as the measured {frequency.quantity}: '{frequency.header}'.")
 
@@ -94,10 +92,10 @@ def read_modes(path: str | Path, storeys: int) -> Modes:
         sensors = _sensors(sheet, storeys)
         shapes = _shapes_by_mode(sheet, sensors, storeys, numbers)
         unused += sheet.unused({_label_column(sheet, "mode"), *sensors.values()})
-        cautions += _of_columns(sheet, list(sensors.values())) + _of_rows(sheet)
+        cautions += doubts.of_columns(sheet, list(sensors.values())) + doubts.of_rows(sheet)
     if np.isnan(shapes).all():
         _refuse_stray_shapes(contents)
-    cautions += _of_tables(contents, table) + _assumptions(table, sheet, sensors, shapes)
+    cautions += doubts.of_tables(contents, table) + doubts.of_sensors(table, sheet, sensors, shapes)
     source = _source(contents, {"frequency": frequency}, unused, cautions)
     if np.isfinite(shapes).any():
         source = replace(source, shapes=table.place)
@@ -141,40 +139,6 @@ def _source(
     return Source(wanted.place, used, tuple(cautions), tuple(others))
 
 
-def _of_columns(sheet: Sheet, used: list[int]) -> list[str]:
-    """Words for what is doubtful about the columns that were read."""
-    cautions = []
-    heads = [sheet.header[k] for k in used]
-    if headers.mixes_directions([head.text for head in heads]):
-        named = ", ".join(f"'{head.raw}'" for head in heads)
-        cautions.append(f"Read as one direction of sway, though they name two: {named}.")
-    for k in used:
-        for row in sheet.doubtful_thousands(k)[:1]:
-            cautions.append(
-                f"'{row[k].raw}' under '{sheet.header[k].raw}' was read as "
-                f"{sheet.number(row, k):g}, with a thousands mark, because other cells have the "
-                "other decimal mark; if that is wrong, use one decimal mark throughout."
-            )
-    return cautions
-
-
-def _of_rows(sheet: Sheet) -> list[str]:
-    """Words for any column of text which tells that some of the modes do not belong."""
-    cautions = []
-    for k, head in enumerate(sheet.header):
-        texts = [row[k].text for row in sheet.rows]
-        openings = [" ".join(text.split()[:2]) for text in texts]  # a remark may mention a model
-        if headers.mixes_directions(texts) or re.search(headers.NOT_SWAY, " ".join(texts)):
-            danger = "sway in one direction; keep only those that are, numbered among themselves"
-        elif any(map(headers.says_model, openings)):
-            danger = "measured; remove any that come from a model"
-        else:
-            continue
-        said = ", ".join(dict.fromkeys(row[k].raw[:40] for row in sheet.rows if row[k].raw))
-        cautions.append(f"'{head.raw}' says {said}, but every mode was taken as {danger}.")
-    return cautions
-
-
 def _label_column(sheet: Sheet, name: str) -> int:
     found = {
         k: rest for k, rest in columns(sheet.header, name).items() if not re.search(r"\d", rest)
@@ -200,7 +164,9 @@ def _tidy(sheet: Sheet, name: str) -> None:
     if worded and re.fullmatch(headers.UNIT_ROW, first[column].text):
         for k, (cell, unit) in enumerate(zip(sheet.header, sheet.rows.pop(0), strict=True)):
             stated = re.search(rf"[(\[/]{re.escape(unit.raw.strip('()[]'))}[)\]]?$", cell.raw)
-            placed = headers.sensor(cell.text) is not None or re.fullmatch(COMPONENT, cell.text)
+            placed = headers.sensor(cell.text) is not None or re.fullmatch(
+                headers.COMPONENT, cell.text
+            )
             if unit.raw and k != column and not placed and not stated:
                 sheet.header[k] = replace(cell, raw=f"{cell.raw} ({unit.raw})")
     sheet.drop([row for row in sheet.rows if re.fullmatch(headers.TOTAL, row[column].text)])
@@ -222,7 +188,7 @@ def _numbering(sheet: Sheet, name: str) -> ndarray:
                 row[0], f"{name} {value:g} is not a whole number, 1 to {MOST_STOREYS}"
             )
         if value in numbers:
-            hint = _hint([each[column] for each in sheet.rows]) if name == "storey" else ""
+            hint = doubts.us_hint([each[column] for each in sheet.rows]) if name == "storey" else ""
             raise sheet.error(row[0], f"{name} {value:g} appears twice{hint}")
         numbers.append(int(value))
     return np.array(numbers)
@@ -237,7 +203,7 @@ def _sensors(sheet: Sheet, storeys: int) -> dict[int, int]:
     header = sheet.header
     stated = {}
     for k, cell in enumerate(header):
-        counted = re.fullmatch(COMPONENT, cell.text)
+        counted = re.fullmatch(headers.COMPONENT, cell.text)
         storey = int(counted[1]) if counted else headers.sensor(cell.text)
         if storey is not None:
             stated[k] = storeys if storey == -1 else storey
@@ -250,10 +216,10 @@ def _sensors(sheet: Sheet, storeys: int) -> dict[int, int]:
         cell = header[k]
         if storey > storeys:
             cause = f"it has a shape component '{cell.raw}', but the frame has {storeys} storeys"
-            raise sheet.error(cell, cause + _hint([cell]))
+            raise sheet.error(cell, cause + doubts.us_hint([cell]))
         if storey in found:
             both = f"as '{header[found[storey]].raw[:40]}' and '{cell.raw[:40]}'"
-            hint = _hint(header) if storey == storeys else "; keep one"
+            hint = doubts.us_hint(header) if storey == storeys else "; keep one"
             raise sheet.error(cell, f"storey {storey} appears twice, {both}{hint}")
         found[storey] = k
     units = {unit for k in stated for unit in re.findall(headers.SHAPE_UNIT, header[k].text)}
@@ -264,37 +230,13 @@ def _sensors(sheet: Sheet, storeys: int) -> dict[int, int]:
     return found
 
 
-def _assumptions(table: Table, sheet: Sheet, sensors: dict[int, int], shapes: ndarray) -> list[str]:
-    """Words for what had to be taken for granted about the sensors."""
-    heads = {storey: sheet.header[k] for storey, k in sensors.items()}
-    assumed = []
-    if 1 in heads and re.fullmatch(COMPONENT, heads[1].text):
-        assumed.append(f"'{heads[1].raw}' was taken as storey 1, the lowest, and so on upwards.")
-    plain = [f"'{head.raw}'" for head in heads.values() if not headers.says_measured(head.text)]
-    if 0 < len(plain) < len(heads):
-        assumed.append(f"Taken as measured, like the other storeys: {', '.join(plain)}.")
-    corner = table.rows[0][0].text  # it names the rows, if they have bare numbers
-    floors = [
-        f"'{head.raw}' was taken as storey {storey}"
-        for storey, head in sorted(heads.items())
-        if storey > 1
-        and headers.names_floor(f"{corner} {head.text}" if head.numeric else head.text)
-    ]
-    if floors and not np.nan_to_num(shapes[:, 0]).any():  # a floor 1 that sways is no ground
-        assumed.append(f"{floors[0]}; {US_FLOORS}, and so on upwards.")
-    return assumed
-
-
-def _hint(cells: list[Cell]) -> str:
-    """What to add to a refusal of these labels, if they may count the ground as floor 1."""
-    return f"; {US_FLOORS}" if any(headers.names_floor(cell.text) for cell in cells) else ""
-
-
 def _refuse_unclear(sheet: Sheet, sensors: dict[int, int], storeys: int) -> None:
     """Refuse a column of numbers that may be part of a shape, but cannot be placed."""
     header = sheet.header
     known = {_label_column(sheet, "mode"), *quantities.candidates(header, "frequency")}
-    unclear = [header[k] for k in sensors.values() if re.fullmatch(COMPONENT, header[k].text)]
+    unclear = [
+        header[k] for k in sensors.values() if re.fullmatch(headers.COMPONENT, header[k].text)
+    ]
     for k, cell in enumerate(header):
         placed = k in known or k in sensors.values()
         if placed or not sheet.has_numbers(k) or headers.says_model(cell.text):
@@ -339,20 +281,6 @@ def _table_of_shapes(contents: Contents, has_shapes: bool) -> Table:
         if headers.says_measured(table.title) or table.grid is wanted.grid:
             raise ValueError(f"{wanted.place} and {table.place} both have shapes; keep one")
     return wanted
-
-
-def _of_tables(contents: Contents, shapes: Table) -> list[str]:
-    """Words for the tables of modes that were passed over, or were read but may be a model's."""
-    cautions = []
-    for table in contents.of_kind("modes") + contents.of_kind("shapes"):
-        name = table.grid.within(f"table at row {table.rows[0][0].line}")
-        why = ", whose title suggests a model's results" if headers.says_model(table.title) else ""
-        elsewhere = table.grid is not contents.wanted.grid
-        if table is not contents.wanted and table is not shapes:
-            cautions.append(f"Not used: the {name}{why}.")
-        elif why or (elsewhere and not headers.says_measured(table.title)):
-            cautions.append(f"Taken as measured: the {table.kind} in the {name}{why}.")
-    return cautions
 
 
 def _open_shapes(table: Table) -> Sheet:

@@ -56,6 +56,7 @@ SHAPE = (
     r"(?:shapes?|amplitudes?|displacements?|ordinates?|sway|(?:eigen)?vectors?|phi|φ|振型)"
     r"(?:[ _-]*(?:components?|values?))?(?: at\b)?"
 )
+COMPONENT = rf"(?:{SHAPE}|component)[ _-]*(\d+)"  # numbered, but not plainly by storey
 SHAPE_UNIT = r"[(\[]([cm]?m|in|-)[)\]]$"
 GROUND, ROOF = "base|ground|ground floor|g|gf|地面|基础", "roof|rf|top|屋面|屋顶|顶层"
 TOTAL = r"(grand )?(totals?|sum|σ|合计|总计|总和)\b.*|(合计|总计).*"
