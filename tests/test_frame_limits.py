@@ -239,6 +239,8 @@ def test_naming_one_storey_does_not_clear_those_that_the_data_cannot_see(fit):
     later = damaged(FIVE, [-0.2, 0, 0, 0, -0.6])
     found = fit(FIVE, later.modes(), WIDE, baseline=FIVE.modes())
     assert found.verdict == "Changed between the tests: k1 and k5."
+    unseen = replace(found, determined=np.arange(5) != 2)
+    assert unseen.verdict.endswith("cannot rule out a serious change in k3 too.")
 
     earlier, later = (at_floors(each.modes(3), [4, 5]) for each in (FIVE, later))
     found = fit(FIVE, later, WIDE, baseline=earlier)
