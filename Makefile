@@ -5,7 +5,7 @@ SEEDS ?= 36
 # The tests that only run notebooks, or run no search, gain nothing from other seeds.
 UNSEEDED := add_a_paper batch book builds kernels page plan
 
-.PHONY: help book draft pdf test seeds lab reproduce lint browser bench clean
+.PHONY: help book draft pdf test check seeds lab reproduce lint browser bench clean
 
 help: ## list these commands
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
@@ -19,10 +19,13 @@ draft: $(READY) ## the same, but run only the notebooks whose code, parameters o
 pdf: draft .venv/.extra-browser ## print the book to _build/pswarm.pdf, with Chromium
 	$(BIN)/python -m pswarm.batch.pdf _build/html _build/pswarm.pdf
 
-test: $(READY) ## run the tests, and every notebook at a tiny size
-	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
+test: $(READY) ## run the quick tests
+	$(BIN)/pytest -n auto --dist worksteal -m "not slow" $(ARGS)
 
-seeds: $(READY) ## repeat the searching tests under other seeds, as in SEEDS=5 ARGS=tests/test_auto.py
+check: $(READY) ## run the slow tests, among them every notebook at a tiny size
+	$(BIN)/pytest -n auto --dist worksteal -m slow $(ARGS)
+
+seeds: $(READY) ## repeat the searching tests, quick and slow, under other seeds, as in SEEDS=5 ARGS=tests/test_auto.py
 	@failed=; for shift in $$(seq $(SEEDS)); do \
 		$(BIN)/pytest -q --shift-seeds $$shift $(UNSEEDED:%=--ignore=tests/test_%.py) $(ARGS) \
 			|| failed="$$failed $$shift"; \

@@ -47,6 +47,7 @@ def run(root, *words, status=0):
     return done.stdout + done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("guide", ["book/guide/add_a_paper.md", "tests/data/add-a-paper-0.1.0.md"])
 def test_following_the_page_adds_a_chapter(tmp_path, guide):
     for name in "pswarm", "book":
