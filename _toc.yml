@@ -64,6 +64,7 @@ parts:
       - file: book/guide/api
       - file: book/guide/speed
       - file: book/guide/add_a_paper
+      - file: book/guide/upgrading
   - caption: Look it up
     chapters:
       - file: book/glossary
