@@ -17,6 +17,7 @@ from suites import SETTINGS, Task
 
 import pswarm
 from pswarm.chapters import rivals
+from pswarm.engine.interrupts import whole_runs
 
 INSTANCES = range(1, 16)  # "auto" was tuned on 101 to 112
 SLACK = 1e-4  # of an equality, as in CEC 2006
@@ -104,7 +105,7 @@ def grades(setting: str, method: str, instance: int) -> list[float]:
     found = []
     for k, task in enumerate(tasks(instance)):
         attempt = Attempt(task, budget)
-        with suppress(rivals.Spent):
+        with whole_runs(), suppress(rivals.Spent):
             METHODS[method](attempt.counter, task, 100 * instance + k)
         found.append(attempt.grade)
     return found

@@ -15,6 +15,7 @@ from ._result import STOPS, attach, result
 from ._run import drive, make_plan
 from .engine import checks
 from .engine.aliases import BoundsLike, ConstraintsLike, Func, Seed
+from .engine.interrupts import SCORING
 from .engine.objective import Stop
 from .engine.spreading import Map, Mapped, Pool
 from .engine.swarm import Swarm
@@ -127,6 +128,7 @@ def minimize(
         that `x` is the global minimum.
 
         An exception from your code reaches you with the result so far as its `partial_result`.
+        So does Ctrl-C if `compare` or `repeat` is running the code that made this call.
 
     Examples
     --------
@@ -204,7 +206,7 @@ def minimize(
         except BaseException as error:
             if ledger.nfev[0] == 0:
                 raise
-            if not isinstance(error, KeyboardInterrupt):
+            if not isinstance(error, KeyboardInterrupt) or SCORING.get():
                 attach(error, result(swarm, "error"))
                 raise
             stop = "interrupted"

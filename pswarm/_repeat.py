@@ -17,6 +17,7 @@ from ._result import attach
 from ._run import Plan, drive, make_plan
 from .engine import checks
 from .engine.aliases import BoundsLike, ConstraintsLike, Func, Seed
+from .engine.interrupts import whole_runs
 from .engine.ledger import UNLIMITED, Problem
 from .engine.swarm import Swarm
 from .methods import Method
@@ -207,7 +208,9 @@ def _run_chunk(
 
     finished = False
     try:
-        finished = drive(method, swarm, plan, pause) != "interrupted"
+        with whole_runs():
+            stop = drive(method, swarm, plan, pause)
+        finished = stop != "interrupted"
         if probes and (swarm.t % every or plan.polish):
             if swarm.t % every == 0:  # the polish belongs to the last generation
                 for rows in records.values():

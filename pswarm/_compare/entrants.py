@@ -15,6 +15,7 @@ from .._repeat import repeat
 from ..engine.aliases import Func
 from ..engine.box import Box
 from ..engine.constraints import Constraints
+from ..engine.interrupts import whole_runs
 from ..engine.values import as_value
 from ..methods import Method, RandomSearch
 from .problems import Benchmark, unused_name
@@ -97,6 +98,7 @@ class Job:
     seed: list[int]
     runs: range
 
+    @whole_runs()
     def __call__(self) -> list[Run]:
         if not isinstance(self.entrant, Method):
             return [self._counted(self.entrant, k) for k in self.runs]
@@ -143,7 +145,7 @@ class Job:
     def _alone(self, func: Func, bounds: ndarray, maxfun: int, rng: np.random.Generator) -> None:
         """A Method as a function, so that every point that it evaluates is looked at."""
         assert isinstance(self.entrant, Method)
-        found = minimize(
+        minimize(
             (lambda points: [func(x) for x in points.T]) if self.problem.vectorized else func,
             bounds,
             method=self.entrant,
@@ -154,8 +156,6 @@ class Job:
             vectorized=self.problem.vectorized,
             polish=False,
         )
-        if found.stop == "interrupted":
-            raise KeyboardInterrupt
 
     def _counted(self, search: Search, run: int) -> Run:
         problem = self.problem

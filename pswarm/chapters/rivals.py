@@ -9,6 +9,7 @@ from numpy import ndarray
 from scipy import optimize
 
 from ..engine.aliases import ConstraintsLike
+from ..engine.interrupts import whole_runs
 
 ArrayFunction = Callable[[ndarray], ndarray]
 
@@ -47,7 +48,7 @@ class Counter:
 
     def run(self, optimiser: Callable[..., None], *arguments: object) -> ndarray:
         """The best value so far after each evaluation, held to the end of the budget."""
-        with suppress(Spent):
+        with whole_runs(), suppress(Spent):
             optimiser(self, *arguments)
         return np.minimum.accumulate(self.values).take(np.arange(self.budget), mode="clip")
 
