@@ -15,6 +15,7 @@ import pygmo
 from scipy import linalg
 
 import pswarm
+from pswarm.engine.interrupts import whole_runs
 from pswarm.functions import rastrigin
 from pswarm.structures import Frame, identify
 
@@ -22,6 +23,7 @@ STANDARD = pswarm.methods.Standard()
 SIZE = {"runs": 100, "particles": 30, "dims": 30, "iterations": 1000}
 
 
+@whole_runs()
 def fastest(tasks: dict[str, Callable[[], Any]], rounds: int = 3) -> dict[str, float]:
     """The least time of each task, taking turns so that all meet the same background load."""
     seconds = dict.fromkeys(tasks, np.inf)
