@@ -94,6 +94,27 @@ def test_the_six_verdicts():
     assert verdict(wrong, other=replace(right, spoiled="no"))["verdict"] == "inconclusive"
 
 
+def test_a_control_that_passes_takes_the_credit_away():
+    good, bad = np.arange(50), np.arange(50, 100)
+    wins, loses = claims.lower(good, bad), claims.lower(bad, good)
+    assert verdict(claims.controlled(wins, {"chance": loses}))["verdict"] == "reproduced"
+    shared = claims.controlled(wins, {"chance": wins, "the baseline": loses})
+    found = verdict(shared)
+    assert (found["verdict"], found["direction"]) == ("not reproduced", "chance passes too")
+    assert verdict(shared, other=wins)["verdict"] == "reading-dependent"
+    assert verdict(claims.each({"x": wins, "y": shared}))["verdict"] == "not reproduced"
+
+
+@pytest.mark.parametrize(
+    ("runs", "n", "expected"),
+    [(20, 10, "inconclusive"), (40, 50, "inconclusive"), (50, 50, "not reproduced")],
+)
+def test_a_controls_match_counts_only_from_as_many_runs_as_the_papers(runs, n, expected):
+    match = claims.rate("50%", hits(0.5, runs), n)
+    for found in match, claims.together({"rate": match}):
+        assert verdict(claims.controlled(found, {"chance": found}))["verdict"] == expected
+
+
 def test_a_verdict_is_borderline_if_what_it_rests_on_is():
     right, wrong = claims.exact("3.14", np.pi), claims.exact("3.15", np.pi)
     just, nearly = replace(right, borderline=True), replace(wrong, borderline=True)
@@ -165,7 +186,8 @@ def test_a_run_without_a_value_has_failed():
     assert claims.below("5", good).counts and not claims.mean("500", good, 50).holds
     assert not claims.best("5", good * np.nan, 50).holds
     good[:10] = np.nan
-    assert verdict(claims.below("5", good))["verdict"] == "inconclusive"
+    assert verdict(claims.below("5", good))["verdict"] == "not reproduced"
+    assert verdict(claims.below("5", good[:20]))["verdict"] == "inconclusive"
     others = [
         claims.below("5", [np.inf, 1]),
         claims.below("5", [np.nan] * 2),

@@ -16,6 +16,7 @@ from pswarm.report.readings import (
     Compare,
     Contrast,
     Cost,
+    Count,
     Mean,
     Outcome,
     Paper,
@@ -87,7 +88,7 @@ def test_hidden_shared_settings_are_found(judged, seed):
     study, found = judged(paper("18.0", "18.0"), seed)
     assert study.primary == SPACE.first.but({"wall": "1", "speed": "1"})
     assert found["old"]["verdict"] == "reproduced" and found["new"]["holds"]
-    assert found["new"]["verdict"] == "inconclusive"  # the baseline gives that number too
+    assert found["new"]["verdict"] == "not reproduced"  # the baseline gives that number too
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -212,11 +213,16 @@ def test_a_reading_under_which_the_mechanism_never_fires_is_not_the_paper(judged
     study, found = judged(idle)
     assert study.nearest.labels["a"] != "2" and found["new"]["verdict"] == "not reproduced"
     _, found = judged(replace(idle, nearest={"a": "2", "b": "2"}))
-    assert found["new"]["verdict"] == "inconclusive"
-    assert found["new"]["reason"] == "under the nearest program, the trick never fires"
+    assert found["new"]["verdict"] == "not reproduced"  # the other reading decides
+    assert [r["direction"] for r in found["new"]["readings"].values()] == ["the trick never fires"]
+    _, found = judged(replace(idle, nearest={"a": "2", "b": "2"}), runs=5)
+    assert found["new"]["verdict"] == "inconclusive" and "so few runs" in found["new"]["reason"]
+    never = Space(setting("a", [2]), *SPACE.without("a").settings)
+    _, found = judged(replace(idle, space=never, nearest={}))
+    assert found["new"]["verdict"] == found["better"]["verdict"] == "untestable"
 
 
-def test_a_test_that_a_placebo_passes_shows_nothing(judged):
+def test_a_pass_that_a_control_shares_counts_as_failing(judged):
     def shifted(gain):
         def run(runs, rng, maxfun=50, **_):
             values = np.random.default_rng(rng).normal(10 - gain * maxfun / 50, 1, runs)
@@ -224,30 +230,57 @@ def test_a_test_that_a_placebo_passes_shows_nothing(judged):
 
         return run
 
-    def verdicts(placebo):
+    def verdicts(placebo, runs=200):
         arms = {"new": Arm(shifted(4), placebos={"chance": "placebo"}), "placebo": placebo}
         made = paper("10.0", "6.0")
-        study, found = judged(replace(made, arms=made.arms | arms))
+        study, found = judged(replace(made, arms=made.arms | arms), runs=runs)
         return study, found["new"], found["better"]
 
     _, number, better = verdicts(Arm(shifted(0), baseline=True))
     assert number["verdict"] == better["verdict"] == "reproduced"
     assert not better["placebos"]["chance"]["holds"]
     _, number, better = verdicts(Arm(shifted(2), baseline=True))
-    assert (number["verdict"], better["verdict"]) == ("reproduced", "inconclusive")
+    assert (number["verdict"], better["verdict"]) == ("reproduced", "not reproduced")
     study, number, _ = verdicts(Arm(shifted(2), baseline=True, cost_of="new"))
-    assert (number["verdict"], number["reason"]) == ("inconclusive", "chance passes too")
+    assert (number["verdict"], number["direction"]) == ("not reproduced", "chance passes too")
+    assert number["holds"] and not number["reason"]
     assert answers(study)[0].startswith("Only in a way that shows nothing.")
+    _, number, _ = verdicts(Arm(shifted(2), baseline=True, cost_of="new"), runs=20)
+    assert number["verdict"] == "inconclusive" and "too few" in number["reason"]
 
 
-@pytest.mark.parametrize(("rival", "verdict"), [("7.1", "inconclusive"), ("9.0", "reproduced")])
-def test_a_number_must_tell_the_method_from_its_rival(judged, rival, verdict):
+@pytest.mark.parametrize(
+    ("rival", "runs", "verdict"),
+    [("7.1", 200, "not reproduced"), ("7.1", 20, "inconclusive"), ("9.0", 200, "reproduced")],
+)
+def test_a_number_must_tell_the_method_from_its_rival(judged, rival, runs, verdict):
     def better(runs, **options):
         return {"fun": baseline(runs, **options)["fun"] - 3}
 
     asked = [Question("new", "", "", Mean("7.0", "new", "fun", 30, rivals={"GA": rival}))]
-    found = judged(replace(paper("10.0", "7.0", better), questions=asked))[1]["new"]
-    assert found["verdict"] == verdict and ("GA" in found["reason"]) == (rival == "7.1")
+    found = judged(replace(paper("10.0", "7.0", better), questions=asked), runs=runs)[1]["new"]
+    assert found["verdict"] == verdict
+    assert ("GA" in found["reason"] + found["direction"]) == (rival == "7.1")
+
+
+def test_a_count_of_evaluations_needs_no_control(judged):
+    def run(runs, **_):
+        return {"fun": np.zeros(runs), "nfev": np.full(runs, 100)}
+
+    arms = {"new": Arm(run, placebos={"chance": "old"}), "old": Arm(run, baseline=True)}
+    asked = [Question("cost", "", "", Count("100", "new", "nfev"))]
+    found = judged(replace(paper("0", "0"), arms=arms, questions=asked), readings=0)[1]
+    assert found["cost"]["verdict"] == "reproduced"
+
+
+@pytest.mark.parametrize("runs", [2, 5, 10, 29])
+def test_a_small_run_does_not_blame_a_true_paper_for_its_controls(judged, runs):
+    def better(runs, **options):
+        return {"fun": baseline(runs, **options)["fun"] - 0.8}
+
+    true = replace(paper("10.0", "9.2", better), nearest={}, explanation={})
+    found = [judged(true, seed, readings=0, runs=runs)[1]["new"] for seed in range(10)]
+    assert "not reproduced" not in [each["verdict"] for each in found]
 
 
 def test_a_baseline_that_meets_a_number_by_luck_gets_no_credit(judged):

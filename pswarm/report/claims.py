@@ -4,6 +4,7 @@ from .comparisons import as_often, below, each, lower, more_often, mostly, poole
 from .evidence import (
     Evidence,
     best,
+    controlled,
     cost,
     count,
     exact,
@@ -39,6 +40,7 @@ __all__ = [
     "as_often",
     "below",
     "best",
+    "controlled",
     "cost",
     "count",
     "each",

@@ -11,7 +11,7 @@ from scipy import stats
 from .. import _ranks
 from .._ranks import ALPHA, WIDTH, WORTHWHILE, Pair, rules_out_a_gain
 from . import statistics
-from .evidence import NO_VALUE, TOO_FEW, Evidence, left_out, rounding
+from .evidence import ENOUGH, NO_VALUE, TOO_FEW, Evidence, discounted, left_out, rounding
 from .statistics import EQUIVALENT, successes
 from .text import as_printed, number, percent
 
@@ -98,8 +98,9 @@ def below(printed: str, sample: ArrayLike, names: Names = SIDES) -> Evidence:
     """Our mean is lower than one that the paper quotes from elsewhere, by a one-sided t-test."""
     values, quoted = statistics.valued(sample), rounding(printed)[0]
     ours = values[~np.isnan(values)]
+    few = len(values) < ENOUGH
     if len(ours) < 2:
-        return replace(_test(1.0, np.nan, (np.nan, np.nan), NO_VALUE, ""), unsure=NO_VALUE)
+        return _test(1.0, np.nan, (np.nan, np.nan), NO_VALUE, "" if few else NO_VALUE)
     shown = f"means {number(ours.mean())} for {names[0]} and {as_printed(printed)} for {names[1]}"
     shown += left_out(values)
     gap = ours.mean() - quoted
@@ -108,8 +109,8 @@ def below(printed: str, sample: ArrayLike, names: Names = SIDES) -> Evidence:
     scale = max(abs(quoted), 1e-100)  # the gain is a share of the quoted mean
     otherwise = _shortfall(-high / scale, -low / scale)
     found = _test(float(ours_less_quoted.sf(0)), gap, (low, high), shown, otherwise)
-    if np.isnan(values).mean() > MOST_MISSING:
-        return replace(found, spoiled="the mean leaves out too many runs that have no value")
+    if found.passes and np.isnan(values).mean() > MOST_MISSING:
+        return discounted(found, "the mean leaves out too many runs that have no value", few)
     return found
 
 
@@ -165,7 +166,7 @@ def each(parts: Mapping[str, Evidence]) -> Evidence:
     def weakness(name: str) -> tuple[bool, float]:
         part = parts[name]
         p = float(not part.holds) if part.p is None else part.p
-        return not part.passes and not part.unsure, p
+        return not part.counts and not part.reason, p
 
     name = max(parts, key=weakness)
     spoiled = next((part.spoiled for part in parts.values() if part.spoiled), "")

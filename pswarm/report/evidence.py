@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import statistics
 from .statistics import ALPHA
-from .text import as_printed, number, percent
+from .text import as_printed, listed, number, percent
 
 TOLERANCE = 0.05  # on a count of evaluations
 MOST_COST = 1.5  # a match that spends this many times the paper's evaluations is no match
@@ -35,10 +35,13 @@ class Evidence:
     otherwise: str = ""  # the direction of the miss, should the claim fail
     borderline: bool = False
     printed: str = ""  # the paper's side, as printed
-    unsure: str = ""  # why a failure would say nothing against the claim
-    spoiled: str = ""  # why a pass would say nothing for it
-    placebos: Mapping[str, "Evidence"] = field(default_factory=dict)  # the same test, on each
+    unsure: str = ""  # why the runs are too few for a failure to count against the claim
+    spoiled: str = ""  # why they are too few for a pass to count for it
+    placebos: Mapping[str, "Evidence"] = field(default_factory=dict)  # the test on each control
     parts: Mapping[str, "Evidence"] = field(default_factory=dict)  # if it has several cases
+    unsupported: str = ""  # why a pass is no support, so that this reading counts as failing
+    void: str = ""  # why this reading is not the paper's method, and is set aside
+    loose: bool = False  # its interval is wide for want of runs, so a wrong number may match
 
     @property
     def passes(self) -> bool:
@@ -50,12 +53,19 @@ class Evidence:
     @property
     def counts(self) -> bool:
         """Whether it passes, and nothing spoils that."""
-        return self.passes and not self.spoiled
+        return self.passes and not (self.spoiled or self.unsupported or self.void)
 
     @property
     def reason(self) -> str:
-        """Why it decides nothing, or "" if it does decide."""
+        """Why more runs are needed, or "" if they are not."""
+        if self.unsupported or self.void:
+            return ""
         return self.spoiled if self.passes else self.unsure
+
+    @property
+    def direction(self) -> str:
+        """Why it does not support the claim, or "" if it passes and nothing speaks against it."""
+        return self.void or self.unsupported or ("" if self.passes else self.otherwise)
 
 
 def left_out(values: ndarray) -> str:
@@ -110,6 +120,28 @@ def untestable(missing: str, paper: str = "", ours: str = "") -> Evidence:
     return Evidence("untestable", paper or True, ours or None, shown, printed=paper)
 
 
+def controlled(found: Evidence, controls: Mapping[str, Evidence]) -> Evidence:
+    """`found`, checked against the same test on some named `controls`, such as random search.
+
+    A pass that a control shares counts as failing. But almost anything matches a printed number
+    when our runs are few, so such a match only leaves the claim inconclusive.
+    """
+    found = replace(found, placebos=controls)
+    passing = {name: each for name, each in controls.items() if each.counts}
+    if not (found.passes and passing):
+        return found
+    verb = "passes" if len(passing) == 1 else "pass"
+    loose = found.loose or all(each.loose for each in passing.values())
+    return discounted(found, f"{listed(list(passing))} {verb} too", loose)
+
+
+def discounted(found: Evidence, why: str, few: bool) -> Evidence:
+    """A pass that is no support. It counts as failing, unless `few` runs may be to blame."""
+    if few:
+        return replace(found, spoiled=f"{why}, perhaps because the runs are too few")
+    return replace(found, unsupported=why)
+
+
 def _within(
     printed: str,
     ours: float,
@@ -117,6 +149,7 @@ def _within(
     show: Callable[[float], str] = number,
     zero: float = 0.0,
     converged: float = 0.0,
+    loose: bool = False,
 ) -> Evidence:
     value, slack = rounding(printed)
     slack = zero if value == 0 else slack
@@ -136,7 +169,12 @@ def _within(
         otherwise=_direction(ours, value),
         borderline=covers(ALPHA / 10) != covers(ALPHA * 4),
         printed=printed,
+        loose=loose,
     )
+
+
+def _loose(runs: ArrayLike, n: int) -> bool:
+    return np.size(runs) < max(ENOUGH, n)
 
 
 def rate(printed: str, hits: ArrayLike, n: int) -> Evidence:
@@ -147,7 +185,8 @@ def rate(printed: str, hits: ArrayLike, n: int) -> Evidence:
         low, high = statistics.rate_interval(hits, n, alpha)
         return 100 * low, 100 * high
 
-    return _within(printed, 100 * hits.mean(), interval, lambda x: percent(x / 100))
+    ours = 100 * hits.mean()
+    return _within(printed, ours, interval, lambda x: percent(x / 100), loose=_loose(hits, n))
 
 
 def mean(
@@ -160,7 +199,8 @@ def mean(
     """
     values = statistics.valued(sample)
     interval = partial(statistics.mean_interval, values, n)
-    found = _within(printed, statistics.mean(values), interval, number, zero, converged)
+    ours = statistics.mean(values)
+    found = _within(printed, ours, interval, number, zero, converged, _loose(values, n))
     unsure = TOO_FEW if len(values) < ENOUGH else ""
     return replace(found, shown=found.shown + left_out(values), unsure=unsure)
 
@@ -175,7 +215,7 @@ def best(
         return max(low, 0.0), high
 
     ours = statistics.failures_last(sample).min()
-    found = _within(printed, ours, interval, number, zero, converged)
+    found = _within(printed, ours, interval, number, zero, converged, _loose(sample, n))
     if ours == np.inf:
         return replace(found, holds=False, otherwise=NO_VALUE)
     value, slack = rounding(printed)
@@ -225,4 +265,5 @@ def together(parts: Mapping[str, Evidence]) -> Evidence:
         borderline=all(near) if missed else any(near),
         unsure=doubts[0] if missed and all(doubts) else "",
         parts=parts,
+        loose=any(part.loose for part in parts.values()),
     )

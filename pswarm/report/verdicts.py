@@ -77,7 +77,7 @@ def judge(claims: list[Claim]) -> list[Record]:
 
 
 def _verdict(primary: Evidence, others: list[Evidence]) -> str:
-    if primary.kind == "untestable":
+    if primary.kind == "untestable" or all(each.void for each in (primary, *others)):
         return UNTESTABLE
     if primary.counts:
         return REPRODUCED
@@ -88,13 +88,21 @@ def _verdict(primary: Evidence, others: list[Evidence]) -> str:
     return REFUTED if primary.kind == "proof" else NOT_REPRODUCED
 
 
+def _nearly_counts(found: Evidence) -> bool:
+    """Whether evidence that does not support its claim might do so with another seed."""
+    if found.unsupported:
+        passing = [each for each in found.placebos.values() if each.counts]
+        return bool(passing) and all(each.borderline for each in passing)
+    return found.borderline and not (found.spoiled or found.void)
+
+
 def _borderline(verdict: str, primary: Evidence, others: list[Evidence]) -> bool:
     """Whether evidence on which the verdict rests lies near its threshold."""
     if verdict == REPRODUCED:
         return primary.borderline
     if verdict == READING_DEPENDENT:
-        return primary.borderline or all(each.borderline for each in others if each.passes)
-    return any(each.borderline and not each.spoiled for each in (primary, *others))
+        return _nearly_counts(primary) or all(each.borderline for each in others if each.counts)
+    return any(map(_nearly_counts, (primary, *others)))
 
 
 def _reason(claim: Claim, primary: Evidence, readings: Mapping[str, Evidence]) -> str:
@@ -122,7 +130,7 @@ def _details(found: Evidence) -> Record:
         "ours": found.ours,
         "shown": found.shown,
         "holds": None if found.kind == "untestable" else found.passes,
-        "direction": "" if found.passes else found.otherwise,
+        "direction": found.direction,
         "interval": found.interval,
         "p": found.p,
         "effect": found.effect,

@@ -56,3 +56,6 @@ class Trial:
 
     def __getitem__(self, arm: str) -> Measures:
         return self.bench.run(arm, self.reading, self.stage, self.extra)
+
+    def runs(self, arm: str) -> int:
+        return self.bench.runs(arm, self.stage)

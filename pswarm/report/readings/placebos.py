@@ -1,4 +1,4 @@
-"""A test that anything passes shows nothing: trying a target on placebos and on rivals' numbers."""
+"""A pass that a control shares is no support: trying a target on controls and rivals' numbers."""
 
 import warnings
 from collections.abc import Mapping
@@ -6,8 +6,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..._ranks import ALPHA, p_lower
-from ..claims import Evidence
+from ..evidence import ENOUGH, Evidence, controlled, discounted
 from ..text import listed
+from .bench import Trial
 from .paper import Paper
 from .targets import (
     All,
@@ -19,7 +20,6 @@ from .targets import (
     Observe,
     Pooled,
     Target,
-    Trial,
     numbers_in,
 )
 
@@ -34,7 +34,7 @@ def credited(target: Target) -> list[str]:
 
 
 def _swapped(target: Target, swaps: Mapping[str, str], name: str) -> Target:
-    """The target with the placebo `name` in the place of each arm that it speaks for."""
+    """The target with the control `name` in the place of each arm that it speaks for."""
     if isinstance(target, All):
         return All({key: _swapped(part, swaps, name) for key, part in target.parts.items()})
     if isinstance(target, Pooled):
@@ -44,7 +44,7 @@ def _swapped(target: Target, swaps: Mapping[str, str], name: str) -> Target:
         return replace(target, first=swaps.get(target.first, target.first))
     if isinstance(target, Number | Below | Observe):
         return replace(target, arm=swaps.get(target.arm, target.arm))
-    raise TypeError(f"a placebo cannot be put into {target!r}")
+    raise TypeError(f"a control cannot be put into {target!r}")
 
 
 def as_printed_for(target: Target, rival: str) -> Target:
@@ -56,31 +56,31 @@ def as_printed_for(target: Target, rival: str) -> Target:
     return target
 
 
-def _placebos(paper: Paper, target: Target, trial: Trial) -> dict[str, Target]:
-    """The target again, with each placebo in the method's place."""
+def _controls(paper: Paper, target: Target, trial: Trial) -> dict[str, Target]:
+    """The target again, with each control in the method's place."""
     swaps: dict[str, dict[str, str]] = {}
     for arm in credited(target):
-        for name, placebo in paper.arms[arm].placebos.items():
-            swaps.setdefault(name, {})[arm] = placebo
+        for name, control in paper.arms[arm].placebos.items():
+            swaps.setdefault(name, {})[arm] = control
     if swaps:
         return {name: _swapped(target, each, name) for name, each in swaps.items()}
 
     baselines = {c.new: c.old for c in reversed(paper.contrasts) if paper.arms[c.old].baseline}
     if names := [baselines[arm] for arm in credited(target) if arm in baselines]:
-        with suppress(KeyError):  # it was not written as a placebo, and may lack a measure
+        with suppress(KeyError):  # it was not written as a control, and may lack a measure
             swapped = _swapped(target, baselines, names[0])
             swapped.miss(trial)
             return {names[0]: swapped}
     if methods := [arm for arm in credited(target) if not paper.arms[arm].baseline]:
-        message = f"the arm {methods[0]!r} has no placebos, so its findings may show nothing"
+        message = f"the arm {methods[0]!r} has no placebos (controls), so a pass may show nothing"
         warnings.warn(message, UserWarning, stacklevel=2)
     return {}
 
 
 def _alike(target: Target, swapped: Target, trial: Trial) -> bool:
-    """Whether the runs behind some printed numbers cannot be told from a placebo's.
+    """Whether the runs behind some printed numbers cannot be told from a control's.
 
-    A placebo may then have missed those numbers by luck alone.
+    The control may then have missed those numbers by luck alone.
     """
     pairs = [
         (ours.sides(trial)[1], theirs.sides(trial)[1])
@@ -91,16 +91,26 @@ def _alike(target: Target, swapped: Target, trial: Trial) -> bool:
     return bool(pairs) and min(p_values) >= ALPHA
 
 
+def _control(target: Target, trial: Trial) -> Evidence:
+    """A control's evidence. A check that is no statistical test may pass by luck in a few runs."""
+    found = target.evidence(trial)
+    if found.p is None and min(map(trial.runs, target.arms)) < ENOUGH:
+        return replace(found, loose=True)
+    return found
+
+
 def challenged(found: Evidence, paper: Paper, target: Target, trial: Trial) -> Evidence:
-    """Evidence that passes, with its placebos beside it. It is spoiled if they pass too."""
-    targets = _placebos(paper, target, trial)
-    placebos = {name: each.evidence(trial) for name, each in targets.items()}
+    """Evidence that passes, with its controls beside it. It is no support if they pass too."""
+    if isinstance(target, Cost | Count):  # a control is given the method's cost on purpose
+        return found
+    targets = _controls(paper, target, trial)
+    found = controlled(found, {name: _control(each, trial) for name, each in targets.items()})
+    if not found.counts:
+        return found
+    if alike := [name for name, each in targets.items() if _alike(target, each, trial)]:
+        return replace(found, spoiled=f"too few runs to tell the method from {listed(alike)}")
     rivals = dict.fromkeys(name for _, number in numbers_in(target) for name in number.rivals)
-    reasons = []
-    if passing := [name for name, each in placebos.items() if each.counts]:
-        reasons.append(f"{listed(passing)} {'passes' if len(passing) == 1 else 'pass'} too")
-    elif alike := [name for name, each in targets.items() if _alike(target, each, trial)]:
-        reasons.append(f"our runs cannot be told from those of {listed(alike)}")
     if fitting := [name for name in rivals if as_printed_for(target, name).evidence(trial).counts]:
-        reasons.append(f"our runs also fit what is printed for {listed(fitting)}")
-    return replace(found, placebos=placebos, spoiled=", and ".join(reasons))
+        why = f"our runs also fit what is printed for {listed(fitting)}"
+        return discounted(found, why, found.loose)
+    return found

@@ -10,7 +10,7 @@ import numpy as np
 from numpy import ndarray
 
 from ... import _ranks
-from ..claims import Evidence
+from ..evidence import ENOUGH, Evidence
 from ..page import Page
 from ..text import listed
 from ..verdicts import Search
@@ -225,12 +225,16 @@ class Study:
         found, trial = self.fresh(question.target, reading), self.trial(reading)
         if names := idle(trial, question.target.arms):
             reason = f"{listed(names)} never {'fires' if len(names) == 1 else 'fire'}"
-            return replace(found, unsure=reason, spoiled=reason)
+            if min(map(trial.runs, question.target.arms)) >= ENOUGH:
+                return replace(found, void=reason)
+            return replace(
+                found, unsure=f"{reason} in so few runs", spoiled=f"{reason} in so few runs"
+            )
         if not found.passes:
             return found
         if fault := self._fault(question, reading):
             return replace(found, holds=False, p=None, otherwise=fault, unsure="")
-        if question.credits and not reading.departs and not found.spoiled:
+        if question.credits and not reading.departs and found.counts:
             return placebos.challenged(found, self.paper, question.target, trial)
         return found
 

@@ -49,7 +49,7 @@ class Number(ABC):
 
     `n` is the paper's number of runs, or the name of a measure that gives it. Values below
     `converged` agree. `rivals` has the same number as printed for other methods, by name: a match
-    that would take a rival's number too is inconclusive.
+    that would take a rival's number too is no support, so name only rivals that it should beat.
     """
 
     printed: str
