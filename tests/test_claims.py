@@ -164,6 +164,26 @@ def test_a_worthwhile_gain_is_seldom_denied(runs):
     assert found.count("not reproduced") <= 0.02 * TRIALS
 
 
+@pytest.mark.parametrize("rate", [None, 0.5])
+def test_the_runs_to_decide_leave_no_gain_undecided(rate):
+    def verdicts(runs):
+        found = set()
+        for gain in np.linspace(0, 0.06, 25):
+            if rate is None:
+                test = claims.lower(np.linspace(0, 1, runs) - gain, np.linspace(0, 1, runs))
+            else:
+                test = claims.more_often(hits(rate + gain, runs), hits(rate, runs))
+            others = [Claim("", "", "", replace(test, p=0.5))] * 19
+            found.add(judge([Claim("", "", "", test), *others])[0]["verdict"])
+        return found
+
+    runs = claims.runs_to_decide(rate=rate, tests=20)
+    assert verdicts(runs) == {"reproduced", "not reproduced"}
+    assert "inconclusive" in verdicts(int(0.7 * runs))
+    with pytest.raises(ValueError, match="between 0 and 1"):
+        claims.runs_to_decide(5)
+
+
 def test_a_run_without_a_value_has_failed():
     good, bad = np.r_[np.nan, np.linspace(1, 2, 49)], np.linspace(10, 100, 50)
     wins = np.r_[np.nan, np.ones(49)]

@@ -15,6 +15,7 @@ from .evidence import (
     together,
     untestable,
 )
+from .statistics import runs_to_decide
 from .verdicts import (
     INCONCLUSIVE,
     NOT_REPRODUCED,
@@ -54,6 +55,7 @@ __all__ = [
     "pooled",
     "proof",
     "rate",
+    "runs_to_decide",
     "similar",
     "steadier",
     "together",

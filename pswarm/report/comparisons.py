@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from .. import _ranks
-from .._ranks import ALPHA, WIDTH, WORTHWHILE, Pair, rules_out_a_gain
+from .._ranks import ALPHA, WIDTH, WORTHWHILE, Pair
 from . import statistics
 from .evidence import ENOUGH, NO_VALUE, TOO_FEW, Evidence, discounted, left_out, rounding
 from .statistics import EQUIVALENT, successes
@@ -42,7 +42,7 @@ def _shortfall(low: float, high: float) -> str:
     """What an interval for a gain says against that gain."""
     if high < 0:
         return "the reverse holds"
-    return "no worthwhile gain" if rules_out_a_gain(low, high) else ""
+    return "no worthwhile gain" if high < WORTHWHILE else ""
 
 
 def _reworded(found: Evidence, shown: str) -> Evidence:

@@ -1,5 +1,6 @@
 """Intervals and tests behind the verdicts. Every interval is two-sided at 99%."""
 
+import math
 import warnings
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .._ranks import ALPHA, failures_last, pooled_ranks, win_rate
+from .._ranks import ALPHA, WIDTH, WORTHWHILE, failures_last, pooled_ranks, win_rate
 
 __all__ = [
     "ALPHA",
@@ -21,6 +22,7 @@ __all__ = [
     "pooled_ranks",
     "rate_gain",
     "rate_interval",
+    "runs_to_decide",
     "successes",
     "valued",
     "win_rate",
@@ -28,6 +30,19 @@ __all__ = [
 
 RESAMPLES = 4000
 EQUIVALENT = 0.14  # "about the same": one side wins between 36% and 64% of pairings
+
+
+def runs_to_decide(gain: float = WORTHWHILE, rate: float | None = None, tests: int = 20) -> int:
+    """The runs that each side of a comparison needs, on a page that makes so many `tests`.
+
+    With that many, a result either passes its test or rules out a `gain` in the share of
+    head-to-head runs won. For a gain in a success rate, give the `rate` near which both lie.
+    """
+    if not (0 < gain < 1 and tests >= 1 and (rate is None or 0 < rate < 1)):
+        raise ValueError("gain and rate must lie between 0 and 1, and tests must be at least 1")
+    variance = 1 / 12 if rate is None else rate * (1 - rate)  # of one run's rank, or its success
+    errors = WIDTH + stats.norm.isf(ALPHA / tests)  # the gain must span both of these
+    return math.ceil(2 * variance * (errors / gain) ** 2)
 
 
 def successes(hits: ArrayLike) -> ndarray:
