@@ -189,6 +189,15 @@ def test_a_recorded_program_decides_and_the_survey_checks_it(judged):
         judged(replace(paper("10.0", "2.0"), nearest={"bug": "1"}))
 
 
+def test_recorded_settings_need_no_survey_at_a_depth_of_zero(judged):
+    recorded = replace(paper("10.0", "7.0"), nearest={"a": "2", "b": "2"}, explanation={})
+    study, found = judged(recorded, readings=0)
+    story.calibration(study)
+    story.programs(study, "")
+    assert found["new"]["verdict"] == "reading-dependent"
+    assert {stage for stage, _ in study.bench._done} == {"confirm"}
+
+
 @pytest.mark.parametrize(
     ("spent", "verdict"), [(140, "reading-dependent"), (150, "not reproduced")]
 )

@@ -103,6 +103,8 @@ class Study:
     @cached_property
     def calibrated(self) -> Reading:
         """The first values, unless other shared settings clearly fit more of the baseline rows."""
+        if len(self.screened) == 1:
+            return self.space.first
         choice = Choice(self.bench, list(self.paper.baselines.values()), self.space.first)
         return choice.winner(self.screened, slow=True)
 
@@ -171,6 +173,8 @@ class Study:
     @cached_property
     def chosen(self) -> Reading:
         """The open reading that this survey finds nearest. A recorded one is the one to beat."""
+        if not self.depth and self.paper.nearest is not None:
+            return self._recorded
         return self._best(self._recorded, departs=False)
 
     @cached_property
@@ -264,7 +268,8 @@ class Study:
         return [each for each in found if not isinstance(each.target, Cost)]
 
     def _search(self, question: Question) -> Search:
-        asked = [each for each in self.survey if each.drawn and question.id in each.misses]
+        survey = self.survey if self.depth else []
+        asked = [each for each in survey if each.drawn and question.id in each.misses]
         support = [each.reading for each in asked if each.misses[question.id] <= LIMIT]
         rows = [self.paper.baselines[name] for name in question.beside]
         quick = [row for row in rows if not self.bench.is_slow(row)]
