@@ -89,7 +89,7 @@ def test_the_six_verdicts():
     assert tuple(each["verdict"] for each in found) == claims.VERDICTS
     assert found[2]["direction"] == "ours is lower"
     assert [each["reason"] for each in found[:5]] == [""] * 5
-    assert found[5]["reason"] == "under the primary program, so does anything"
+    assert found[5]["reason"] == "under the literal settings, so does anything"
     assert "so does anything" in scorecard.claims_table(found)
     assert verdict(wrong, other=replace(right, spoiled="no"))["verdict"] == "inconclusive"
 

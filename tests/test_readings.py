@@ -335,12 +335,13 @@ def test_the_papers_table_has_a_line_of_ours_for_each_program(judged, monkeypatc
     story.table(study, "", {"new": rows["new"]}, {"with the bug": {"bug": "1"}})
     assert [(name, cell[:4]) for name, cell in shown] == [
         ("<b>new, as printed</b>", "<b>7"),
-        ("primary program", "✗&nb"),
-        ("nearest program", "✓&nb"),
+        ("literal settings", "✗&nb"),
+        ("best-fit settings", "✓&nb"),
         ("<b>quoted, as printed</b>", "<b>8"),
         ("<b>new, as printed</b>", "<b>7"),
         ("with the bug", "✗&nb"),
     ]
+    assert list(study.programs.values()) == ["primary program", "nearest program"]
     assert study.trial({"bug": "1"})["new"]["fun"].mean() == pytest.approx(2, abs=0.5)
 
 

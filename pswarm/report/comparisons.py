@@ -61,14 +61,14 @@ def _medians(a: ArrayLike, b: ArrayLike, names: Names) -> str:
 def _lower(pairs: list[Pair], lead: str) -> Evidence:
     wins, low, high = _ranks.win_interval(pairs)
     p = _ranks.p_lower(*_ranks.pooled_ranks(pairs))
-    shown = f"{lead} in {_share(wins, low, high, 'pairings')}"
+    shown = f"{lead} in {_share(wins, low, high, 'head-to-head runs')}"
     return _test(p, wins, (low, high), shown, _shortfall(low - 0.5, high - 0.5))
 
 
 def _similar(pairs: list[Pair], lead: str) -> Evidence:
     wins, low, high = _ranks.win_interval(pairs)
     p = statistics.p_equivalent(*_ranks.pooled_ranks(pairs))
-    shown = f"{lead} in {_share(wins, low, high, 'pairings')}; tested for sameness"
+    shown = f"{lead} in {_share(wins, low, high, 'head-to-head runs')}; tested for sameness"
     differ = low > 0.5 + EQUIVALENT or high < 0.5 - EQUIVALENT
     found = _test(p, wins, (low, high), shown, "they differ" if differ else "")
     return found if differ else replace(found, otherwise="too close to call")
@@ -76,17 +76,17 @@ def _similar(pairs: list[Pair], lead: str) -> Evidence:
 
 def lower(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
     """Runs of `a` tend to give lower values than runs of `b`. `names` says what the two are."""
-    return _lower([(a, b)], f"{_medians(a, b, names)}; {names[0]} is lower")
+    return _lower([(a, b)], f"{_medians(a, b, names)}; {names[0]} ends lower")
 
 
 def similar(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
     """The difference is shown to be small, which is more than failing to find one."""
-    return _similar([(a, b)], f"{_medians(a, b, names)}; {names[0]} is lower")
+    return _similar([(a, b)], f"{_medians(a, b, names)}; {names[0]} ends lower")
 
 
 def pooled(test: Callable[..., Evidence], pairs: list[Pair], names: Names = SIDES) -> Evidence:
     """`lower` or `similar` over several problems at once, on ranks within each problem."""
-    lead = f"over {len(pairs)} problems, {names[0]} is lower than {names[1]}"
+    lead = f"over {len(pairs)} problems, {names[0]} ends lower than {names[1]}"
     if test is lower:
         return _lower(pairs, lead)
     if test is similar:

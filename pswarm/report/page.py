@@ -157,7 +157,7 @@ class Page(Canvas):
         readings: Mapping[str, Evidence],
         **placing: Any,
     ) -> None:
-        """Record a claim whose primary reading is the first of `readings`."""
+        """Record a claim whose most literal reading is the first of `readings`."""
         (_, primary), *others = readings.items()
         self.claim(id, source, statement, primary, dict(others), **placing)
 

@@ -59,13 +59,13 @@ def _said(claim: Record) -> str:
     return f"{_statement(claim)}<br><small>{place}</small>"
 
 
-def _programs(claim: Record) -> dict[str, Record]:
+def _readings(claim: Record) -> dict[str, Record]:
     """The evidence that decides a claim, under the names that the reader sees."""
     nearest = claim.get("nearest")
     if nearest:
-        return {"Primary program": claim, "Nearest program": claim["readings"][nearest]}
+        return {"Literal settings": claim, "Best-fit settings": claim["readings"][nearest]}
     if nearest == "":
-        return {"Primary program, also the nearest": claim}
+        return {"Literal settings, which also fit best": claim}
     return {"Ours": claim} | {f"Read as “{name}”": each for name, each in claim["readings"].items()}
 
 
@@ -83,18 +83,18 @@ def _result(found: Record | None) -> Markup:
     return Markup("<br>".join(lines))
 
 
-def _placebo(found: Record | None) -> str:
+def _control(found: Record | None) -> str:
     if found is None:
         return ""
     return "passes too" if found["holds"] else "fails"
 
 
 def _numbers(claim: Record) -> str:
-    """A small table: a column for each program, and a row for each case and each placebo."""
-    programs = _programs(claim)
-    columns = dict(programs)
+    """A small table: a column for each reading, and a row for each case and each control."""
+    readings = _readings(claim)
+    columns = dict(readings)
     for name, found in claim.get("departures", {}).items():
-        columns[f"Against the text ({name})"] = found
+        columns[f"With a change to the paper's method ({name})"] = found
     rows = []
     for name, part in claim.get("parts", {}).items():
         cells = [_result(each["parts"].get(name)) for each in columns.values()]
@@ -103,9 +103,9 @@ def _numbers(claim: Record) -> str:
         rows.append([name, *cells])
     if not rows:
         rows.append(["The claim", *map(_result, columns.values())])
-    for name in dict.fromkeys(x for each in programs.values() for x in each.get("placebos", {})):
+    for name in dict.fromkeys(x for each in readings.values() for x in each.get("placebos", {})):
         tried = (each.get("placebos", {}).get(name) for each in columns.values())
-        rows.append([f"Placebo: {name}", *map(_placebo, tried)])
+        rows.append([f"Control: {name}", *map(_control, tried)])
 
     if len(rows) == len(columns) == 1:
         shown = f"<p>{rows[0][1]}</p>"

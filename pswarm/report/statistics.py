@@ -29,7 +29,7 @@ __all__ = [
 ]
 
 RESAMPLES = 4000
-EQUIVALENT = 0.14  # "about the same": one side wins between 36% and 64% of pairings
+EQUIVALENT = 0.14  # "about the same": one side wins 36% to 64% of head-to-head runs
 
 
 def runs_to_decide(gain: float = WORTHWHILE, rate: float | None = None, tests: int = 20) -> int:

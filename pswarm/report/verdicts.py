@@ -27,8 +27,8 @@ class Search:
     """What a survey adds to a claim. None of it decides a verdict.
 
     `support` of the `surveyed` readings came near the claim in a few runs, and `support_beside` of
-    those fitted its baseline rows too. `nearest` names the nearest program among the claim's
-    readings, and is empty if that is the primary one.
+    those fitted its baseline rows too. `nearest` names the best-fit settings among the claim's
+    readings, and is empty if those are the literal ones.
     """
 
     support: int = 0
@@ -107,9 +107,9 @@ def _borderline(verdict: str, primary: Evidence, others: list[Evidence]) -> bool
 
 def _reason(claim: Claim, primary: Evidence, readings: Mapping[str, Evidence]) -> str:
     """Why a claim is inconclusive, with the reading named where they do not all agree."""
-    reasons = {"the primary program": primary.reason}
+    reasons = {"the literal settings": primary.reason}
     for name, each in readings.items():
-        reasons["the nearest program" if name == claim.search.nearest else name] = each.reason
+        reasons["the best-fit settings" if name == claim.search.nearest else name] = each.reason
     if len(set(reasons.values())) == 1:
         return primary.reason
     return "; ".join(f"under {name}, {reason}" for name, reason in reasons.items() if reason)

@@ -1,4 +1,4 @@
-"""Judging a paper whose settings are unsettled: two programs decide, and placebos check."""
+"""Judging a paper whose settings are unsettled: two readings decide, and controls check them."""
 
 from .paper import Arm, Contrast, Outcome, Paper, Question, measures
 from .space import Reading, Setting, Space, departure, value

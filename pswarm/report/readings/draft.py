@@ -8,20 +8,20 @@ def _can(study: Study) -> str:
     own = [each for each in study.numbers if not study.is_baseline(each.target)]
     if not own:
         return "The paper prints none for its method."
-    found = [[study.evidence(each, reading) for each in own] for reading in study.programs]
-    if any(all(each.counts for each in program) for program in found):
+    found = [[study.evidence(each, reading) for each in own] for reading in study.deciding]
+    if any(all(each.counts for each in results) for results in found):
         return "Yes."
-    if any(each.counts for program in found for each in program):
+    if any(each.counts for results in found for each in results):
         return "Partly."
-    if any(each.passes for program in found for each in program):
+    if any(each.passes for results in found for each in results):
         return "Only in a way that shows nothing."
     return "No."
 
 
 def _under(study: Study) -> str:
     if study.nearest == study.primary:
-        return "The primary program is the nearest."
-    return f"The nearest program changes {study.name(study.nearest)}."
+        return "The literal settings fit best."
+    return f"The best-fit settings change {study.name(study.nearest)}."
 
 
 def _helps(study: Study) -> str:
@@ -30,7 +30,7 @@ def _helps(study: Study) -> str:
     words = {
         each.outcome.word
         for each in study.stress
-        if each.condition in last and each.reading in study.programs
+        if each.condition in last and each.reading in study.deciding
     }
     if not words:
         return "We did not test that."

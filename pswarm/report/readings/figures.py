@@ -19,9 +19,17 @@ def curve(study: Study) -> Figure:
     )
     rank, heights = np.arange(1, len(rows) + 1), np.array([each.outcome for each in rows])
     departs = np.array([each.reading.departs for each in rows])
-    top.plot(rank[~departs], heights[~departs], ".", color=plots.BLUE, ms=4, label="open readings")
+    top.plot(
+        rank[~departs], heights[~departs], ".", color=plots.BLUE, ms=4, label="within the text"
+    )
     if departs.any():
-        top.plot(rank[departs], heights[departs], "+", color=plots.ORANGE, label="against the text")
+        top.plot(
+            rank[departs],
+            heights[departs],
+            "+",
+            color=plots.ORANGE,
+            label="with a change to the method",
+        )
     for marker, (reading, name) in zip("osD^v", study.notable.items(), strict=False):
         k = [each.reading for each in rows].index(reading)
         top.plot(rank[k], heights[k], marker, color=plots.BLACK, fillstyle="none", ms=9, label=name)

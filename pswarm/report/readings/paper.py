@@ -31,15 +31,15 @@ class Arm:
     slow
         Too slow to survey: it is run only to calibrate, and under promising readings.
     placebos
-        For an arm that runs the paper's method: the arms to put in its place, by the names that
-        the reader sees, such as ``{"random search": ..., "plain PSO": ...}``. Without any, the
+        For an arm that runs the paper's method: its controls, the arms to put in its place. They
+        go by the names that the reader sees, as in ``{"random search": ...}``. Without any, the
         baseline of its first `Contrast` serves.
     cost_of
         Another arm's name. This one also gets `maxfun`: the evaluations of that arm's costliest
         run under the same reading.
     mechanisms
         For each of the method's mechanisms, the measure that counts its firings. A reading under
-        which one never fires is not the paper's program.
+        which one never fires is not the paper's method, and is set aside.
     """
 
     run: Callable[..., Measures]
@@ -62,13 +62,14 @@ class Question:
         The row of which it is a cell. A row counts as one of the paper's results, and a cell
         matches only within the row's `Cost`.
     beside
-        Baseline rows, by name. The nearest program rescues it only if these fit as well as they do
-        under the primary one.
+        Baseline rows, by name. The best-fit settings rescue it only if these fit as well as they do
+        under the literal ones.
     credits
-        Whether it speaks for the method, and so must beat the placebos.
+        Whether it speaks for the method, and so must fail for the controls. A comparison of two
+        variants that the paper itself defines needs no control.
     own
-        Whether it is a result that the authors got themselves. Only those choose the nearest
-        program.
+        Whether it is a result that the authors got themselves. Only those choose the best-fit
+        settings.
     """
 
     id: str
@@ -115,20 +116,20 @@ class Paper:
     space, arms, questions, outcome
         The unsettled settings, the methods to run, the claims, and the number to draw.
     elsewhere
-        Results that another page judges. They count towards the program nearest to the whole paper.
+        Results that another page judges. They count towards the best fit to the whole paper.
     baselines
         The baseline rows by name, each a target that uses only baseline arms.
     nearest
-        The nearest program as a survey chose it, in changes to the first values. Recording it
-        gives every page and every seed the same two programs: the first values, and this. The
-        calibration and the survey then only check them.
+        The best-fit settings as a survey chose them, in changes to the first values. Recording
+        them gives every page and every seed the same two readings: the first values, and these.
+        The calibration and the survey then only check them, and are skipped if `readings` is 0.
     explanation
-        Likewise the departure to show beside them, or {} for none. By default the survey looks for
-        one that gives more results than the nearest program.
+        Likewise a change to the paper's method to show beside them, or {} for none. By default the
+        survey looks for one that gives more results than the best-fit settings.
     contrasts, stresses
         Comparisons for `Study.stress`, and by name the further options that stress them.
     stressed, leads
-        Readings that we found by looking, as changes to the primary one. They are candidates like
+        Readings that we found by looking, as changes to the literal one. They are candidates like
         any that the survey draws. The first kind has names, and is drawn and stressed too.
     few, more
         The runs for each surveyed reading, and for a promising one.

@@ -23,7 +23,7 @@ def value(label: str, **options: object) -> Value:
 
 
 def departure(label: str, **options: object) -> Value:
-    """A value that goes against the text. It may explain a number, and decides no verdict."""
+    """A value that changes the paper's method. It may explain a number, but decides no verdict."""
     return Value(label, options, departs=True)
 
 
@@ -121,7 +121,7 @@ class Space:
         return found
 
     def size(self, shared_only: bool = False) -> int:
-        """How many readings have no departure."""
+        """How many readings keep to the paper's text."""
         return math.prod(map(len, self._open(shared_only)))
 
     def sample(self, count: int, seed: list[int], shared_only: bool = False) -> list[Reading]:

@@ -44,7 +44,7 @@ def settings(study: Study, caption: str = "") -> None:
     rows = []
     for each in study.space.settings:
         first, *others = (
-            f"<i>{escape(v.label)} (departure)</i>" if v.departs else escape(v.label)
+            f"<i>{escape(v.label)} (changes the method)</i>" if v.departs else escape(v.label)
             for v in each.values
         )
         name = _lines(escape(each.name), _small("shared with the baselines" if each.shared else ""))
@@ -66,13 +66,13 @@ def table(
     rows: Mapping[str, Mapping[str, Number | str]],
     readings: Mapping[str, Mapping[str, str]] | None = None,
 ) -> None:
-    """The paper's table beside ours: under each printed row, a line for each program.
+    """The paper's table beside ours: under each printed row, a line for each reading.
 
     `rows` has the cells of each row by column. A cell is a printed number such as a `Mean`, or
     text if we did not run it. Ours get a tick if they match, and their 99% interval. In place of
-    the programs, you can name other `readings`, as changes to the primary one.
+    the literal and best-fit settings, you can name other `readings`, as changes to the former.
     """
-    shown = {name: reading for reading, name in study.programs.items()}
+    shown = {name: reading for reading, name in study.deciding.items()}
     if readings is not None:
         shown = {name: study.primary.but(changes) for name, changes in readings.items()}
     columns = list(dict.fromkeys(column for cells in rows.values() for column in cells))
@@ -90,19 +90,19 @@ def table(
 
 
 def calibration(study: Study, caption: str = "") -> None:
-    """Which baseline rows the primary program fits. It checks that no other fits clearly more."""
+    """Which baseline rows the literal settings fit. It checks that no others fit clearly more."""
     rows = []
     for name, row in study.paper.baselines.items():
         found = study.fresh(row, study.primary)
         rows.append([name, tick(found.passes), found.shown])
-    study.page.table(caption, ["Baseline row", "Fits", "Primary program"], rows)
-    study.page.expect(study.calibrated == study.primary, "The primary program is calibrated.")
+    study.page.table(caption, ["Baseline row", "Fits", "Literal settings"], rows)
+    study.page.expect(study.calibrated == study.primary, "The literal settings are calibrated.")
 
 
 def programs(study: Study, caption: str) -> None:
     """The settings in which the notable readings differ, and the paper's results that each gives.
 
-    It checks that this run's survey finds no open reading that is clearly nearer.
+    It checks that this run's survey finds no reading within the text that fits clearly better.
     """
     rows = []
     for name in study.primary.labels:
@@ -114,18 +114,18 @@ def programs(study: Study, caption: str) -> None:
     study.page.table(caption, header, [*rows, ["results that it gives", *given]])
     stands = study.chosen == study.nearest
     stands = stands and study.given(study.nearest) >= study.given(study.primary)
-    study.page.expect(stands, "No reading is nearer than the nearest program.")
+    study.page.expect(stands, "No reading fits better than the best-fit settings.")
 
 
 def firings(study: Study, caption: str, *arms: str) -> None:
-    """How often each mechanism of these arms acts in a run, on average, under each program."""
+    """How often each mechanism of these arms acts in a run, on average, under each reading."""
     rows = []
     for arm in arms:
         for name, measure in study.paper.arms[arm].mechanisms.items():
-            counts = [np.asarray(study.trial(reading)[arm][measure]) for reading in study.programs]
+            counts = [np.asarray(study.trial(reading)[arm][measure]) for reading in study.deciding]
             cells = [f"{number(x.mean())} (in {percent((x > 0).mean())} of runs)" for x in counts]
             rows.append([name if len(arms) == 1 else f"{name}, {arm}", *cells])
-    header = ["Mechanism", *(name.capitalize() for name in study.programs.values())]
+    header = ["Mechanism", *(name.capitalize() for name in study.deciding.values())]
     study.page.table(caption, header, rows)
 
 
@@ -163,7 +163,7 @@ def numbers(
 
 def _outcome(outcome: Outcome, remark: str = "") -> Markup:
     word, wins, low, high = outcome
-    size = f"wins {percent(wins)} of pairings ({percent(low)} to {percent(high)})"
+    size = f"ends lower in {percent(wins)} of head-to-head runs ({percent(low)} to {percent(high)})"
     return _lines(f"<b>{word}</b>", size, escape(remark))
 
 

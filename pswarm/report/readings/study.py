@@ -1,4 +1,4 @@
-"""One paper's two programs, and what fresh runs of them say of its claims."""
+"""One paper's literal and best-fit settings, and what fresh runs of them say of its claims."""
 
 import math
 import zlib
@@ -21,7 +21,7 @@ from .paper import Contrast, Paper, Question
 from .space import Reading
 from .targets import LIMIT, Cost, Count, Number, Target, numbers_in
 
-PRIMARY, NEAREST, DEPARTURE = "primary program", "nearest program", "departure"
+LITERAL, BEST_FIT, CHANGED = "literal settings", "best-fit settings", "a changed method"
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Study:
         if boundary := getattr(page.given, "boundary", ""):
             self.space = self.space.pinned("boundary", boundary)
         if paper.nearest and self.space.first.but(paper.nearest).departs:
-            raise ValueError("the nearest program must be an open reading, with no departure")
+            raise ValueError("nearest must keep to the paper's text, with no departure")
         self._evidence: dict[tuple[str, Reading], Evidence] = {}
 
     def trial(
@@ -70,7 +70,7 @@ class Study:
         /,
         **extra: object,
     ) -> Trial:
-        """The arms under a reading, by default the primary one at full size.
+        """The arms under a reading, by default the literal one at full size.
 
         Another can be given by its changes, as in ``study.trial({"speed limit": "none"})``.
         """
@@ -86,13 +86,13 @@ class Study:
         return all(self.paper.arms[arm].baseline for arm in target.arms)
 
     def name(self, reading: Reading) -> str:
-        return "; ".join(reading.changes(self.primary)) or "the primary reading"
+        return "; ".join(reading.changes(self.primary)) or "the literal settings"
 
     def _sample(self, count: int, shared_only: bool) -> list[Reading]:
         seed = [self.page.given.seed, zlib.crc32(f"{self.page.name} {shared_only}".encode())]
         return self.space.sample(count, seed, shared_only)
 
-    # The primary program
+    # The literal settings
 
     @cached_property
     def screened(self) -> list[Reading]:
@@ -110,10 +110,10 @@ class Study:
 
     @cached_property
     def primary(self) -> Reading:
-        """The literal method, on shared settings that are calibrated on the baselines."""
+        """The literal settings. Those shared with the baselines are calibrated on their rows."""
         return self.calibrated if self.paper.nearest is None else self.space.first
 
-    # The nearest program
+    # The best-fit settings
 
     @cached_property
     def results(self) -> list[Target]:
@@ -140,7 +140,7 @@ class Study:
 
     @cached_property
     def survey(self) -> list[Surveyed]:
-        """A few runs of a random sample of readings, and of those next to the primary one.
+        """A few runs of a random sample of readings, and of those next to the literal one.
 
         It is kept as survey.csv.
         """
@@ -179,12 +179,12 @@ class Study:
 
     @cached_property
     def nearest(self) -> Reading:
-        """The one open reading that gives most of the paper's own results."""
+        """The best-fit settings: the reading that gives most of the paper's own results."""
         return self.chosen if self.paper.nearest is None else self._recorded
 
     @cached_property
     def explanation(self) -> Reading | None:
-        """The recorded departure, or else one that gives more results than the nearest program."""
+        """The recorded change to the method, or else one that fits better than `nearest`."""
         if self.paper.explanation is None:
             best = self._best(self.nearest, departs=True)
         else:
@@ -192,20 +192,25 @@ class Study:
         return best if best.departs else None
 
     @cached_property
-    def programs(self) -> dict[Reading, str]:
-        """The readings that decide, with their names: two, or one if they are the same."""
+    def deciding(self) -> dict[Reading, str]:
+        """The readings that decide: "literal settings" and, if they differ, "best-fit settings"."""
         if self.nearest == self.primary:
-            return {self.primary: PRIMARY}
-        return {self.primary: PRIMARY, self.nearest: NEAREST}
+            return {self.primary: LITERAL}
+        return {self.primary: LITERAL, self.nearest: BEST_FIT}
+
+    @cached_property
+    def programs(self) -> dict[Reading, str]:
+        """`deciding`, under the names by which older notebooks look them up. Use `deciding`."""
+        return dict(zip(self.deciding, ("primary program", "nearest program"), strict=False))
 
     @cached_property
     def notable(self) -> dict[Reading, str]:
         """The few readings that a chapter talks about, with their names."""
-        named = dict(self.programs)
+        named = dict(self.deciding)
         for name, changes in self.paper.stressed.items():
             named.setdefault(self.primary.but(changes), name)
         if self.explanation:
-            named.setdefault(self.explanation, DEPARTURE)
+            named.setdefault(self.explanation, CHANGED)
         return named
 
     # Fresh runs
@@ -219,7 +224,7 @@ class Study:
         return sum(self.fresh(each, reading).passes for each in self.results)
 
     def evidence(self, question: Question, reading: Reading | None = None) -> Evidence:
-        """What fresh runs say of a question, once its cost, mechanisms and placebos are checked."""
+        """What fresh runs say of a question, once its cost, mechanisms and controls are checked."""
         reading = reading or self.primary
         if (question.id, reading) not in self._evidence:
             self._evidence[question.id, reading] = self._checked(question, reading)
@@ -283,11 +288,11 @@ class Study:
         return Search(len(support), beside, len(asked), departures, nearest)
 
     def confirm(self, at: str = "") -> None:
-        """Record each question as a claim, on fresh runs of both programs. See `Page.claim`."""
+        """Record each question as a claim, on fresh runs of both readings. See `Page.claim`."""
         for question in self.page.progress(self.paper.questions, "confirming"):
             others = {
                 self.name(reading): self.evidence(question, reading)
-                for reading in self.programs
+                for reading in self.deciding
                 if reading != self.primary
             }
             self.page.claim(
