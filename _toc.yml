@@ -4,7 +4,6 @@ parts:
   - caption: Before you start
     chapters:
       - file: book/basics/swarm
-      - file: book/judging
   - caption: The five papers
     chapters:
       - file: book/gradient/index
@@ -12,38 +11,23 @@ parts:
           - file: book/gradient/theory
           - file: book/gradient/randomness
           - file: book/gradient/method
-          - file: book/gradient/experiment
-          - file: book/gradient/ablation
-          - file: book/gradient/verdicts
       - file: book/uniform/index
         sections:
           - file: book/uniform/method
           - file: book/uniform/designs
-          - file: book/uniform/small_swarms
-          - file: book/uniform/large_swarms
-          - file: book/uniform/verdicts
       - file: book/mine_clearing/index
         sections:
           - file: book/mine_clearing/mechanisms
-          - file: book/mine_clearing/calibration
-          - file: book/mine_clearing/long_runs
-          - file: book/mine_clearing/short_runs
-          - file: book/mine_clearing/ablation
-          - file: book/mine_clearing/verdicts
       - file: book/quadratic/index
         sections:
           - file: book/quadratic/method
           - file: book/quadratic/frame
-          - file: book/quadratic/swarm
           - file: book/quadratic/determined
           - file: book/quadratic/your_frame
-          - file: book/quadratic/verdicts
       - file: book/fuzzy/index
         sections:
           - file: book/fuzzy/method
-          - file: book/fuzzy/girder
           - file: book/fuzzy/your_girder
-          - file: book/fuzzy/verdicts
   - caption: The contest
     chapters:
       - file: book/contest/index
@@ -65,6 +49,29 @@ parts:
       - file: book/guide/speed
       - file: book/guide/add_a_paper
       - file: book/guide/upgrading
+  - caption: The evidence
+    chapters:
+      - file: book/judging
+      - file: book/gradient/verdicts
+        sections:
+          - file: book/gradient/experiment
+          - file: book/gradient/ablation
+      - file: book/uniform/verdicts
+        sections:
+          - file: book/uniform/small_swarms
+          - file: book/uniform/large_swarms
+      - file: book/mine_clearing/verdicts
+        sections:
+          - file: book/mine_clearing/calibration
+          - file: book/mine_clearing/long_runs
+          - file: book/mine_clearing/short_runs
+          - file: book/mine_clearing/ablation
+      - file: book/quadratic/verdicts
+        sections:
+          - file: book/quadratic/swarm
+      - file: book/fuzzy/verdicts
+        sections:
+          - file: book/fuzzy/girder
   - caption: Look it up
     chapters:
       - file: book/glossary
