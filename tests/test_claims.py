@@ -295,6 +295,21 @@ def test_the_scorecard_counts_findings_and_folds_their_evidence():
     assert shown.index("The finding") < shown.index("<details>") < shown.index("A cell")
 
 
+def test_the_list_of_verdicts_leaves_out_cells_that_say_nothing():
+    match = claims.rate("50%", hits(0.5, 50), 50)
+    cells = {
+        "matched": match,
+        "missed": claims.exact("1", 2),
+        "shared": claims.controlled(match, {"chance": match}),
+        "thin": claims.mean("9.0", np.arange(5), 30),
+        "undefined": claims.untestable("no definition"),
+    }
+    made = [Claim(f"p.{x}", "", f"Cell {x}", cells[x], evidence_for="p.main") for x in cells]
+    shown = scorecard.findings_in_full(judge([Claim("p.main", "", "It", match), *made]))
+    assert [name for name in cells if f"Cell {name}" in shown] == ["matched", "missed"]
+    assert "results.json</code>: 3." in shown
+
+
 def test_a_stored_format_1_result_still_opens(tmp_path):
     record = results.read(Path(__file__).parent / "data" / "results-format-1.json")
     assert record["notebook"] == "gradient/randomness"

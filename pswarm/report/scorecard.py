@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from . import text
-from .claims import REFUTED, VERDICTS
+from .claims import INCONCLUSIVE, NOT_REPRODUCED, REFUTED, UNTESTABLE, VERDICTS
 from .text import Markup, escape
 from .verdicts import Record
 
@@ -119,7 +119,7 @@ def _numbers(claim: Record) -> str:
 def _finding(claim: Record, evidence: Sequence[Record] = ()) -> str:
     """The author's words come first, and the numbers are folded beneath them."""
     said = f"<p><b>The paper says:</b> {_said(claim)}</p>"
-    steps = "".join(_step(each) for each in evidence)
+    steps = _steps(evidence)
     if claim.get("summary"):
         found = f"<p><b>We find:</b> {escape(claim['summary'])}</p>"
         folded = _numbers(claim) + steps
@@ -131,10 +131,38 @@ def _finding(claim: Record, evidence: Sequence[Record] = ()) -> str:
     return f'<div class="finding tex2jax_ignore mathjax_ignore">{said}{found}</div>'
 
 
-def _step(claim: Record) -> str:
-    """A claim that is evidence for a finding."""
-    body = f"<p>{_said(claim)}</p>{_numbers(claim)}"
-    return f'<div class="step tex2jax_ignore mathjax_ignore">{body}</div>'
+def _tells(claim: Record) -> bool:
+    """Whether a verdict says something: it is decided, and is no match that a control shares."""
+    if claim["verdict"] == NOT_REPRODUCED:
+        return not any(each["holds"] for each in _readings(claim).values())
+    return claim["verdict"] not in (INCONCLUSIVE, UNTESTABLE)
+
+
+def _briefly(claim: Record) -> Markup:
+    """Our side of a claim, with a line for each reading."""
+    readings = _readings(claim)
+    lines = []
+    for name, found in readings.items():
+        line = f"{text.tick(found['holds'])} {escape(found['shown'])}"
+        lines.append(f"{escape(name)}: {line}" if len(readings) > 1 else line)
+    return Markup("<br>".join(lines))
+
+
+def _steps(claims: Sequence[Record]) -> str:
+    """The claims that are evidence for a finding, a row for each whose verdict says something."""
+    rows = [[Markup(_statement(each)), _briefly(each)] for each in claims if _tells(each)]
+    shown = _two_columns(rows) if rows else ""
+    if silent := len(claims) - len(rows):
+        shown += (
+            "<p><small>Further checks that decide nothing, and are listed in "
+            f"<code>results.json</code>: {silent}.</small></p>"
+        )
+    return shown
+
+
+def _two_columns(rows: Iterable[Iterable[object]]) -> Markup:
+    table = text.table(["The paper says", "We find"], rows)
+    return Markup(table.replace("pswarm-table", "pswarm-table claims", 1))
 
 
 def callout(claim: Record) -> Markup:
@@ -150,11 +178,9 @@ def callout(claim: Record) -> Markup:
 
 def claims_table(claims: Iterable[Record]) -> Markup:
     """A few findings at a glance."""
-    rows = [
+    return _two_columns(
         [Markup(_said(claim)), claim.get("summary") or Markup(_numbers(claim))] for claim in claims
-    ]
-    table = text.table(["The paper says", "We find"], rows)
-    return Markup(table.replace("pswarm-table", "pswarm-table claims", 1))
+    )
 
 
 def findings_in_full(claims: Sequence[Record]) -> Markup:
@@ -164,7 +190,7 @@ def findings_in_full(claims: Sequence[Record]) -> Markup:
         evidence = [each for each in claims if each.get("evidence_for") == claim["id"]]
         blocks.append(_finding(claim, evidence))
     ids = {"", *(claim["id"] for claim in findings(claims))}
-    blocks += [_step(each) for each in claims if each.get("evidence_for", "") not in ids]
+    blocks.append(_steps([each for each in claims if each.get("evidence_for", "") not in ids]))
     return Markup("".join(blocks))
 
 
