@@ -94,6 +94,11 @@ def test_the_six_verdicts():
     assert verdict(wrong, other=replace(right, spoiled="no"))["verdict"] == "inconclusive"
 
 
+def test_only_a_counter_example_that_is_found_decides():
+    found = [verdict(claims.counter_example(each, ""))["verdict"] for each in (True, False)]
+    assert found == ["refuted", "inconclusive"]
+
+
 def test_a_control_that_passes_takes_the_credit_away():
     good, bad = np.arange(50), np.arange(50, 100)
     wins, loses = claims.lower(good, bad), claims.lower(bad, good)

@@ -109,6 +109,14 @@ def proof(holds: object, shown: str, paper: str = "") -> Evidence:
     return Evidence("proof", paper or True, shown, shown, holds=bool(holds), printed=paper)
 
 
+def counter_example(found: object, shown: str) -> Evidence:
+    """A statement that is refuted if our runs have `found` a counter-example.
+
+    Runs that find none prove nothing, for or against.
+    """
+    return replace(proof(not found, shown), spoiled="our runs give no counter-example")
+
+
 def observed(holds: object, shown: str, paper: str = "") -> Evidence:
     """A statement checked by a calculation that, if it fails, falls short of a disproof."""
     return replace(proof(holds, shown, paper), kind="exact")
