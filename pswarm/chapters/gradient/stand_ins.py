@@ -1,4 +1,4 @@
-"""Our own small stand-ins for rivals that the paper cites without defining them."""
+"""Our guesses at SAPSO and IPSO. Only notebooks downloaded from earlier releases use them."""
 
 from dataclasses import dataclass
 
