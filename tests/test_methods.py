@@ -10,7 +10,7 @@ from pswarm.chapters.gradient.stand_ins import IPSO, SAPSO
 from pswarm.chapters.mine_clearing.stand_ins import DE_PSO, MPSO
 from pswarm.chapters.quadratic.stand_ins import GA_PSO
 from pswarm.chapters.uniform.stand_ins import GLDW
-from pswarm.functions import sphere
+from pswarm.functions import rastrigin, sphere
 from pswarm.methods import fuzzy, mine_clearing
 from pswarm.searches import rotating
 
@@ -223,6 +223,31 @@ def test_an_eager_search_rotates_once_each_direction_has_gained_and_failed(spy, 
 def test_the_rotating_search_follows_rosenbrocks_valley(how):
     found = local_search(rosen, [-1.2, 1], [(-2, 2)] * 2, search_budget=2000, **how)
     assert found.x == pytest.approx([1, 1], abs=1e-5)
+
+
+@pytest.mark.parametrize("dims", [1, 3, 10])
+@pytest.mark.parametrize(
+    "how",
+    [
+        {"search_budget": 7},
+        {"search_step": 1, "search_eager": True},  # many steps leave the box
+        {"search_tolerance": 1e-2, "search_absolute": True},
+        {"maxfun": 77},
+        {"maxfun": 78},
+    ],
+)
+def test_looking_ahead_on_a_built_in_function_changes_no_search(spy, dims, how):
+    """A Python function gets one trial at a time, and each call is counted."""
+    built_in = rastrigin.off_centre(dims)
+    func = spy(built_in)
+    how = how | {"runs": 2, "particles": 3, "maxiter": 6, "patience": 1, "rng": dims}
+    ahead, singly = (
+        pswarm.repeat(f, built_in.bounds(dims), method="mine-clearing", watch=lambda s: s.x, **how)
+        for f in (built_in, func)
+    )
+    assert ahead.nfev.sum() == len(func.points) > 2 * 3 * 7
+    for name in "x", "fun", "nfev", "watched":
+        np.testing.assert_array_equal(getattr(ahead, name), getattr(singly, name))
 
 
 @pytest.mark.parametrize("moved", [[1, -2, 0.5, 3], [0, 1, 0, 2], [2, 1, 0, 0]])

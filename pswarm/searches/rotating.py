@@ -1,6 +1,6 @@
 """Rosenbrock's rotating-direction search with discrete steps.
 
-The search is a state machine: `propose` writes the next trial point and `learn` takes its score.
+The search is a state machine: `propose` writes the next trial points and `learn` takes a score.
 So the same code serves a Python objective, one step at a time, and a built-in function, for which
 `search_compiled` runs it to the end without leaving compiled code.
 """
@@ -11,15 +11,18 @@ import numpy as np
 from numpy import ndarray
 
 from ..engine.kernels import inner, kernel, landscapes
+from ..engine.kernels.motion import repeat_into
 from ..engine.kernels.ranking import beats
 from ..engine.swarm import Swarm
 
 # A search's `state` has these rows, and then one for each direction.
-POINT, TRIAL, STEP, MOVED, TURNED, DIRECTIONS = range(6)
+POINT, STEP, MOVED, TURNED, DIRECTIONS = range(5)
 # Its `notes` have these entries.
 VALUE, EXCESS, COST, TURN, PASS_GAINED, DONE = range(6)
 # Its `rules`. Lengths are shares of the box's width, unless ABSOLUTE.
 FIRST_STEP, GROW, SHRINK, TOLERANCE, BUDGET, RESET, ABSOLUTE, EAGER = range(8)
+# Its `ranges` are the lower bounds, the upper bounds, and the unit of length in each dimension.
+AHEAD = 4  # trials that `search_compiled` evaluates together
 
 
 def search(swarm: Swarm, runs: ndarray, points: ndarray, rules: ndarray) -> tuple[ndarray, ndarray]:
@@ -27,12 +30,14 @@ def search(swarm: Swarm, runs: ndarray, points: ndarray, rules: ndarray) -> tupl
     ledger = swarm.ledger
     box = swarm.box
     problem = swarm.ledger.problem
+    ranges = np.array([box.low, box.high, np.sign(box.width) if rules[ABSOLUTE] else box.width])
     state, notes = begin(points, rules[FIRST_STEP])
     if problem.objective.compiled and problem.constraints is None and not box.has_integers:
         allowed = (ledger.limit - ledger.nfev)[runs]
-        search_compiled(
-            state, notes, rules, box.low, box.high, allowed, *problem.objective.compiled
-        )
+        kind, shift = problem.objective.compiled
+        work = landscapes.workspace(kind, shift, AHEAD)
+        trials, values = np.empty((AHEAD, box.dims)), np.empty(AHEAD)
+        search_compiled(state, notes, rules, ranges, allowed, kind, work, trials, values)
         ledger.enter_search(runs, state[:, POINT], notes[:, : EXCESS + 1].T, notes[:, COST])
     else:
         trials = swarm.g[:, None].copy()
@@ -40,17 +45,16 @@ def search(swarm: Swarm, runs: ndarray, points: ndarray, rules: ndarray) -> tupl
         live = list(range(len(runs)))
         while True:
             live = [k for k in live if ledger.nfev[runs[k]] < ledger.limit[runs[k]]]
-            live = [k for k in live if propose(state[k], notes[k], rules, box.low, box.high)]
+            live = [k for k in live if propose(state[k], notes[k], rules, ranges, trials[runs[k]])]
             if not live:
                 break
             active[:] = False
             for k in live:
-                trials[runs[k], 0] = state[k, TRIAL]
                 active[runs[k]] = True
             score = swarm.evaluate(trials, None if len(live) == swarm.runs else active)
             for k in live:
-                learn(state[k], notes[k], rules, *score[:, runs[k], 0])
-    return state[:, POINT], notes[:, [VALUE, EXCESS]].T
+                learn(state[k], notes[k], rules, trials[runs[k], 0], *score[:, runs[k], 0])
+    return state[:, POINT].copy(), notes.T[: EXCESS + 1].copy()
 
 
 @kernel
@@ -60,7 +64,7 @@ def begin(points: ndarray, first_step: float) -> tuple[ndarray, ndarray]:
     notes = np.zeros((searches, 6))
     for k in range(searches):
         for d in range(dims):
-            state[k, POINT, d] = state[k, TRIAL, d] = points[k, d]
+            state[k, POINT, d] = points[k, d]
             state[k, STEP, d] = first_step
             state[k, DIRECTIONS + d, d] = 1.0
     return state, notes
@@ -89,7 +93,7 @@ def rotate(directions: ndarray, moved: ndarray, partial: ndarray) -> None:
 
 
 @inner
-def end_pass(state: ndarray, notes: ndarray, rules: ndarray) -> None:
+def end_pass(state: ndarray, notes: ndarray, rules: ndarray, scratch: ndarray) -> None:
     """Each direction has been tried. If the stage is over, stop or rotate.
 
     It is over when no direction gained or, if EAGER, when each has failed after a gain.
@@ -107,80 +111,98 @@ def end_pass(state: ndarray, notes: ndarray, rules: ndarray) -> None:
     if (math.sqrt(travel) if travel > 0 else longest) < rules[TOLERANCE]:
         notes[DONE] = 1
     elif travel > 0:
-        rotate(state[DIRECTIONS:], state[MOVED], state[TRIAL])  # the trial's row is free now
+        rotate(state[DIRECTIONS:], state[MOVED], scratch)
         for j in range(state.shape[1]):
             state[MOVED, j] = state[TURNED, j] = 0.0
             state[STEP, j] = rules[FIRST_STEP] if rules[RESET] else abs(state[STEP, j])
 
 
 @inner
-def propose(state: ndarray, notes: ndarray, rules: ndarray, low: ndarray, high: ndarray) -> bool:
-    """Write the next trial point, or return False. A step out of the box fails at no cost."""
+def propose(
+    state: ndarray, notes: ndarray, rules: ndarray, ranges: ndarray, trials: ndarray
+) -> int:
+    """Write the next trial points, each on the assumption that those before it fail.
+
+    Returns how many rows of `trials` it wrote, which is 0 when the search is over.
+    A step out of the box fails at no cost.
+    """
+    low, high, unit = ranges[0], ranges[1], ranges[2]
     dims = len(low)
     if notes[COST] == 0:
-        return True
+        repeat_into(trials[0], state[POINT])
+        return 1
     while notes[COST] < rules[BUDGET]:
         if notes[TURN] == dims:
-            end_pass(state, notes, rules)
+            end_pass(state, notes, rules, trials[0])
         if notes[DONE]:
             break
-        j = int(notes[TURN])
-        inside = True
-        for d in range(dims):
-            width = high[d] - low[d]
-            unit = np.sign(width) if rules[ABSOLUTE] else width
-            x = state[POINT, d] + state[STEP, j] * state[DIRECTIONS + j, d] * unit
-            state[TRIAL, d] = x
-            inside &= (low[d] <= x) & (x <= high[d])
-        if inside:
-            return True
-        state[STEP, j] *= -rules[SHRINK]
+        turn = int(notes[TURN])
+        count = 0
+        for j in range(turn, min(turn + len(trials), dims)):
+            step, direction, trial = state[STEP, j], state[DIRECTIONS + j], trials[count]
+            inside = True
+            for d in range(dims):
+                x = state[POINT, d] + step * direction[d] * unit[d]
+                trial[d] = x
+                inside &= (low[d] <= x) & (x <= high[d])
+            if not inside:
+                break
+            count += 1
+        if count:
+            return min(count, int(rules[BUDGET] - notes[COST]))
+        state[STEP, turn] *= -rules[SHRINK]
         notes[TURN] += 1
-    return False
+    return 0
 
 
 @inner
-def learn(state: ndarray, notes: ndarray, rules: ndarray, value: float, excess: float) -> None:
+def learn(
+    state: ndarray, notes: ndarray, rules: ndarray, trial: ndarray, value: float, excess: float
+) -> bool:
+    """Take in the score of the next trial, and say whether the search now stands there."""
     notes[COST] += 1
     if notes[COST] == 1:
         notes[VALUE], notes[EXCESS] = value, excess
-        return
+        return True
     j = int(notes[TURN])
     notes[TURN] += 1
-    if beats(value, excess, notes[VALUE], notes[EXCESS]):
+    gained = beats(value, excess, notes[VALUE], notes[EXCESS])
+    if gained:
         notes[VALUE] = value
         notes[EXCESS] = excess
         notes[PASS_GAINED] = 1
-        for d in range(state.shape[1]):
-            state[POINT, d] = state[TRIAL, d]
+        for d in range(len(trial)):
+            state[POINT, d] = trial[d]
         state[MOVED, j] += state[STEP, j]
         state[STEP, j] *= rules[GROW]
     else:
         state[STEP, j] *= -rules[SHRINK]
         state[TURNED, j] = state[MOVED, j] != 0
+    return gained
 
 
-@kernel
+@inner
 def search_compiled(
-    state: ndarray,
-    notes: ndarray,
-    rules: ndarray,
-    low: ndarray,
-    high: ndarray,
-    allowed: ndarray,
-    kind: int,
-    shift: ndarray,
-) -> None:
-    """Run search k on a built-in function for at most `allowed[k]` evaluations."""
-    work = landscapes.workspace(kind, shift, 1)
-    value = np.empty(1)
+    state: ndarray, notes: ndarray, rules: ndarray, ranges: ndarray, allowed: ndarray,
+    kind: int, work: ndarray, trials: ndarray, values: ndarray,
+) -> None:  # fmt: skip
+    """Run search k on a built-in function for at most `allowed[k]` evaluations.
+
+    Most trials fail, and a block of points costs little more than one. So trials are evaluated a
+    block at a time. Those that follow a gain are dropped, unread and uncounted, and the search is
+    exactly the one that takes them singly.
+    """
+    dims = trials.shape[1]
+    flat = trials.reshape(-1)
     for k in range(len(state)):
         own = state[k]
         noted = notes[k]
-        trial = state[k, TRIAL]
-        while noted[COST] < allowed[k] and propose(own, noted, rules, low, high):
-            landscapes.evaluate_block(kind, trial, work, value)
-            if value[0] < np.inf:
-                learn(own, noted, rules, value[0], 0.0)
-            else:
-                learn(own, noted, rules, np.inf, np.inf)
+        while noted[COST] < allowed[k]:
+            count = min(propose(own, noted, rules, ranges, trials), allowed[k] - int(noted[COST]))
+            if count == 0:
+                break
+            landscapes.evaluate_block(kind, flat[: count * dims], work, values[:count])
+            for i in range(count):
+                value, excess = (values[i], 0.0) if values[i] < np.inf else (np.inf, np.inf)
+                if learn(own, noted, rules, trials[i], value, excess):
+                    break
