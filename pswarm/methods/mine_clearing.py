@@ -7,10 +7,11 @@ from numpy import ndarray
 
 from ..engine import checks
 from ..engine.hooks import between
-from ..engine.kernels import kernel
+from ..engine.kernels import inner
+from ..engine.kernels.motion import repeat_into
 from ..engine.kernels.ranking import beats
 from ..engine.ledger import Problem
-from ..engine.swarm import Budget, Swarm, better
+from ..engine.swarm import Budget, Swarm
 from ..searches import rotating
 from .stochastic import Stochastic
 
@@ -21,18 +22,38 @@ def jump(x: ndarray, low: ndarray, high: ndarray) -> ndarray:
     return x + (farther - x) / 2
 
 
-@kernel
-def loneliest(x: ndarray, low: ndarray, high: ndarray) -> int:
+@inner
+def settle(
+    x: ndarray, score: ndarray, p: ndarray, p_score: ndarray, g: ndarray, g_score: ndarray,
+    stall: ndarray, runs: ndarray, movers: ndarray, points: ndarray, found: ndarray,
+) -> None:  # fmt: skip
+    """Put particle `movers[k]` of run `runs[k]` on `points[k]`, and update the best points."""
+    for k in range(len(runs)):
+        run, i = runs[k], movers[k]
+        value, excess = found[0, k], found[1, k]
+        repeat_into(x[run, i], points[k])
+        score[0, run, i], score[1, run, i] = value, excess
+        if beats(value, excess, p_score[0, run, i], p_score[1, run, i]):
+            repeat_into(p[run, i], points[k])
+            p_score[0, run, i], p_score[1, run, i] = value, excess
+        if beats(value, excess, g_score[0, run], g_score[1, run]):
+            repeat_into(g[run], points[k])
+            g_score[0, run], g_score[1, run], stall[run] = value, excess, 0
+
+
+@inner
+def loneliest(x: ndarray, low: ndarray, high: ndarray, centre: ndarray) -> int:
     """The particle that maximises eq 3, Σⱼ|xᵢ − xⱼ|² + |xᵢ − low|² + |xᵢ − high|².
 
-    Up to a constant, that is N + 2 times the squared distance from the mean of those N + 2 points.
+    Up to a constant, that is N + 2 times the squared distance from the mean of those N + 2 points,
+    which is written to `centre`.
     """
     particles, dims = x.shape
-    centre = low + high
-    for i in range(particles):
-        for d in range(dims):
-            centre[d] += x[i, d]
-    centre /= particles + 2
+    for d in range(dims):
+        total = low[d] + high[d]
+        for i in range(particles):
+            total += x[i, d]
+        centre[d] = total / (particles + 2)
 
     winner = 0
     farthest = -1.0
@@ -46,7 +67,22 @@ def loneliest(x: ndarray, low: ndarray, high: ndarray) -> int:
     return winner
 
 
-@kernel
+@inner
+def worst_of(values: ndarray, excesses: ndarray) -> int:
+    """The first of the worst scores. Two simple passes are quicker than one with `beats`."""
+    worst, excess = 0, excesses[0]
+    for i in range(len(values)):
+        if excesses[i] > excess:
+            worst, excess = i, excesses[i]
+    highest = values[worst]
+    for i in range(len(values)):
+        value = values[i] if excesses[i] == excess else -np.inf
+        if value > highest:
+            worst, highest = i, value
+    return worst
+
+
+@inner
 def clear(
     x: ndarray,
     v: ndarray,
@@ -56,6 +92,7 @@ def clear(
     where: ndarray,
     copy_velocity: bool,
     copies: ndarray,
+    centre: ndarray,
 ) -> None:
     """Step g: the worst particle takes the loneliest one's place, in the runs marked `where`."""
     for run in range(len(x)):
@@ -63,11 +100,8 @@ def clear(
             continue
         values = score[0, run]
         excesses = score[1, run]
-        worst = 0
-        for i in range(x.shape[1]):
-            if beats(values[worst], excesses[worst], values[i], excesses[i]):
-                worst = i
-        source = loneliest(x[run], low, high)
+        worst = worst_of(values, excesses)
+        source = loneliest(x[run], low, high, centre)
         if worst == source:
             continue
         copies[run] += 1
@@ -175,24 +209,17 @@ class MineClearing(Stochastic):
             start = jump(start, box.low, box.high)
         points, score = rotating.search(swarm, runs, start, self.search_rules(swarm.dims))
 
-        mover = ranked[:, max(0, swarm.particles - 2)]
-        swarm.x[runs, mover] = points
-        swarm.score[:, runs, mover] = score
-
-        beats_p = better(score, swarm.p_score[:, runs, mover])
-        swarm.p[runs[beats_p], mover[beats_p]] = points[beats_p]
-        swarm.p_score[:, runs[beats_p], mover[beats_p]] = score[:, beats_p]
-
-        beats_g = better(score, swarm.g_score[:, runs])
-        swarm.g[runs[beats_g]] = points[beats_g]
-        swarm.g_score[:, runs[beats_g]] = score[:, beats_g]
-
+        movers = ranked[:, max(0, swarm.particles - 2)].copy()
+        settle(
+            swarm.x, swarm.score, swarm.p, swarm.p_score, swarm.g, swarm.g_score,
+            swarm.stall, runs, movers, points, score,
+        )  # fmt: skip
         if self.rearm:
             swarm.stall[runs] = 0
-        else:
-            swarm.stall[runs[beats_g]] = 0
 
     def _clear(self, swarm: Swarm, where: ndarray) -> None:
         box = swarm.box
-        copies = swarm.memory.copies
-        clear(swarm.x, swarm.v, swarm.score, box.low, box.high, where, self.copy_velocity, copies)
+        clear(
+            swarm.x, swarm.v, swarm.score, box.low, box.high,
+            where, self.copy_velocity, swarm.memory.copies, np.empty(swarm.dims),
+        )  # fmt: skip
