@@ -9,7 +9,7 @@ import pytest
 
 import pswarm
 from pswarm.functions import sphere
-from pswarm.methods import Quadratic
+from pswarm.methods import Quadratic, Standard
 from pswarm.report import claims
 from pswarm.report.book import book_root, sample
 from pswarm.report.notebooks import as_module, borrow
@@ -27,7 +27,7 @@ def factor(half):
 
 
 def agree(code, seed, **changes):
-    """Whether the notebook's code and the engine, as the primary program, make the same search.
+    """Whether the notebook's code and the engine, on the literal settings, search alike.
 
     The engine is given generations, as in the chapter's experiment, so that ω follows equation 2.
     """
@@ -117,8 +117,8 @@ def judged(tmp_path_factory):
 
 def test_an_approach_to_the_original_frame_holds_but_so_does_changing_nothing(judged):
     found = judged["table3-fits"]
-    assert found["holds"] and "not updated at all" in found["reason"]
-    assert found["verdict"] == claims.INCONCLUSIVE
+    assert found["holds"] and found["direction"] == "a model that is never updated passes too"
+    assert found["verdict"] == claims.NOT_REPRODUCED
     assert f"{np.sqrt(860 / 820) - 1:.1%}" in found["shown"]  # PSO's fourth mode is the furthest
 
 
@@ -151,10 +151,39 @@ def test_rest_is_measured_over_the_very_last_step():
     np.testing.assert_array_equal(found["resting"], still)
 
 
-@pytest.mark.parametrize("name", [paper.NEW, paper.OLD])
-def test_the_fair_test_runs_the_same_swarms_as_the_verdicts(name):
-    reading, arm = paper.SPACE.first.but(paper.PAPER.nearest), paper.PAPER.arms[name]
-    options = {k: v for k, v in reading.options(arm.baseline).items() if k not in arm.ignores}
+BEST_FIT = paper.SPACE.first.but(paper.PAPER.nearest)
+SHARED = {"vmax": None, "boundary": "reflect", "start_speed": 1}
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "aim"),
+    [
+        *((name, method, "original") for name, method in paper.entrants(BEST_FIT).items()),
+        (paper.STANDARD, Standard(w=0.729, c1=1.49445, c2=1.49445, **SHARED), "original"),
+        (paper.EQ_3, Quadratic(signed=False, **SHARED), "original"),
+        (paper.CONSTANT, Quadratic(w_start=1.75, w_end=1.75, **SHARED), "original"),
+        (paper.STEADY, Quadratic(w_start=1, w_end=1, **SHARED), "original"),
+        (paper.AS_PRINTED, Quadratic(**SHARED), "measured"),
+        (paper.MISPRINTED, Quadratic(**SHARED), "misprinted"),
+    ],
+)
+def test_each_arm_runs_the_method_and_the_aim_that_it_names(name, method, aim):
+    arm = paper.PAPER.arms[name]
+    options = {k: v for k, v in BEST_FIT.options(arm.baseline).items() if k not in arm.ignores}
     judged = arm.run(runs=2, rng=0, **options)
-    compared = paper.run(paper.entrants(reading)[name], "original", runs=2, rng=0)
-    np.testing.assert_array_equal(judged["fun"], compared["fun"])
+    np.testing.assert_array_equal(judged["fun"], paper.run(method, aim, runs=2, rng=0)["fun"])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_search_for_a_whole_column_finds_one_that_a_real_frame_gives(seed):
+    omega, _ = model.modes(*model.updated(paper.DAMAGE))
+    column = (omega**2 / (2 * np.pi)).round(1)
+    starts = np.random.default_rng(seed).uniform(-0.5, 0.5, (20, 4))
+    assert 0 < paper.least_miss(column, starts) <= 0.05
+
+
+def test_the_search_for_a_whole_column_stays_in_the_box():
+    """A lighter or stiffer frame is higher in every mode, so a corner is nearest to this column."""
+    omega, _ = model.modes(*model.updated([-0.5, -0.5, 0.5, 0.5]))
+    column = omega**2 / (2 * np.pi) + 10
+    assert paper.least_miss(column, [np.zeros(4)]) == pytest.approx(10, abs=0.01)

@@ -1,4 +1,7 @@
-"""Our own small stand-in for GA-PSO, which the paper cites without defining it."""
+"""Our guess at GA-PSO, which the paper cites without defining it.
+
+The book does not run it. Notebooks downloaded from earlier releases use it.
+"""
 
 from dataclasses import dataclass
 
