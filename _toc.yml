@@ -27,6 +27,7 @@ parts:
       - file: book/fuzzy/index
         sections:
           - file: book/fuzzy/method
+          - file: book/fuzzy/problem
           - file: book/fuzzy/your_girder
   - caption: The contest
     chapters:
