@@ -13,8 +13,11 @@ from pswarm import AskTell, Barrier, minimize, repeat, stability
 from pswarm.functions import rastrigin, sphere
 from pswarm.methods import FuzzyAnnealing, fuzzy
 from pswarm.report.notebooks import borrow
+from pswarm.report.page import Page
+from pswarm.report.readings import Study
 
 plain = borrow("fuzzy/method")
+problem = borrow("fuzzy/problem")
 paper = borrow("fuzzy/girder")
 LINE = [(-10, 10)]
 STREAMS = {"draw": lockstep.named("accept")}
@@ -22,13 +25,13 @@ MAXFUN = 900
 SEEDS = range(3)
 
 
-def primary(guarded):
+def literal(guarded):
     return paper.steered(FuzzyAnnealing(), guarded=guarded, **paper.SPACE.first.options())
 
 
 def agree_on_the_girder(search, method, seed):
     """The notebook has its own formulas for the girder, so those are compared too."""
-    search = partial(search, constraints=paper.constraints)
+    search = partial(search, constraints=problem.constraints)
     ours = lockstep.plain_points(search, paper.area, paper.BOX, MAXFUN, seed, STREAMS)
     points = []
     minimize(
@@ -49,10 +52,10 @@ def shallow(x):
 
 
 def agree_on_a_shallow_bowl(search, method, seed):
-    problem = shallow, [(-100, 100)] * 3, MAXFUN, seed
-    ours = lockstep.plain_points(search, *problem, STREAMS)
+    bowl = shallow, [(-100, 100)] * 3, MAXFUN, seed
+    ours = lockstep.plain_points(search, *bowl, STREAMS)
     method = replace(method, vmax=0.5, barrier=None)
-    return lockstep.same(ours, lockstep.engine_points(method, *problem, particles=30))
+    return lockstep.same(ours, lockstep.engine_points(method, *bowl, particles=30))
 
 
 def always_agree(code, method):
@@ -61,14 +64,14 @@ def always_agree(code, method):
 
 
 def test_the_notebooks_method_and_the_engine_evaluate_the_same_points():
-    assert always_agree(plain, primary(guarded=False))
+    assert always_agree(plain, literal(guarded=False))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_they_keep_step_through_the_whole_of_the_pages_race(seed):
-    problem = sphere.off_centre(10), sphere.bounds(10), 3030, seed
-    ours = lockstep.plain_points(plain.fuzzy_pso, *problem, STREAMS)
-    assert lockstep.same(ours, lockstep.engine_points(FuzzyAnnealing(), *problem, particles=30))
+    bowl = sphere.off_centre(10), sphere.bounds(10), 3030, seed
+    ours = lockstep.plain_points(plain.fuzzy_pso, *bowl, STREAMS)
+    assert lockstep.same(ours, lockstep.engine_points(FuzzyAnnealing(), *bowl, particles=30))
 
 
 @pytest.mark.parametrize(
@@ -88,7 +91,7 @@ def test_they_keep_step_through_the_whole_of_the_pages_race(seed):
     ],
 )
 def test_they_part_if_the_engine_loses_a_mechanism(change):
-    assert not always_agree(plain, replace(primary(guarded=False), **change))
+    assert not always_agree(plain, replace(literal(guarded=False), **change))
 
 
 @pytest.mark.parametrize(
@@ -105,7 +108,7 @@ def test_they_part_if_the_engine_loses_a_mechanism(change):
     ],
 )
 def test_they_part_if_the_notebook_loses_a_mechanism(old, new):
-    assert not always_agree(lockstep.edited("fuzzy/method", old, new), primary(guarded=False))
+    assert not always_agree(lockstep.edited("fuzzy/method", old, new), literal(guarded=False))
 
 
 @pytest.mark.parametrize("gamma", [FuzzyAnnealing.gamma_w, FuzzyAnnealing.gamma_c])
@@ -118,9 +121,9 @@ def test_both_give_the_same_action_for_every_pair_of_labels_and_in_the_dead_zone
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_notebooks_guard_is_the_engines(seed):
-    assert agree_on_the_girder(paper.guarded_pso, primary(guarded=True), seed)
-    assert not agree_on_the_girder(paper.guarded_pso, primary(guarded=False), seed)
-    assert not agree_on_the_girder(plain.fuzzy_pso, primary(guarded=True), seed)
+    assert agree_on_the_girder(problem.guarded_pso, literal(guarded=True), seed)
+    assert not agree_on_the_girder(problem.guarded_pso, literal(guarded=False), seed)
+    assert not agree_on_the_girder(plain.fuzzy_pso, literal(guarded=True), seed)
 
 
 def on_the_girder(method=None, **changes):
@@ -159,7 +162,7 @@ def test_a_controller_that_pushes_against_its_limit_does_not_count(staged):
 
 
 @pytest.mark.parametrize("changes", [{}, paper.PAPER.nearest])
-def test_every_mechanism_acts_on_the_girder_under_both_programs(changes):
+def test_every_mechanism_acts_on_the_girder_under_both_sets_of_settings(changes):
     found = on_the_girder(**paper.SPACE.first.but(changes).options())
     assert all(found[measure].all() for measure in paper.MECHANISMS.values())
 
@@ -171,8 +174,8 @@ def test_silent_controllers_are_no_controllers_on_the_girder():
     assert silent["answer"].tolist() == without["answer"].tolist()
 
 
-def test_the_primary_program_is_the_librarys_default():
-    method = primary(guarded=True)
+def test_the_literal_settings_are_the_librarys_default():
+    method = literal(guarded=True)
     assert replace(method, vmax=FuzzyAnnealing.vmax, barrier=None) == FuzzyAnnealing()
 
 
@@ -194,16 +197,55 @@ def test_the_edge_of_stability_is_the_librarys_and_lies_above_a_swarm_with_no_pu
     assert not stability(w, 1.01 * edge, 1.01 * edge).order2
 
 
-def test_a_stand_ins_design_is_valid_and_has_the_area_that_it_reports():
+def test_slsqps_design_is_valid_and_has_the_area_that_it_reports():
     found = paper.PAPER.arms[paper.SLSQP].run(runs=3, rng=0)
     assert paper.area(found["design"].T).tolist() == found["answer"].tolist()
     assert paper.GIRDER.use(found["design"].T).max() <= 1
 
 
+def ending_at(areas, others):
+    """A trial in which all the runs of an arm have one area, early on and at the end."""
+    runs = {arm: np.full(50, areas.get(arm, others)) for arm in paper.ARMS}
+    return {arm: {"answer": x, "early": x} for arm, x in runs.items()}
+
+
 @pytest.mark.parametrize(("ours", "passes"), [(60.6, True), (60.7, False), (np.inf, False)])
 def test_only_a_run_that_reaches_the_goal_has_the_global_solution(ours, passes):
-    trial = {paper.NEW: {"answer": np.full(50, ours)}, paper.FIXED: {"answer": np.full(50, 70.0)}}
+    trial = ending_at({paper.NEW: ours}, others=70.0)
     assert paper.finds_global(60.65).target.evidence(trial).passes == passes
+
+
+@pytest.mark.parametrize(
+    ("id", "rival"),
+    [
+        ("beats-fixed", paper.STABLE),
+        ("converges-faster", paper.STABLE),
+        ("finds-global", paper.STABLE),
+        ("controllers-help", paper.STABLE_ANNEALING),
+    ],
+)
+def test_a_claim_against_fixed_parameters_must_beat_the_standard_constants_too(id, rival):
+    questions = [*paper.PAPER.questions, paper.finds_global(60.65)]
+    (target,) = (each.target for each in questions if each.id == id)
+    assert target.evidence(ending_at({paper.NEW: 60.6}, others=70.0)).passes
+    assert not target.evidence(ending_at({paper.NEW: 60.6, rival: 60.59}, others=70.0)).passes
+
+
+@pytest.mark.parametrize(
+    ("standard", "same"), [(paper.STABLE, paper.FIXED), (paper.STABLE_ANNEALING, paper.NO_CONTROL)]
+)
+def test_the_standard_rivals_keep_their_constants_whatever_the_start(standard, same, tmp_path):
+    study = Study(Page("fuzzy/test", seed=0, runs=2, enough=2, output_dir=tmp_path), paper.PAPER)
+    from_unstable = study.trial()
+    from_standard = study.trial({"first ω and c": "0.729 and 1.49445"})
+    assert from_unstable[standard] is from_standard[standard]
+
+    options = from_standard.reading.options()
+    expected = paper.ARMS[same].run(runs=4, rng=0, **options)["answer"]
+    del options["w"], options["c"]
+    assert (
+        paper.ARMS[standard].run(runs=4, rng=0, **options)["answer"].tolist() == expected.tolist()
+    )
 
 
 @pytest.mark.parametrize("arm", [paper.PRINTED, "fixed, as printed"])
