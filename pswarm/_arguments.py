@@ -115,6 +115,7 @@ def make_keys(rng: Seed, runs: int) -> ndarray:
 def count_workers(workers: int) -> int:
     if workers != -1:
         return checks.whole("workers (or -1 for every core)", workers, most=1024)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    from loky import cpu_count  # which heeds a container's quota, as os.cpu_count does not
+
     limit = os.environ.get("PSWARM_THREADS", "")
-    return max(1, min(cores or 1, int(limit) if limit.isdecimal() else 1024))
+    return max(1, min(cpu_count(), int(limit) if limit.isdecimal() else 1024))

@@ -46,7 +46,9 @@ def fits_memory(what: str, numbers: float) -> None:
     try:
         memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     except (AttributeError, ValueError):  # Windows has no sysconf
-        memory = 16 * 2**30
+        import psutil
+
+        memory = psutil.virtual_memory().total
     if 8 * numbers > memory / 2:
         raise ValueError(
             f"{what} would need about {8 * numbers / 2**30:,.0f} GiB of memory, "

@@ -159,6 +159,12 @@ def _start(parent: int, initializer: Callable[..., None], initargs: tuple[object
 
 
 def _end_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.2)
+    if os.name == "nt":  # where an orphan keeps the id of its dead parent
+        import psutil
+
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(parent).wait()
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.2)
     os._exit(1)
