@@ -1,11 +1,11 @@
 title: Five particle swarm papers, reproduced
 author: the pswarm developers
 copyright: "2026"
-only_build_toc_files: false
 
 execute:
   # Every build runs every notebook afresh, and a failing cell fails it. The pswarm.report.sphinx
-  # extension does that, through papermill and on all cores, so MyST-NB need not.
+  # extension does that, through papermill and on all cores, so MyST-NB need not. It also leaves out
+  # files that are not in _toc.yml, and writes the .nojekyll that GitHub Pages needs.
   execute_notebooks: "off"
 
 parse:
@@ -23,7 +23,6 @@ sphinx:
     - sphinx-mathjax-offline
     - pswarm.report.sphinx
   config:
-    include_patterns: ["book/**"] # or the build would run notebooks inside .venv
     exclude_patterns: ["**.ipynb_checkpoints", "book/*/results", "book/_static"]
     nb_merge_streams: true
     nb_render_markdown_format: myst # sentences with computed numbers are cells' Markdown outputs

@@ -1,4 +1,4 @@
-"""Resuming, stopping and sweeping, with the command as real processes."""
+"""Resuming, stopping and sweeping, with real kernels."""
 
 import json
 import os
@@ -13,12 +13,16 @@ from pswarm.report.book import book_root
 
 
 def test_only_what_changed_runs_again_and_nothing_is_lost(toy):
-    assert "[2/2] done" in toy.run()
-    assert "2 already done" in toy.run()
+    path = toy.root / "book/toy/b.ipynb"
+    notebook = json.loads(path.read_text())
+    notebook["metadata"]["slow"] = True
+    path.write_text(json.dumps(notebook))
+    assert "[1/2] done toy/b" in toy.call("--jobs", "1")  # a slow notebook is started first
+    assert "2 already done" in toy.call()
     (toy.out / "toy/b/results.json").write_text("{")
-    toy.run()
+    toy.call()
     assert (len(toy.kernels("a")), len(toy.kernels("b"))) == (1, 2)
-    toy.run("toy/a", "-p", "seed", "1", "-p", "flag", "false", "-p", "small", "-1e-5")
+    toy.call("toy/a", "-p", "seed", "1", "-p", "flag", "false", "-p", "small", "-1e-5")
     (row,) = toy.rows()
     assert json.loads(row["parameters"]) == {"seed": 1, "label": "x", "flag": False, "small": -1e-5}
     assert (
@@ -30,27 +34,29 @@ def test_only_what_changed_runs_again_and_nothing_is_lost(toy):
 
 def test_a_failure_is_named_and_does_not_stop_the_rest(toy):
     (toy.control / "a.fail").touch()
-    printed = toy.run("--jobs", "1", status=1)
+    printed = toy.call("--jobs", "1", status=1)
     assert "FAILED toy/a: cell 3: ZeroDivisionError: on purpose" in printed
     assert [row["id"] for row in toy.rows()] == ["toy.b"] and (
         toy.out / "failed/toy/a.ipynb"
     ).exists()
     (toy.control / "a.fail").unlink()
-    assert "1 already done" in toy.run()
+    assert "1 already done" in toy.call()
     assert not (toy.out / "failed/toy/a.ipynb").exists()
 
 
+@pytest.mark.slow
 def test_a_cell_may_raise_if_its_tag_says_so(toy):
     expected = nbformat.v4.new_code_cell("1 / 0", metadata={"tags": ["raises-exception"]})
     toy.write("a", expected, "print('went on')")
     toy.write("b", expected, "{}['unexpected']")
-    assert "FAILED toy/b: cell 4: KeyError: 'unexpected'" in toy.run(status=1)
+    assert "FAILED toy/b: cell 4: KeyError: 'unexpected'" in toy.call(status=1)
     cells = nbformat.read(toy.out / "toy/a/notebook.ipynb", 4).cells
     assert {cell.cell_type for cell in cells} == {"code"}  # and so no banner about an error
     assert cells[-2].outputs[0].ename == "ZeroDivisionError"
     assert cells[-1].outputs[0].text == "went on\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", ["here", "dask"])
 def test_code_beside_a_notebook_travels_with_it_and_a_change_is_noticed(toy, where, monkeypatch):
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
@@ -61,14 +67,15 @@ def test_code_beside_a_notebook_travels_with_it_and_a_change_is_noticed(toy, whe
     toy.write("a", "import mine, pathlib; pathlib.Path('value').write_text(mine.VALUE)")
     for value in "old", "new":
         (beside / "parts/inner.py").write_text(f"VALUE = {value!r}")
-        toy.run(*words)
+        toy.call(*words)
         assert (toy.out / "toy/a/value").read_text() == value
     assert sorted(os.listdir(toy.out / "toy/a")) == ["job.json", "notebook.ipynb", "value"]
     (beside / ".ipynb_checkpoints").mkdir()
     (beside / ".ipynb_checkpoints/mine-checkpoint.py").touch()
-    assert "1 already done" in toy.run(*words)
+    assert "1 already done" in toy.call(*words)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("how", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -9)]
 )
@@ -81,15 +88,16 @@ def test_a_stopped_run_leaves_no_kernel_and_resumes(toy, how, status):
     wait_for(lambda: gone(kernel))
     assert not (toy.out / "toy/b").exists()
     (toy.control / "b.hold").unlink()
-    assert "1 already done, 1 to run" in toy.run()
+    assert "1 already done, 1 to run" in toy.call()
     assert len(toy.kernels("a")) == 1 and len(toy.rows()) == 2
 
 
+@pytest.mark.slow
 def test_a_second_command_is_refused_and_the_first_unharmed(toy):
     (toy.control / "a.hold").touch()
     first = toy.start()
     wait_for(lambda: toy.kernels("a"))
-    assert "another pswarm command" in toy.run("-p", "seed", "1", status=2)
+    assert "another pswarm command" in toy.call("-p", "seed", "1", status=2)
     (toy.control / "a.hold").unlink()
     assert first.wait(120) == 0 and [row["ours"] for row in toy.rows()] == ["0", "0"]
 
@@ -97,14 +105,16 @@ def test_a_second_command_is_refused_and_the_first_unharmed(toy):
 def test_a_sweep_counts_verdicts_and_text_stays_text(toy):
     text = '=SUM(A1)"; 1/0 #/../../{x}\\n<b>é'
     (toy.control / "s.yml").write_text(json.dumps({"seed": [0, 1, 2], "label": [text]}))
-    printed = toy.run("toy/a", "--sweep", toy.control / "s.yml")
+    printed = toy.call("toy/a", "--sweep", toy.control / "s.yml")
     assert "change across the sweep: 1" in printed
+    assert "reproduced: seed=0; seed=2\n    refuted: seed=1\n" in printed
     (counts,) = toy.rows("sweep.csv")
     assert (counts["id"], counts["reproduced"], counts["refuted"]) == ("toy.a", "2", "1")
     assert {row["statement"] for row in toy.rows()} == {"'" + text}
     assert len(list(toy.out.glob("sweep/toy/a/*/results.json"))) == 3
 
 
+@pytest.mark.slow
 def test_dask_survives_a_killed_worker_and_matches_a_local_run(toy):
     address = toy.cluster(2)
     (toy.control / "a.hold").touch()
@@ -131,15 +141,17 @@ def test_dask_survives_a_killed_worker_and_matches_a_local_run(toy):
     found = []
     for place, extra in ("remote", ["--scheduler", address]), ("local", []):
         toy.out = toy.cwd / place
-        toy.run(*words, *extra)
+        toy.call(*words, *extra)
         kept = [*toy.out.rglob("*.csv"), *toy.out.rglob("results.json")]
         found.append({path.relative_to(toy.out): path.read_bytes() for path in kept})
     assert found[0] == found[1] and len(found[0]) > 5
 
 
-def test_a_slow_notebook_is_started_first(toy):
-    path = toy.root / "book/toy/b.ipynb"
-    notebook = json.loads(path.read_text())
-    notebook["metadata"]["slow"] = True
-    path.write_text(json.dumps(notebook))
-    assert "[1/2] done toy/b" in toy.run("--jobs", "1")
+def test_a_notebook_runs_with_whatever_its_parameters_cell_holds(toy, caplog):
+    cell = "%config X.y = 1\nimport math\nload: float = 16 * 9.81  # g = 9.81\nside = load / 10\n"
+    toy.set_parameters("a", cell + "size = (3, 4)\nlimit = 1.0\nlow, high = -math.pi, math.pi")
+    toy.write("a", "open('seen', 'w').write(repr([load, round(side, 3), size, limit, low]))")
+    given = {"load": "2e2", "size": "(5, 6)", "limit": "None", "low": "-1"}
+    toy.call("toy/a", *(word for pair in given.items() for word in ("-p", *pair)))
+    assert (toy.out / "toy/a/seen").read_text() == "[200.0, 15.696, [5, 6], None, -1]"
+    assert "unknown parameter" not in caplog.text

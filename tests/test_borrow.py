@@ -42,6 +42,6 @@ def test_a_batch_sends_what_is_borrowed_and_notices_a_change_in_it(toy):
     assert borrower() == before
     toy.write("a", shared("SIZE = 4"))
     assert borrower() != before
-    toy.run("toy/b")
+    toy.call("toy/b")
     assert (toy.out / "toy/b/size").read_text() == "4"
     assert not (toy.out / "toy/b/borrowed").exists()

@@ -1,16 +1,17 @@
 """Everything that the command checks before it runs a notebook."""
 
 import json
+import pickle
 import shutil
 from dataclasses import replace
 
 import pytest
 
-from pswarm.batch import catalogue, plan, sweep
+from pswarm.batch import catalogue, plan, summary, sweep
 from pswarm.batch.cli import main
 from pswarm.batch.execute import execute
 from pswarm.report import results
-from pswarm.report.book import book_root, sample
+from pswarm.report.book import PACKAGE, book_root, sample
 
 NOTEBOOKS = catalogue.notebooks(book_root(), ["gradient", "quadratic/your_frame"])
 TOC = str(book_root() / "_toc.yml")
@@ -92,7 +93,10 @@ def test_the_fingerprint_follows_code_parameters_inputs_and_data(tmp_path, monke
         named = {name: str(tmp_path / f"{name}.csv") for name in ("frame", "modes")}
         return plan.jobs([notebook], named | given)[0].fingerprint
 
-    notebook, data = replace(NOTEBOOKS[-1], root=tmp_path), sample("quadratic", "frame.csv").parent
+    notebook, data = (
+        replace(NOTEBOOKS[-1], root=str(tmp_path)),
+        sample("quadratic", "frame.csv").parent,
+    )
     for folder in tmp_path, tmp_path / "book/quadratic/data":
         shutil.copytree(data, folder, dirs_exist_ok=True)
     monkeypatch.setattr(catalogue, "PACKAGE", tmp_path)
@@ -122,3 +126,93 @@ def test_a_job_planned_for_other_code_is_refused(toy):
     (job,) = plan.jobs(catalogue.notebooks(toy.root, ["toy/a"]))
     outcome = execute(replace(job, code="another"), 1, lambda: False, None)
     assert "another version" in outcome.error and not toy.kernels("a")
+
+
+def planned(toy, text):
+    (toy.control / "s.yml").write_text(text, "utf-8")
+    return plan.jobs(
+        catalogue.notebooks(toy.root, ["toy/a"]), {}, sweep.read(toy.control / "s.yml")
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "values", "folders"),
+    [
+        ("flag: [true, false, 'no']", [True, False], ["True", "False"]),
+        ("small: [0.5, -1e-5, 1e20]", [0.5, -1e-5, 1e20], ["0.5", "-1e-05", "1e+20"]),
+        ("small: [None, null, ~, 2]", [None, 2.0], ["None", "2.0"]),
+        (
+            "label: [None, Up, ../a/b., 甲]",
+            ["None", "Up", "../a/b.", "甲"],
+            ["None", "Up", ".._a_b", "甲"],
+        ),
+        ("free: [1, x, false, [1, 2.5]]", [1, "x", False, [1, 2.5]], ["1", "x", "False", "1,2.5"]),
+        ("pair: [5, 6]", [[5, 6]], ["5,6"]),
+    ],
+)
+def test_a_sweeps_folders_are_named_for_its_values(toy, text, values, folders):
+    toy.set_parameters("a", "flag = True\nsmall = 1.0\nlabel = 'x'\nfree = None\npair = (3, 4)")
+    name, jobs = text.split(":")[0], planned(toy, text)
+    assert repr([job.parameters[name] for job in jobs]) == repr(values)
+    assert [job.folder for job in jobs] == [f"sweep/toy/a/{name}={each}" for each in folders]
+
+
+@pytest.mark.parametrize("values", ["a, A", "a/b, a b", "1, \"'1'\"", f"{'x' * 70}1, {'x' * 70}2"])
+def test_values_that_look_alike_get_folders_that_differ_on_any_disk(toy, values):
+    toy.set_parameters("a", "free = None")
+    assert len({job.folder.casefold() for job in planned(toy, f"free: [{values}]")}) == 2
+
+
+def test_a_swept_file_gives_its_own_name_to_the_folder(tmp_path):
+    for folder in "one", "two":
+        shutil.copytree(sample("quadratic", "frame.csv").parent, tmp_path / folder)
+    swept = {"frame": ["one/frame.csv"], "modes": ["one/modes.csv"]}
+    (job,) = plan.jobs(NOTEBOOKS[-1:], {}, swept, tmp_path)
+    assert job.folder.endswith("/frame=frame.csv,modes=modes.csv")
+    swept["modes"].append("two/modes.csv")
+    assert len({job.folder for job in plan.jobs(NOTEBOOKS[-1:], {}, swept, tmp_path)}) == 2
+
+
+def test_a_sweeps_summary_names_the_claims_that_change_and_the_values_that_matter(toy):
+    def record(seed, label):
+        holds = {"same": True, "by_label": label == "stop", "by_both": (seed, label) != (1, "clip")}
+        claims = [
+            dict.fromkeys([*summary.COLUMNS, "interval"], "")
+            | {"id": id, "statement": "It wins", "verdict": "reproduced" if ok else "refuted"}
+            for id, ok in holds.items()
+        ]
+        return {"parameters": {}, "weak": False, "claims": claims, "unmet": ["A long sentence."]}
+
+    jobs = planned(toy, "seed: [0, 1]\nlabel: [stop, clip]")
+    printed = summary.report([(job, record(**job.parameters)) for job in jobs], toy.out, True)
+    assert (
+        "Verdicts that change across the sweep: 2\n"
+        "  by_label: It wins\n"
+        "    reproduced: label=stop\n"
+        "    refuted: label=clip\n"
+        "  by_both: It wins\n"
+        "    reproduced: seed=0, label=stop; seed=0, label=clip; seed=1, label=stop\n"
+        "    refuted: seed=1, label=clip\n\n"
+    ) in printed
+    assert "same" not in printed and "A long" not in printed and "'unmet'" in printed
+
+
+def test_a_job_holds_no_path_and_so_can_go_between_windows_and_linux():
+    given = {name: str(sample("quadratic", f"{name}.csv")) for name in ("frame", "modes")}
+    assert b"pathlib" not in pickle.dumps(plan.jobs(NOTEBOOKS[-1:], given))
+
+
+def test_a_wheel_and_a_checkout_of_the_same_code_have_the_same_stamp(tmp_path, monkeypatch):
+    ours = catalogue.code_stamp()
+    wheel = shutil.copytree(PACKAGE, tmp_path / "pswarm", ignore=shutil.ignore_patterns("__py*__"))
+    monkeypatch.setattr(catalogue, "PACKAGE", wheel)
+    shutil.copytree(book_root() / "book/_static", wheel / "_book/book/_static")
+    for name in "_book/book/mine.py", ".ipynb_checkpoints/designs.py", "designs-Copy1.py":
+        (wheel / name).parent.mkdir(exist_ok=True)
+        (wheel / name).write_text("x = 1")
+    (wheel / "designs.py").write_bytes(
+        (PACKAGE / "designs.py").read_bytes().replace(b"\n", b"\r\n")
+    )
+    assert catalogue.code_stamp() == ours
+    (wheel / "report/live/live.css").write_text("")
+    assert catalogue.code_stamp() != ours

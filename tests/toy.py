@@ -1,6 +1,8 @@
 """A toy book whose notebooks can be held or made to fail, and the command as real processes."""
 
+import contextlib
 import csv
+import io
 import json
 import signal
 import subprocess
@@ -10,6 +12,7 @@ import time
 import nbformat
 import psutil
 
+TOC = "format: jb-book\nroot: book/toy/a\nchapters:\n- file: book/toy/b\n"
 CODE = """
 import json, os, pathlib, time
 control = pathlib.Path({control!r})
@@ -49,7 +52,7 @@ class Toy:
         self.out, self.processes = self.cwd / "out {x}", []
         for each in self.root / "book" / "toy", self.control, self.cwd:
             each.mkdir(parents=True)
-        (self.root / "_toc.yml").write_text("root: book/toy/a\nchapters:\n- file: book/toy/b\n")
+        (self.root / "_toc.yml").write_text(TOC)
         defaults = 'seed = 0\nlabel = "x"\nflag = True\nsmall = 1.0\noutput_dir = ""'
         for name in "ab":
             cells = [
@@ -80,6 +83,20 @@ class Toy:
         assert process.returncode == status, printed
         return printed
 
+    def call(self, *words, status=0):
+        """As `run`, but in this process, which saves some seconds of imports."""
+        from pswarm.batch.cli import main
+
+        words = ["reproduce", "--book", self.root, "--out", self.out, *words]
+        with (
+            contextlib.redirect_stdout(printed := io.StringIO()),
+            contextlib.redirect_stderr(printed),
+            contextlib.chdir(self.cwd),
+        ):
+            ended = main(list(map(str, words)))
+        assert ended == status, printed.getvalue()
+        return printed.getvalue()
+
     def cluster(self, workers):
         """Start Dask on the loopback interface. Returns its address."""
         notice = self.control / "scheduler.json"
@@ -99,6 +116,12 @@ class Toy:
         notebook.cells[1:] = [
             nbformat.v4.new_code_cell(cell) if isinstance(cell, str) else cell for cell in cells
         ]
+        nbformat.write(notebook, path)
+
+    def set_parameters(self, name, code):
+        path = self.root / "book" / "toy" / f"{name}.ipynb"
+        notebook = nbformat.read(path, 4)
+        notebook.cells[0].source = code
         nbformat.write(notebook, path)
 
     def kernels(self, name):

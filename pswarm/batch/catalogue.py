@@ -1,28 +1,30 @@
 """The book's notebooks, in reading order, and their parameters."""
 
-import ast
 import hashlib
 import importlib.util
 import json
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-
-import yaml
 
 from ..engine import checks
 from ..report.book import PACKAGE
 from ..report.notebooks import packed
 from ..report.parameters import Rules
+from . import defaults
+from .contents import Contents
 
 RUN_TAGS = ("parameters", "raises-exception", "skip-execution")
 
 
 def code_stamp() -> str:
-    """A digest of the library."""
+    """A digest of the library, without the copy of the book that a wheel adds."""
     digest = hashlib.sha256()
-    for path in sorted(path for kind in ("py", "js", "css") for path in PACKAGE.rglob(f"*.{kind}")):
-        digest.update(path.name.encode() + path.read_bytes().replace(b"\r\n", b"\n"))
+    found = (path for kind in ("py", "js", "css") for path in PACKAGE.rglob(f"*.{kind}"))
+    for *folders, name in sorted(path.relative_to(PACKAGE).parts for path in found):
+        is_module = all(map(str.isidentifier, [*folders, Path(name).stem]))  # and no editor's copy
+        if is_module and "_book" not in folders:
+            content = PACKAGE.joinpath(*folders, name).read_bytes()
+            digest.update(name.encode() + content.replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 
 
@@ -31,7 +33,7 @@ class Notebook:
     name: str  # such as gradient/theory
     source: str
     defaults: dict[str, object]
-    root: Path  # of its book
+    root: str  # of its book; a Path could not be sent between Windows and Linux
 
     @property
     def chapter(self) -> str:
@@ -62,7 +64,7 @@ class Notebook:
 
     def companions(self) -> dict[str, bytes]:
         """The files that travel with it: its `data` folder, Python code, and what it borrows."""
-        folder = (self.root / "book" / self.name).parent
+        folder = Path(self.root, "book", self.name).parent
         code = [
             path
             for path in folder.rglob("*.py")
@@ -70,46 +72,38 @@ class Notebook:
         ]  # which leaves out folders such as .ipynb_checkpoints
         found = filter(Path.is_file, sorted({*folder.glob("data/**/*"), *code}))
         beside = {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
-        return beside | packed(self.root, "\n".join(source for source, _ in self.code()))
-
-
-def _pages(entry: object) -> Iterator[str]:
-    if isinstance(entry, dict):
-        yield from (entry[key] for key in ("root", "file") if key in entry)
-        entry = list(entry.values())
-    if isinstance(entry, list):
-        for part in entry:
-            yield from _pages(part)
+        return beside | packed(Path(self.root), "\n".join(source for source, _ in self.code()))
 
 
 def pages(root: Path) -> list[str]:
     """Every page of the book, in reading order."""
-    return list(_pages(yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))))
+    return list(Contents(root).pages)
 
 
-def _read(name: str, path: Path, root: Path) -> Notebook:
-    source = path.read_text(encoding="utf-8")
-    defaults = {}
-    for cell in json.loads(source)["cells"]:
-        if "parameters" in cell["metadata"].get("tags", ()):
-            for line in ast.parse("".join(cell["source"])).body:
-                if isinstance(line, ast.Assign):
-                    defaults[ast.unparse(line.targets[0])] = ast.literal_eval(line.value)
-    return Notebook(name, source, defaults, root)
+def _read(name: str, source: str, root: Path) -> Notebook:
+    cells = json.loads(source)["cells"]
+    tagged = [cell for cell in cells if "parameters" in cell["metadata"].get("tags", ())]
+    try:  # papermill puts its values after the first such cell, so a later one would undo them
+        found = defaults.read("".join(tagged[0]["source"])) if tagged else {}
+    except SyntaxError as error:
+        raise ValueError(f"{name}: parameters cell, line {error.lineno}: {error.msg}") from None
+    return Notebook(name, source, found, str(root))
 
 
 def notebooks(root: Path, wanted: list[str] | None = None) -> list[Notebook]:
     """All of them, or those in the chapters (or with the names) wanted."""
-    if not (root / "_toc.yml").is_file():
-        raise ValueError(f"{root} holds no book: _toc.yml is missing")
-    paths = {page.removeprefix("book/"): root / f"{page}.ipynb" for page in pages(root)}
-    found = [_read(name, path, root) for name, path in paths.items() if path.exists()]
-    if not wanted:
-        return found
-    names = [w.removeprefix("book/").removesuffix(".ipynb").rstrip("/") for w in wanted]
-    for name in names:
-        if "/" in name:
-            checks.choice("notebook", name, [each.name for each in found])
-        else:
-            checks.choice("chapter", name, dict.fromkeys(each.chapter for each in found))
-    return [each for each in found if each.chapter in names or each.name in names]
+    contents = Contents(root)
+    names = {page.removeprefix("book/"): page for page in contents.pages}
+    if wanted:
+        known = [name for name, page in names.items() if contents.is_notebook(page)]
+        by_file = {contents.file(names[name]).removeprefix("book/"): name for name in known}
+        wanted = [Path(each).as_posix().removeprefix("book/") for each in wanted]
+        wanted = [by_file.get(each, each) for each in wanted]
+        for each in wanted:
+            if "/" in each:
+                checks.choice("notebook", each, known)
+            else:
+                checks.choice("chapter", each, dict.fromkeys(k.split("/")[0] for k in known))
+        names = {k: page for k, page in names.items() if k in wanted or k.split("/")[0] in wanted}
+    sources = {name: contents.notebook(page) for name, page in names.items()}
+    return [_read(name, source, root) for name, source in sources.items() if source]

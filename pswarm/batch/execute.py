@@ -1,5 +1,6 @@
 """Running one job through papermill, here or on a Dask worker."""
 
+import logging
 import re
 import tempfile
 import threading
@@ -48,6 +49,7 @@ class _Engine(NBClientEngine):
 
 
 papermill_engines.register("pswarm", _Engine)
+logging.getLogger("papermill").setLevel(logging.ERROR)  # it calls some parameters unknown, wrongly
 
 
 def execute(job: Job, threads: int, abandoned: Callable[[], bool], scratch: Path | None) -> Outcome:
@@ -94,6 +96,7 @@ def _run(job: Job, work: Path, manager: Kernel, abandoned: Callable[[], bool]) -
             re.sub("([{}])", r"\1\1", str(work / NOTEBOOK)),  # papermill formats its paths
             parameters=job.parameters | here,
             kernel_name="python3",
+            language="python",  # which a notebook in a text format need not state
             progress_bar=False,
             request_save_on_cell_execute=False,
             start_timeout=300,

@@ -3,7 +3,6 @@
 import io
 import shutil
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from pypdf import PdfReader, PdfWriter
 
 from ..engine import files
 from ..report.book import book_root
+from .contents import Contents
 
 FOOTER = '<p style="width:100%; text-align:center; font-size:9px" class="pageNumber"></p>'
 NUMBER_THE_CONTENTS = """numbers => document.querySelectorAll(".pdf-contents span")
@@ -23,22 +23,13 @@ class Entry(NamedTuple):
     """A line of the contents."""
 
     file: str
-    part: str = ""
-    within: bool = False  # the chapter above it
+    part: str
+    within: bool  # the chapter above it
 
     @property
     def name(self) -> str:
         """Its id in the PDF."""
         return self.file.replace("/", "-")
-
-
-def _entries(toc: dict) -> Iterator[Entry]:
-    yield Entry(toc["root"])
-    for part in toc["parts"]:
-        for chapter in part["chapters"]:
-            yield Entry(chapter["file"], part["caption"])
-            for section in chapter.get("sections", ()):
-                yield Entry(section["file"], part["caption"], within=True)
 
 
 def _gather(tab: Page, html: Path, entries: list[Entry]) -> list[str]:
@@ -76,7 +67,8 @@ def _first_pages(printed: PdfReader, entries: list[Entry]) -> list[int]:
 def write(html: Path, target: Path) -> None:
     if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):
         sys.exit("a PDF needs chromium or google-chrome on the PATH")
-    entries = list(_entries(yaml.safe_load((book_root() / "_toc.yml").read_text("utf-8"))))
+    pages = Contents(book_root()).pages
+    entries = [Entry(page, each.part, each.depth > 1) for page, each in pages.items()]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         tab = browser.new_page(reduced_motion="reduce", color_scheme="light")

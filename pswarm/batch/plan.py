@@ -1,13 +1,14 @@
 """From a request to a list of checked jobs. Nothing runs here."""
 
 import hashlib
-import itertools
 import json
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 from ..engine import checks, files
@@ -15,8 +16,10 @@ from ..report import parameters, results
 from ..report.book import COPY
 from ..structures.sheets import MOST_BYTES
 from .catalogue import Notebook, code_stamp
+from .defaults import Expression
 
 MOST_COMBINATIONS = 1000
+OUR_FOLDERS = ("failed", "html", "superseded", "sweep")
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Job:
     fingerprint: str  # of everything that could change the results
     computation: str  # the same, without the prose
     folder: str  # under the output folder
+    swept: dict[str, str]  # the values that a sweep gave it, as they are shown
 
 
 def _digest(value: object) -> str:
@@ -37,11 +41,24 @@ def _digest(value: object) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _label(swept: Mapping[str, object]) -> str:
-    """A folder name that is safe everywhere, and different for different values."""
-    full = ",".join(f"{name}={value}" for name, value in swept.items())
-    safe = re.sub(r"[^a-z0-9=,_-]+", "_", full)[:60]
-    return safe if safe == full else f"{safe}-{_digest(full)[:8]}"
+def _shown(values: list[object], are_files: bool) -> list[str]:
+    """The values in as few words as will tell them apart."""
+    short = [Path(str(value)).name if are_files else str(value) for value in values]
+    return short if len(set(short)) == len(short) else list(map(repr, values))
+
+
+def _labels(sweep: list[dict[str, str]]) -> list[str]:
+    """Folder names that are safe everywhere, and differ even where case is ignored."""
+    labels = []
+    for swept in sweep:
+        full = ",".join(f"{name}={value}" for name, value in swept.items())
+        full = re.sub(r"""[\[\]{}'"]|(?<=,) """, "", full)
+        labels.append(re.sub(r"[^\w=,.+-]+", "_", full)[:60].rstrip(".") or "default")
+    uses = Counter(map(str.casefold, labels))
+    return [
+        label if uses[label.casefold()] == 1 else f"{label}-{_digest(swept)[:8]}"
+        for label, swept in zip(labels, sweep, strict=True)
+    ]
 
 
 def _choices(notebook: Notebook, name: str, values: object, beside: Path) -> list[object]:
@@ -49,11 +66,11 @@ def _choices(notebook: Notebook, name: str, values: object, beside: Path) -> lis
     default = notebook.defaults[name]
     rules = notebook.rules()
     flat = not isinstance(values, list) or not any(isinstance(each, list) for each in values)
-    if not isinstance(values, list) or (isinstance(default, list) and flat):
+    if not isinstance(values, list) or (isinstance(default, list | tuple) and flat):
         values = [values]
     if not values or "" in values:
         raise ValueError(f"the sweep has an empty value for {name}")
-    checked = [parameters.check(name, value, default, rules) for value in values]
+    checked = [parameters.typed(name, value, default, rules) for value in values]
     if name in rules.files:
         checked = [str(beside / Path(value.replace("\\", "/")).expanduser()) for value in checked]
     return list({repr(value): value for value in checked}.values())
@@ -61,28 +78,38 @@ def _choices(notebook: Notebook, name: str, values: object, beside: Path) -> lis
 
 def _combinations(
     notebook: Notebook, given: Mapping[str, object], sweep: Mapping[str, object], beside: Path
-) -> Iterator[tuple[dict[str, object], str]]:
-    """Each checked set of one notebook's parameters, with a label for the swept ones."""
+) -> Iterator[tuple[dict[str, object], dict[str, str]]]:
+    """Each checked set of one notebook's parameters, and the swept ones as they are shown."""
     defaults = notebook.defaults
     rules = notebook.rules()
     fixed = {
-        k: parameters.check(k, v, defaults[k], rules) for k, v in given.items() if k in defaults
+        k: parameters.typed(k, v, defaults[k], rules) for k, v in given.items() if k in defaults
     }
     axes = {k: _choices(notebook, k, v, beside) for k, v in sweep.items() if k in defaults}
     if (count := math.prod(map(len, axes.values()))) > MOST_COMBINATIONS:
         raise ValueError(
             f"the sweep has {count:,} combinations; the limit is {MOST_COMBINATIONS:,}"
         )
-    for values in itertools.product(*axes.values()):
-        swept = dict(zip(axes, values, strict=True))
-        token = COPY.set(notebook.root)
-        try:
-            rules.together(defaults | fixed | swept)
-        except ValueError as error:
-            raise ValueError(f"{notebook.name}: {error}") from None
-        finally:
-            COPY.reset(token)
-        yield fixed | swept, _label(swept) or "default"
+    shown = [_shown(values, name in rules.files) for name, values in axes.items()]
+    for values, words in zip(product(*axes.values()), product(*shown), strict=True):
+        chosen = fixed | dict(zip(axes, values, strict=True))
+        _check_together(notebook, defaults | chosen)
+        yield chosen, dict(zip(axes, words, strict=True))
+
+
+def _check_together(notebook: Notebook, values: Mapping[str, object]) -> None:
+    if any(isinstance(value, Expression) for value in values.values()):
+        return  # the notebook's Page will make this check
+    rules = notebook.rules()
+    token = COPY.set(Path(notebook.root))
+    try:
+        rules.together(
+            {k: rules.each[k](k, v) if k in rules.each else v for k, v in values.items()}
+        )
+    except ValueError as error:
+        raise ValueError(f"{notebook.name}: {error}") from None
+    finally:
+        COPY.reset(token)
 
 
 def jobs(
@@ -110,17 +137,24 @@ def jobs(
     read = cache(files.read_bytes)
     planned = []
     for notebook in notebooks:
+        inside = (each.name.startswith(f"{notebook.name}/") for each in notebooks)
+        if notebook.chapter in OUR_FOLDERS or any(inside):
+            raise ValueError(f"rename {notebook.name}: other results go in the folder of that name")
         companions = notebook.companions()
-        for chosen, label in _combinations(notebook, given, sweep, beside):
+        combinations = list(_combinations(notebook, given, sweep, beside))
+        labels = _labels([swept for _, swept in combinations])
+        for (chosen, swept), label in zip(combinations, labels, strict=True):
             inputs = dict(companions)
             for name in filter(chosen.get, notebook.rules().files):
                 path = Path(str(chosen[name]))
                 place = f"inputs/{name}/{path.name}"
                 inputs[place] = read(path, MOST_BYTES)
                 chosen[name] = place
-            settled = [notebook.defaults | chosen, inputs, code, versions]
+            changed = {k: v for k, v in chosen.items() if repr(v) != repr(notebook.defaults[k])}
+            settled = [changed, inputs, code, versions]
             fingerprint = _digest([notebook.source, *settled])
             computation = _digest([notebook.code(), *settled])
             folder = f"sweep/{notebook.name}/{label}" if sweep else notebook.name
-            planned.append(Job(notebook, chosen, inputs, code, fingerprint, computation, folder))
+            job = Job(notebook, chosen, inputs, code, fingerprint, computation, folder, swept)
+            planned.append(job)
     return planned

@@ -1,5 +1,6 @@
 """The book's Sphinx extension: it runs the notebooks, and gathers their verdicts."""
 
+import glob
 import html
 import json
 import os
@@ -10,13 +11,16 @@ from types import SimpleNamespace
 from typing import Any
 
 from docutils import nodes
+from nbformat.v4 import new_markdown_cell, new_notebook
 from sphinx.application import Sphinx
+from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
 from ..report import results
 from . import catalogue, plan, prose, runner
+from .contents import Contents
 from .execute import NOTEBOOK
 from .gathered import Gathered
 from .render import RUN
@@ -44,6 +48,25 @@ class Role(SphinxRole):
         return [Placeholder(kind=self.name, key=self.text)], []
 
 
+class StrayCell(SphinxDirective):
+    optional_arguments, has_content = 1, True
+
+    def run(self) -> list[nodes.Node]:
+        raise SphinxError(
+            f"{self.get_location()}: this code-cell would not be run. It must not be nested, and "
+            "its file must begin with a notebook's front matter, such as 'file_format: mystnb'"
+        )
+
+
+def _choose_files(app: Sphinx, config: Config) -> None:
+    """Sphinx reads the files of the contents and no others, so it shows just what is run."""
+    try:
+        contents = Contents(Path(app.srcdir))
+        config.include_patterns = [glob.escape(contents.file(page)) for page in contents.pages]
+    except ValueError as error:
+        raise SphinxError(str(error)) from None
+
+
 def _execute(app: Sphinx) -> None:
     """Find the executed notebooks: those that `pswarm reproduce` names, or else run them all."""
     if app.builder.name not in BUILDERS:
@@ -52,6 +75,7 @@ def _execute(app: Sphinx) -> None:
             "figures. For a PDF, run `make pdf`."
         )
     notebooks = catalogue.notebooks(Path(app.srcdir))
+    _run.sources = {f"book/{each.name}": each.source for each in notebooks}
     if RUN in os.environ:
         folders = json.loads(os.environ[RUN])
     else:
@@ -86,13 +110,17 @@ def _everything(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> set[s
 def _substitute(app: Sphinx, page: str, source: list[str]) -> None:
     """Give a notebook its outputs, or swap a page that lacks its numbers for a notice."""
     name = page.removeprefix("book/")
+    if page in _run.sources:  # whatever its file's format, MyST-NB is now given JSON
+        source[0] = _run.sources[page]
+        formats = app.env.mystnb_config.custom_formats  # type: ignore[attr-defined]
+        formats[str(app.env.doc2path(page))] = "nbformat.reads", {"as_version": 4}, False
     if name in _run.folders:
         executed = json.loads((_run.folders[name] / NOTEBOOK).read_bytes())
         source[0] = json.dumps(_with_outputs(json.loads(source[0]), executed))
-    elif app.env.doc2path(page).endswith(".ipynb"):
-        notebook = json.loads(source[0])
-        notebook["cells"][0]["source"] = _notice("".join(notebook["cells"][0]["source"]))
-        source[0] = json.dumps(notebook | {"cells": notebook["cells"][:1]})
+    elif page in _run.sources:
+        cells = json.loads(source[0])["cells"]
+        prose = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
+        source[0] = json.dumps(new_notebook(cells=[new_markdown_cell(_notice(prose))]))
     elif name.split("/")[0] in _run.incomplete and re.search("{glue:text}`[^`]*::", source[0]):
         source[0] = _notice(source[0])
 
@@ -112,6 +140,7 @@ def _with_outputs(notebook: dict[str, Any], executed: dict[str, Any]) -> dict[st
             cells.append(next(outputs) | {"metadata": cell["metadata"]} if is_code else cell)
         if "parameters" in tags(cell):  # show what was set, unless that is only output_dir
             cells += [each for each in injected if "".join(each["source"]).count("=") > 1]
+    executed["metadata"].pop("source_map", None)  # a text format's line for each cell, as it was
     return executed | {"cells": _one_fold(cells)}
 
 
@@ -130,7 +159,8 @@ def _one_fold(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def _notice(text: str) -> str:
-    return text.partition("\n")[0] + "\n\nThis page needs a notebook that was not part of this run."
+    title = re.search(r"(?s).*?^#[^\n]*|[^\n]*", text, re.M)  # with any label above it
+    return f"{title and title[0]}\n\nThis page needs a notebook that was not part of this run."
 
 
 def _fill(app: Sphinx, tree: nodes.document, page: str) -> None:
@@ -161,12 +191,15 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], 
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
+    app.setup_extension("sphinx.ext.githubpages")  # for .nojekyll, or Pages would drop _static
     app.add_css_file("book.css")
     app.add_node(Placeholder)
     for name in "scorecard", "verdicts", "findings", "answers", "swarm":
         app.add_directive(name, Directive)
     for name in "verdict", "badge":
         app.add_role(name, Role())
+    app.add_directive("code-cell", StrayCell, override=True)
+    app.connect("config-inited", _choose_files)
     app.connect("builder-inited", _execute)
     app.connect("source-read", _substitute)
     app.connect("env-get-outdated", _everything)

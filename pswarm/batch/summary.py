@@ -36,6 +36,7 @@ def _rows(records: Records) -> list[Record]:
             "parameters": json.dumps(record["parameters"], ensure_ascii=False),
             "weak": record["weak"],
             "folder": job.folder,
+            "swept": job.swept,
         }
         for claim in record["claims"]:
             low, high = claim["interval"] or (None, None)
@@ -61,6 +62,39 @@ def _table(title: str, groups: dict[str, list[Record]]) -> str:
     return "\n".join("  ".join(line) for line in lines)
 
 
+def _verdicts(rows: list[Record], names: list[str]) -> dict[str, set[str]]:
+    """The verdicts under each combination of these parameters' values."""
+    found = defaultdict(set)
+    for row in rows:
+        found[", ".join(f"{name}={row['swept'][name]}" for name in names)].add(row["verdict"])
+    return found
+
+
+def _change(rows: list[Record]) -> str:
+    """A claim, and the values that gave each verdict, less the parameters that never matter."""
+    names = list(rows[0]["swept"])
+    for name in names.copy():
+        others = [each for each in names if each != name]
+        if all(len(verdicts) == 1 for verdicts in _verdicts(rows, others).values()):
+            names = others
+    lines = [f"  {rows[0]['id']}: {rows[0]['statement']}"]
+    for verdict, group in _grouped(rows, "verdict").items():
+        lines.append(f"    {verdict}: {'; '.join(_verdicts(group, names))}")
+    return "\n".join(lines)
+
+
+def _unmet(records: Records, swept: bool) -> str:
+    unmet = [
+        f"  {job.folder}: {words}"
+        for job, record in records
+        if not record["weak"]
+        for words in record.get("unmet", ())
+    ]
+    if unmet and swept:
+        return "Some of the pages' sentences fail in some runs: see 'unmet' in each results.json."
+    return "\n".join(["These sentences do not hold for this run:", *unmet]) if unmet else ""
+
+
 def report(records: Records, out: Path, swept: bool) -> str:
     """Write the CSV files, and return the text to print."""
     rows = _rows(records)
@@ -71,24 +105,18 @@ def report(records: Records, out: Path, swept: bool) -> str:
         claims = _grouped(rows, "id")
         counts = ([id, *scorecard.count(group)] for id, group in claims.items())
         results.write_csv(out / "sweep.csv", ["id", *VERDICTS], counts)
-        changing = sum(len({row["verdict"] for row in group}) > 1 for group in claims.values())
-        parts = [
-            _table("claim", claims),
-            *parts,
-            f"Verdicts that change across the sweep: {changing}",
+        changes = [
+            _change(group) for group in claims.values() if len(_grouped(group, "verdict")) > 1
         ]
+        parts.append(
+            "\n".join([f"Verdicts that change across the sweep: {len(changes)}", *changes])
+        )
     else:
         (out / "sweep.csv").unlink(missing_ok=True)  # it would describe another run
     if any(row["weak"] for row in rows):
         parts.append("Some notebooks made too few runs, so their verdicts are weak.")
-    unmet = [
-        f"  {job.folder}: {words[:70]}"
-        for job, r in records
-        if not r["weak"]
-        for words in r.get("unmet", ())
-    ]
-    if unmet:
-        parts.append("\n".join(["These sentences do not hold for this run:", *unmet]))
+    if unmet := _unmet(records, swept):
+        parts.append(unmet)
     parts = [*parts, f"Scorecard: {out / 'scorecard.csv'}"] if rows else []
     for job, record in records:
         if record.get("answer") or not rows:

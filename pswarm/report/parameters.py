@@ -3,6 +3,8 @@
 papermill may hand over `1e-5` and `[1, 2]` as text, so each check also takes its value written out.
 """
 
+import ast
+import json
 import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -14,6 +16,7 @@ from ..engine.kernels.motion import BOUNDARIES
 from ..methods import METHODS
 
 MOST_RUNS = 10_000
+WORDS = {"true": True, "false": False, "none": None, "null": None, "~": None}
 Check = Callable[[str, object], object]  # takes a name and a value, and returns the value or raises
 
 
@@ -101,15 +104,50 @@ SHARED: dict[str, Check] = {  # these mean the same in every chapter
 }
 
 
+def _as_written(value: object) -> object:
+    """What some text looks like, in the types that papermill can pass on. A tuple is a list."""
+    if isinstance(value, list):
+        return [_as_written(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _as_written(item) for key, item in value.items()}
+    if isinstance(value, str):
+        if value.lower() in WORDS:
+            return WORDS[value.lower()]
+        for parse in json.loads, ast.literal_eval:
+            with suppress(ValueError, TypeError, SyntaxError):
+                return json.loads(json.dumps(parse(value)))
+    return _number(value)
+
+
+def _rule(name: str, rules: Rules | None) -> Check | None:
+    own = {} if rules is None else dict.fromkeys(rules.files, text) | dict(rules.each)
+    return own.get(name) or SHARED.get(name)
+
+
 def check(name: str, value: object, default: object = None, rules: Rules | None = None) -> Any:
     """The value as its notebook needs it. A name with no rule goes by the type of its default."""
-    own = {} if rules is None else dict.fromkeys(rules.files, text) | dict(rules.each)
-    if rule := own.get(name) or SHARED.get(name):
+    if rule := _rule(name, rules):
         return rule(name, value)
-    if isinstance(default, list):
-        return (words if any(isinstance(x, str) for x in default) else numbers)(name, value)
+    if isinstance(default, list | tuple):
+        if all(isinstance(x, str) for x in default) and default:
+            return words(name, value)
+        written = _as_written(value)
+        items = written if isinstance(written, list) else _as_written(_items(value))
+        if all(type(x) in (int, float) for x in default) and default:
+            numbers(name, items)
+        return items
     if isinstance(default, bool | str):
         return (flag if isinstance(default, bool) else text)(name, value)
     if isinstance(default, int):
         return whole(-(2**62))(name, value)
-    return value if default is None else checks.number(name, _number(value))
+    return checks.number(name, _number(value)) if isinstance(default, float) else value
+
+
+def typed(name: str, value: object, default: object, rules: Rules) -> Any:
+    """`check`, for what was typed in a command or a sweep file, which is all text."""
+    if _rule(name, rules) or isinstance(default, str):
+        return check(name, value, default, rules)
+    written = _as_written(value)
+    if written is None or not isinstance(default, int | float | list | tuple):
+        return written
+    return check(name, value, default, rules)
