@@ -1,11 +1,14 @@
-PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+INSTALL := $(PIP) --build-constraint constraints.txt
+COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --fork-strategy fewest \
+	--no-annotate --custom-compile-command "make lock"
 SEEDS ?= 36
 # The tests that only run notebooks, or run no search, gain nothing from other seeds.
-UNSEEDED := add_a_paper batch book builds kernels page plan
+UNSEEDED := add_a_paper batch book builds environment kernels page plan
 
-.PHONY: help book draft pdf test check seeds lab reproduce lint browser bench clean
+.PHONY: help book draft pdf test check seeds lab reproduce lint browser bench lock clean ALWAYS
 
 help: ## list these commands
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
@@ -37,11 +40,13 @@ lab: .venv/.extra-lab ## open the notebooks in JupyterLab
 reproduce: $(READY) ## run notebooks in a batch, as in ARGS="gradient -p seed 7"
 	$(BIN)/pswarm reproduce $(ARGS)
 
-lint: $(READY) ## run ruff and mypy, and check that imports point one way
+lint: $(READY) ## run ruff, mypy and actionlint, and check that imports point one way
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+	@if command -v actionlint >/dev/null; then echo actionlint; actionlint .github/workflows/*.yml; \
+	else echo "The workflow was not checked, because actionlint is not on the PATH."; fi
 
 browser: .venv/.extra-browser .venv/.extra-lab ## check the built book and JupyterLab in Chromium
 	$(BIN)/pytest -o addopts= tests/browser $(ARGS)
@@ -52,14 +57,23 @@ bench: .venv/.extra-bench ## measure speed and results against other libraries, 
 	$(BIN)/python benchmarks/busy.py
 	$(BIN)/python benchmarks/frames.py
 
+lock: .venv/pyvenv.cfg ## pin what pyproject.toml asks for; ARGS=--upgrade moves every pin to the newest
+	$(PIP) uv
+	$(COMPILE) pyproject.toml --all-extras --group tools --output-file constraints.txt $(ARGS)
+	echo "-e .[book,dask,dev]" | $(COMPILE) - --constraints constraints.txt --output-file requirements.txt
+
 clean: ## remove the built book
 	rm -rf _build
 
-$(READY): requirements.txt pyproject.toml
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -r requirements.txt
+# This file changes only if the script makes a new environment.
+.venv/pyvenv.cfg: ALWAYS
+	@sh scripts/venv.sh "$(PYTHON)"
+
+$(READY): .venv/pyvenv.cfg requirements.txt constraints.txt pyproject.toml
+	$(PIP) pip
+	$(INSTALL) -r requirements.txt
 	touch $@
 
 .venv/.extra-%: $(READY)
-	$(BIN)/pip install --quiet -e ".[$*]"
+	$(INSTALL) -e ".[$*]"
 	touch $@
