@@ -288,6 +288,15 @@ for func in lambda x: x[0] ** 2, model.cached:
     assert run_script(tmp_path, text) == ["1.0", "1.0"]
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only there are workers forked")
+@pytest.mark.parametrize("fixed", [None, "forkserver"])  # as any use of multiprocessing fixes it
+def test_a_function_with_a_lock_is_forked_under_the_default_of_python_3_14(monkeypatch, fixed):
+    monkeypatch.setattr(multiprocessing, "get_all_start_methods", lambda: ["forkserver", "fork"])
+    monkeypatch.setattr(multiprocessing, "get_start_method", lambda allow_none=False: fixed)
+    found = minimize(unsendable(bowl), BOX, workers=2, **SHORT)
+    assert found.fun == minimize(bowl, BOX, **SHORT).fun
+
+
 def test_sending_leaves_cloudpickle_as_it_was():
     with on("sent", bowl) as how:
         minimize(bounds=BOX, **how, **SHORT)

@@ -49,8 +49,7 @@ def executor(
             "multiprocessing.Pool or Dask. Use workers=1 here"
         )
     start = (os.getpid(), initializer, initargs)
-    usual = multiprocessing.get_start_method(allow_none=True)
-    can_fork = (usual or multiprocessing.get_all_start_methods()[0]) == "fork"
+    can_fork = _may_fork()
     if not can_fork or _fork_may_hang():
         pool = _fresh(workers, start)
         if pool is not None:
@@ -59,6 +58,13 @@ def executor(
         file.flush()
     context = multiprocessing.get_context("fork") if can_fork else None
     return ProcessPoolExecutor(workers, context=context, initializer=_start, initargs=start)
+
+
+def _may_fork() -> bool:
+    """Not on macOS or Windows, nor against the start method that the user has chosen."""
+    default = multiprocessing.get_all_start_methods()[0]  # on Linux, "forkserver" from Python 3.14
+    method = multiprocessing.get_start_method(allow_none=True) or default
+    return method == "fork" or method == default == "forkserver"
 
 
 def _fork_may_hang() -> bool:
