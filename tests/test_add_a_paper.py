@@ -8,17 +8,19 @@ import sys
 
 import nbformat
 import pytest
+import yaml
 
 from pswarm.report import results
 from pswarm.report.book import book_root
 
+GUIDE = (book_root() / "book/guide/add_a_paper.md").read_text("utf-8")
 BLOCK = re.compile(r"^(`{3,})(\w+)\n# ([\w./]+)(?:, tagged (\w+))?\n(.*?)^\1$", re.M | re.S)
 
 
 def follow(page, root):
     notebooks = {}
     for _, language, name, tagged, text in BLOCK.findall(page):
-        (path := root / name).parent.mkdir(exist_ok=True)
+        (path := root / name).parent.mkdir(parents=True, exist_ok=True)
         if language == "diff":
             lines = path.read_text().splitlines()
             for line in text.splitlines():
@@ -47,25 +49,48 @@ def run(root, *words, status=0):
     return done.stdout + done.stderr
 
 
+def released_guide():
+    """The code of version 0.1.0's page, under other names, so that one book holds both."""
+    page = (book_root() / "tests/data/add-a-paper-0.1.0.md").read_text("utf-8")
+    page = page.replace("book/fuzzy/verdicts", "book/fuzzy/your_girder")  # the papers' last page
+    page = page.replace("my_paper", "old_paper").replace("RandomInertia", "RandomInertiaOld")
+    return re.sub("random[_-]inertia|Random inertia", r"\g<0>0", page)
+
+
+def test_each_diff_of_both_pages_applies(tmp_path):
+    for name in "_toc.yml", "book/guide/api.md", "pswarm/methods/__init__.py":
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(book_root() / name, tmp_path / name)
+    follow(released_guide(), tmp_path)
+    follow(GUIDE, tmp_path)
+    parts = yaml.safe_load((tmp_path / "_toc.yml").read_text("utf-8"))["parts"]
+    last = {part["caption"]: part["chapters"][-1]["file"] for part in parts}
+    assert last["The five papers"] == "book/old_paper/index"
+    assert last["The evidence"] == "book/my_paper/experiment"
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("guide", ["book/guide/add_a_paper.md", "tests/data/add-a-paper-0.1.0.md"])
-def test_following_the_page_adds_a_chapter(tmp_path, guide):
+def test_following_the_page_or_its_released_version_adds_a_chapter(tmp_path):
     for name in "pswarm", "book":
         shutil.copytree(book_root() / name, tmp_path / name)
     (tmp_path / "tests").mkdir()
     for name in "_config.yml", "_toc.yml", "pyproject.toml", "tests/lockstep.py":
         shutil.copy(book_root() / name, tmp_path / name)
-    page = (book_root() / guide).read_text("utf-8")
-    follow(page, tmp_path)
+    pages = {"old_paper": released_guide(), "my_paper": GUIDE}
+    for chapter, page in pages.items():
+        follow(page, tmp_path)
+        assert f"```bash\npswarm reproduce {chapter} --html\n```" in page
+        refusal = run(tmp_path, "pswarm", "reproduce", chapter, "-p", "dims", "101", status=2)
+        assert "dims must be at most 100" in refusal
 
-    run(tmp_path, "ruff", "check", "pswarm", "book/my_paper", "tests")
-    refusal = run(tmp_path, "pswarm", "reproduce", "my_paper", "-p", "dims", "101", status=2)
-    assert "dims must be at most 100" in refusal
-    run(tmp_path, *re.search(r"```bash\n(.*)", page)[1].split())
+    run(tmp_path, "ruff", "check", "pswarm", "book/my_paper", "book/old_paper", "tests")
+    run(tmp_path, "pswarm", "reproduce", *pages, "--html")
     built = tmp_path / "reproduction/html/book"
-    assert re.search(r"We get <span[^>]*>\d", (built / "my_paper/index.html").read_text("utf-8"))
-    assert "Random inertia</a></td>" in (built / "index.html").read_text("utf-8")
-    assert not results.read(tmp_path / "reproduction/my_paper/experiment/results.json")["unmet"]
-    if "tests/test_my_paper.py" in page:
-        assert "2 passed" in run(tmp_path, "pytest", "tests")
-        assert "Warning:" not in (built / "my_paper/experiment.html").read_text("utf-8")
+    for chapter, title in ("my_paper", "Random inertia"), ("old_paper", "Random inertia0"):
+        opening = (built / chapter / "index.html").read_text("utf-8")
+        assert re.search(r"We get <span[^>]*>\d", opening)
+        assert f"{title}</a></td>" in (built / "index.html").read_text("utf-8")
+        found = results.read(tmp_path / "reproduction" / chapter / "experiment/results.json")
+        assert not found["unmet"]
+    assert "2 passed" in run(tmp_path, "pytest", "tests")
+    assert "Warning:" not in (built / "my_paper/experiment.html").read_text("utf-8")
