@@ -40,10 +40,10 @@ class Stability:
     def __repr__(self) -> str:
         outcome = {True: "converges", False: "does not converge"}
         return (
-            f"ω = {self.w:g}, c₁ = {self.c1:g}, c₂ = {self.c2:g}\n"
+            f"w = {self.w:g}, c1 = {self.c1:g}, c2 = {self.c2:g}\n"
             f"  order1: the mean {outcome[self.order1]} (radius {self.radius1:.4f})\n"
             f"  order2: the variance {outcome[self.order2]} (radius {self.radius2:.4f})\n"
-            f"  paper:  {'every' if self.paper else 'not every'} φ lies inside the triangle"
+            f"  paper:  {'every' if self.paper else 'not every'} phi lies inside the triangle"
         )
 
 
@@ -51,10 +51,10 @@ def stability(w: float, c1: float, c2: float) -> Stability:
     """Test whether a particle with inertia `w` and pulls `c1`, `c2` settles.
 
     >>> stability(0.9, 1.9, 1.9)
-    ω = 0.9, c₁ = 1.9, c₂ = 1.9
+    w = 0.9, c1 = 1.9, c2 = 1.9
       order1: the mean converges (radius 0.9487)
       order2: the variance does not converge (radius 1.2498)
-      paper:  every φ lies inside the triangle
+      paper:  every phi lies inside the triangle
     """
     w = checks.number("w", w)
     c1 = checks.number("c1", c1)
@@ -83,7 +83,7 @@ def warn_if_unstable(w: float, c1: float, c2: float) -> None:
     found = stability(w, c1, c2)
     if not found.order2:
         warnings.warn(
-            f"ω = {w:g}, c₁ = {c1:g}, c₂ = {c2:g} are unstable: the particles' variance does not "
+            f"w = {w:g}, c1 = {c1:g}, c2 = {c2:g} are unstable: the particles' variance does not "
             f"converge (radius {found.radius2:.3g}), so the swarm may never settle. "
             "See pswarm.stability.",
             UnstableWarning,

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from ..engine.printing import printable
 from . import table
 from .scores import Scores
 
@@ -40,7 +41,7 @@ class Comparison(Scores):
         return convergence(self)
 
     def __repr__(self) -> str:
-        return table.as_text(self)
+        return printable(table.as_text(self))
 
     def _repr_html_(self) -> str:
         return table.as_html(self)

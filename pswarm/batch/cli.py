@@ -1,13 +1,13 @@
 """The `pswarm` command."""
 
 import argparse
-import io
 import signal
 import sys
 from pathlib import Path
 
 from .. import __version__
 from ..engine import checks
+from ..engine.printing import printable
 from ..report.book import book_root
 
 
@@ -54,9 +54,9 @@ def _list(options: argparse.Namespace) -> int:
     for notebook in catalogue.notebooks(options.book or book_root(), options.chapters):
         if notebook.chapter != chapter:
             chapter = notebook.chapter
-            print(chapter)
+            print(printable(chapter))
         shown = (f"{k}={v!r}" for k, v in notebook.defaults.items() if k != "output_dir")
-        print(f"  {notebook.name:28}", *shown)
+        print(printable(" ".join([f"  {notebook.name:28}", *shown])))
     return 0
 
 
@@ -101,8 +101,6 @@ def _reproduce(options: argparse.Namespace, given: dict[str, str]) -> int:
 def main(words: list[str] | None = None) -> int:
     options, given = _parse(sys.argv[1:] if words is None else words)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
     try:
         return _list(options) if options.command == "list" else _reproduce(options, given)
     except ModuleNotFoundError as error:

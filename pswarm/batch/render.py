@@ -21,9 +21,9 @@ def render(root: Path, jobs: list[Job], store: Store) -> Path:
             *(sys.executable, "-c", "from jupyter_book.cli.main import main; main()"),
             *("build", str(root), "--path-output", str(store.scratch), "-W", "--keep-going", "-q"),
         ],
-        env=os.environ | {RUN: json.dumps(folders)},
+        env=os.environ | {RUN: json.dumps(folders), "PYTHONIOENCODING": "utf-8"},
         capture_output=True,
-        text=True,
+        encoding="utf-8",
         errors="replace",
         check=False,
     )

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 from .._arguments import count_workers
+from ..engine.printing import printable
 from .execute import Outcome, execute, execute_on_worker
 from .plan import Job
 from .store import Store
@@ -14,7 +15,7 @@ Executor = Callable[[Job], Outcome]
 
 
 def say(message: str) -> None:
-    print(message, flush=True)
+    print(printable(message), flush=True)
 
 
 @contextmanager

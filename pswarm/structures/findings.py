@@ -7,6 +7,7 @@ import numpy as np
 from numpy import ndarray
 
 from .._repeat import Runs
+from ..engine.printing import plain, printable
 from .before_after import shared
 from .frame import Frame, Modes
 from .sources import SI, Column
@@ -118,7 +119,7 @@ class Identification:
                 "No change stands out from the noise of the two tests. A change within the "
                 "intervals could still be there."
             )
-        shifts = _shifts(self.baseline, self.measured)
+        shifts = printable(_shifts(self.baseline, self.measured))
         if self.mismatch:
             return f"The frame has changed, but this model cannot say where. {shifts}"
         if not self.changed.any():
@@ -136,7 +137,7 @@ class Identification:
     @property
     def cautions(self) -> list[str]:
         """Whatever must be known before the answer is trusted, the most serious first."""
-        return list(_cautions(self))
+        return [printable(words) for words in _cautions(self)]
 
     def values(self, k: int) -> tuple[float, float, Column]:
         """Variable k before and after in SI, and the column whose unit the frame's file used."""
@@ -155,7 +156,7 @@ class Identification:
             low += " [cut off]"
         if self.high_cut[k]:
             high += " [cut off]"
-        return f"{low} to {high}"
+        return printable(f"{low} to {high}")
 
     def status(self, k: int) -> str:
         """How far variable k can be trusted, in a few words."""
@@ -186,11 +187,11 @@ class Identification:
             if not self.determined[k]:
                 line += f", {self.status(k)}"
             lines.append(line)
-        return "\n".join(lines)
+        return printable("\n".join(lines))
 
     def __str__(self) -> str:
         parts = [*self.cautions, self.verdict, self.summary()]
-        return "\n".join(part for part in parts if part)
+        return plain("\n".join(part for part in parts if part))
 
 
 def signed(change: float) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ class Modes:
     frequencies: ndarray
     shapes: ndarray
     numbers: ndarray
-    source: Source | None = None
+    source: Source | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for name in "frequencies", "shapes", "numbers":

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._repeat import Runs, repeat
 from ..engine import checks
+from ..engine.printing import printable
 from ..methods import Method
 from . import pairing, uncertainty
 from .before_after import Change
@@ -138,7 +139,7 @@ def identify(
         misnumbered=_renumbered(later, plainer),
         baseline=earlier,
         baseline_renumbered=_renumbered(baseline, earlier),
-        mismatch=mismatch,
+        mismatch=printable(mismatch),
         p_unchanged=p_unchanged,
         chi2=fit.chi2,
         freedom=fit.freedom,
