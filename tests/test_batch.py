@@ -1,15 +1,18 @@
 """Resuming, stopping and sweeping, with real kernels."""
 
+import html
 import json
 import os
 import signal
 
 import nbformat
+import papermill
 import psutil
 import pytest
 from toy import gone, wait_for
 
-from pswarm.report.book import book_root
+from pswarm.report import results
+from pswarm.report.book import book_root, sample
 
 
 def test_only_what_changed_runs_again_and_nothing_is_lost(toy):
@@ -155,3 +158,16 @@ def test_a_notebook_runs_with_whatever_its_parameters_cell_holds(toy, caplog):
     toy.call("toy/a", *(word for pair in given.items() for word in ("-p", *pair)))
     assert (toy.out / "toy/a/seen").read_text() == "[200.0, 15.696, [5, 6], None, -1]"
     assert "unknown parameter" not in caplog.text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["quadratic/your_frame", "fuzzy/your_girder"])
+def test_papermill_leaves_the_answer_above_the_parameters_and_the_code(tmp_path, name):
+    given = {"runs": 2, "output_dir": str(tmp_path)}
+    if "frame" in name:
+        given |= {each: str(sample("quadratic", f"{each}.csv")) for each in ("frame", "modes")}
+    path = book_root() / f"book/{name}.ipynb"
+    ran = papermill.execute_notebook(path, None, given, progress_bar=False, cwd=tmp_path)
+    answer = results.read(tmp_path / "results.json")["answer"]
+    (output,) = ran.cells[1].outputs
+    assert len(answer) > 100 and answer in html.unescape(output.data["text/html"])
