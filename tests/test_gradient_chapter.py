@@ -24,7 +24,7 @@ STREAMS = {
 
 
 def agree(code, seed, **changes):
-    """Whether the notebook's code and the engine, with the literal settings, make the same search."""
+    """Whether the notebook's code and the engine make the same search."""
     method = replace(paper.entrants(paper.SPACE.first)[paper.NEW], **changes)
     problem = rastrigin.off_centre(3), rastrigin.bounds(3), 1200, seed
     plain = lockstep.plain_points(code.gradient_pso, *problem, STREAMS)
