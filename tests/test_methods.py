@@ -167,7 +167,9 @@ def test_the_dissipative_swarm_redraws_at_its_rate(staged):
 
 
 def test_the_jump_follows_eqs_4_and_5():
-    assert mine_clearing.jump(np.array([2.0, 5, 9]), 0, 10).tolist() == [6, 7.5, 4.5]
+    points = np.array([[2.0, 5, 9]])
+    mine_clearing.jump(points, np.zeros(3), np.full(3, 10.0))
+    assert points.tolist() == [[6, 7.5, 4.5]]
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -182,7 +184,7 @@ def test_the_worst_particle_is_the_first_with_the_largest_violation_and_then_val
     generator = np.random.default_rng(0)
     for _ in range(200):
         values = generator.choice([-np.inf, 1, 2, np.inf], 4)
-        excesses = generator.choice([0, 0, 1, np.inf], 4)
+        excesses = generator.choice([0, 1, np.inf], 4, p=[0.7, 0.2, 0.1])
         scores = list(zip(excesses, values, strict=True))
         assert mine_clearing.worst_of(values, excesses) == scores.index(max(scores))
 

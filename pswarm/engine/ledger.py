@@ -141,13 +141,9 @@ class Ledger:
             self.maxcv[moved] = constraints.violations(g).max(axis=1, initial=0.0)
             self.best_g.update(zip(moved.tolist(), g, strict=True))
 
-    def enter_search(self, runs: ndarray, points: ndarray, score: ndarray, cost: ndarray) -> None:
+    def enter_search(self, runs: ndarray, points: ndarray, values: ndarray, cost: ndarray) -> None:
         """Account for searches that ran on a built-in function without leaving compiled code."""
-        gained = score[0] < self.score[0, runs]
-        self.x[runs[gained]] = points[gained]
-        self.score[:, runs[gained]] = score[:, gained]
-        self.nfev[runs] += cost.astype(np.int64)
-        self.room -= int(cost.max())
+        self.room -= ranking.enter_search(runs, points, values, cost, self.x, self.score, self.nfev)
 
     def close(self, runs: ndarray) -> None:
         """Allow these runs no more evaluations."""

@@ -8,7 +8,7 @@ from numpy import ndarray
 from ..engine import checks
 from ..engine.hooks import between
 from ..engine.kernels import inner
-from ..engine.kernels.motion import repeat_into
+from ..engine.kernels.motion import alike, repeat_into
 from ..engine.kernels.ranking import beats
 from ..engine.ledger import Problem
 from ..engine.swarm import Budget, Swarm
@@ -16,10 +16,13 @@ from ..searches import rotating
 from .stochastic import Stochastic
 
 
-def jump(x: ndarray, low: ndarray, high: ndarray) -> ndarray:
-    """Eqs 4 and 5: in each coordinate, halfway to the farther wall."""
-    farther = np.where(np.abs(x - low) <= np.abs(x - high), high, low)
-    return x + (farther - x) / 2
+@inner
+def jump(points: ndarray, low: ndarray, high: ndarray) -> None:
+    """Eqs 4 and 5: move each point, in each coordinate, halfway to the farther wall."""
+    for x in points:
+        for d in range(len(x)):
+            farther = high[d] if abs(x[d] - low[d]) <= abs(x[d] - high[d]) else low[d]
+            x[d] += (farther - x[d]) / 2
 
 
 @inner
@@ -69,16 +72,16 @@ def loneliest(x: ndarray, low: ndarray, high: ndarray, centre: ndarray) -> int:
 
 @inner
 def worst_of(values: ndarray, excesses: ndarray) -> int:
-    """The first of the worst scores. Two simple passes are quicker than one with `beats`."""
-    worst, excess = 0, excesses[0]
-    for i in range(len(values)):
-        if excesses[i] > excess:
-            worst, excess = i, excesses[i]
-    highest = values[worst]
-    for i in range(len(values)):
-        value = values[i] if excesses[i] == excess else -np.inf
-        if value > highest:
-            worst, highest = i, value
+    """The first of the worst scores."""
+    worst, highest = 0, values[0]
+    if alike(excesses):  # as without constraints; this loop is much the quicker
+        for i in range(len(values)):
+            if values[i] > highest:
+                worst, highest = i, values[i]
+    else:
+        for i in range(len(values)):
+            if beats(values[worst], excesses[worst], values[i], excesses[i]):
+                worst = i
     return worst
 
 
@@ -206,7 +209,7 @@ class MineClearing(Stochastic):
         ranked = np.lexsort(swarm.score[:, runs])
         start = swarm.x[runs, ranked[:, 0]].clip(box.low, box.high)
         if self.jump:
-            start = jump(start, box.low, box.high)
+            jump(start, box.low, box.high)
         points, score = rotating.search(swarm, runs, start, self.search_rules(swarm.dims))
 
         movers = ranked[:, max(0, swarm.particles - 2)].copy()

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy import ndarray
 
-from ..engine.kernels import inner, kernel, landscapes
+from ..engine.kernels import inlined, inner, kernel, landscapes
 from ..engine.kernels.motion import repeat_into
 from ..engine.kernels.ranking import beats
 from ..engine.swarm import Swarm
@@ -38,7 +38,7 @@ def search(swarm: Swarm, runs: ndarray, points: ndarray, rules: ndarray) -> tupl
         work = landscapes.workspace(kind, shift, AHEAD)
         trials, values = np.empty((AHEAD, box.dims)), np.empty(AHEAD)
         search_compiled(state, notes, rules, ranges, allowed, kind, work, trials, values)
-        ledger.enter_search(runs, state[:, POINT], notes[:, : EXCESS + 1].T, notes[:, COST])
+        ledger.enter_search(runs, state[:, POINT], notes[:, VALUE], notes[:, COST])
     else:
         trials = swarm.g[:, None].copy()
         active = np.zeros((swarm.runs, 1), bool)
@@ -117,7 +117,7 @@ def end_pass(state: ndarray, notes: ndarray, rules: ndarray, scratch: ndarray) -
             state[STEP, j] = rules[FIRST_STEP] if rules[RESET] else abs(state[STEP, j])
 
 
-@inner
+@inlined
 def propose(
     state: ndarray, notes: ndarray, rules: ndarray, ranges: ndarray, trials: ndarray
 ) -> int:
@@ -155,7 +155,7 @@ def propose(
     return 0
 
 
-@inner
+@inlined
 def learn(
     state: ndarray, notes: ndarray, rules: ndarray, trial: ndarray, value: float, excess: float
 ) -> bool:

@@ -39,6 +39,11 @@ def inner(function: F) -> F:
     return _compile(function, _nrt=False)
 
 
+def inlined(function: F) -> F:
+    """Like `inner`, but copied into each kernel that calls it, which saves passing its arrays."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def helper(function: F) -> F:
     """Like `inner`, for use by other kernels only. It compiles sooner, having no wrapper."""
     function.__qualname__ += f"_{_STAMP}"

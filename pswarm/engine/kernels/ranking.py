@@ -89,3 +89,21 @@ def enter(
         if winner >= 0:
             for d in range(dims):
                 best_x[run, d] = points[run, winner, d]
+
+
+@inner
+def enter_search(
+    runs: ndarray, points: ndarray, values: ndarray, cost: ndarray,
+    best_x: ndarray, best: ndarray, nfev: ndarray,
+) -> int:  # fmt: skip
+    """`enter` for the end points of searches without constraints. Returns the largest cost."""
+    most = 0
+    for k in range(len(runs)):
+        run = runs[k]
+        nfev[run] += int(cost[k])
+        most = max(most, int(cost[k]))
+        if values[k] < best[0, run]:
+            best[0, run], best[1, run] = values[k], 0.0
+            for d in range(points.shape[1]):
+                best_x[run, d] = points[k, d]
+    return most
