@@ -1,17 +1,24 @@
-"""Our speed as a ratio to pygmo's and pyswarms', measured in the same run on one core."""
+"""Our speed, mostly as ratios of times measured in the same run on one core.
 
+Name parts to run only those, as in `python benchmarks/speed.py methods cold_start`.
+Only `compiled_objective` and `python_objective` need other libraries: pygmo and pyswarms.
+"""
+
+import argparse
 import contextlib
 import os
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
-import pygmo
 from scipy import linalg
 
 import pswarm
@@ -21,6 +28,8 @@ from pswarm.structures import Frame, identify
 
 STANDARD = pswarm.methods.Standard()
 SIZE = {"runs": 100, "particles": 30, "dims": 30, "iterations": 1000}
+PAPERS = "gradient", "uniform", "mine-clearing", "quadratic", "fuzzy-annealing"
+README = Path(__file__).resolve().parents[1] / "README.md"
 
 
 @whole_runs()
@@ -43,6 +52,8 @@ def ours(runs: int, particles: int, dims: int, iterations: int, workers: int = 1
 
 
 def with_pygmo(problem: Any, runs: int) -> None:
+    import pygmo
+
     for seed in range(runs):  # variant 1 with neighbourhood 1 is the standard global-best swarm
         swarm = pygmo.pso(1000, STANDARD.w, STANDARD.c1, STANDARD.c2, 0.5, 1, 1, seed=seed)
         pygmo.algorithm(swarm).evolve(pygmo.population(problem, 30, seed=seed))
@@ -62,6 +73,8 @@ def with_pyswarms(runs: int) -> None:
 
 
 def compiled_objective() -> None:
+    import pygmo
+
     print("Rastrigin, 30 dimensions, 30 particles, 1,000 iterations, 100 runs")
     seconds = fastest(
         {
@@ -104,6 +117,47 @@ def python_objective() -> None:
         print(f"  {name:20}{each:7.2f} µs per evaluation {ratio:6.2f} × pygmo's")
 
 
+def methods() -> None:
+    """Some methods make extra evaluations in a generation, so times are for each evaluation."""
+    for dims in 10, 30:
+        print(f"Each method on Rastrigin, {dims} dimensions, 30 particles, 1,000 iterations")
+        run = partial(
+            pswarm.repeat, rastrigin, rastrigin.bounds(dims),
+            runs=100, particles=30, maxiter=1000, rng=0, workers=1,
+        )  # fmt: skip
+        tasks = {name: partial(run, method=name) for name in ("standard", "ldw", *PAPERS)}
+        spent = {name: task().nfev.sum() for name, task in tasks.items()}  # this compiles too
+        each = {name: took / spent[name] * 1e9 for name, took in fastest(tasks).items()}
+        for name, cost in each.items():
+            ratio = cost / each["standard"]
+            print(f"  {name:20}{cost:7.1f} ns per evaluation {ratio:6.2f} × standard PSO's")
+
+
+def timed_in_new_process(paragraphs: list[str], cache: str) -> np.ndarray:
+    """The seconds that each paragraph of a program takes, with compiled code kept in `cache`."""
+    stamp = "stamps.append(time.perf_counter())"
+    lines = ["import time", "stamps = []", stamp]
+    for paragraph in paragraphs:
+        lines += [paragraph, stamp]
+    program = "\n".join([*lines, "print(*stamps)"])
+    settings = os.environ | {"NUMBA_CACHE_DIR": cache, "PSWARM_QUIET": "1"}
+    printed = subprocess.check_output([sys.executable, "-c", program], env=settings)
+    return np.diff([float(word) for word in printed.splitlines()[-1].split()])
+
+
+def cold_start() -> None:
+    print("The README's example, paragraph by paragraph: with an empty cache, and then again")
+    example = README.read_text("utf-8").split("```python\n")[1].split("```")[0]
+    paragraphs = example.strip().split("\n\n")
+    with tempfile.TemporaryDirectory() as cache:
+        cold = timed_in_new_process(paragraphs, cache)
+        warm = timed_in_new_process(paragraphs, cache)
+    for paragraph, first, later in zip(paragraphs, cold, warm, strict=True):
+        line = next(line for line in paragraph.splitlines() if not line.startswith("#"))
+        print(f"  {line[:30]:32}{first:5.1f} s {later:5.1f} s")
+    print(f"  {'the whole':32}{cold.sum():5.1f} s {warm.sum():5.1f} s")
+
+
 def scaling() -> None:
     print("Cost at ten times the size")
     larger = {name: partial(ours, **SIZE | {name: 10 * n}) for name, n in SIZE.items()}
@@ -131,10 +185,16 @@ def frames() -> None:
         )
 
 
+EVERYTHING = compiled_objective, python_objective, methods, cold_start, scaling, frames
+PARTS = {part.__name__: part for part in EVERYTHING}
+
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(PARTS), help=", ".join(PARTS))
+    chosen = parser.parse_args().parts
+    if unknown := [name for name in chosen if name not in PARTS]:
+        parser.error(f"there is no part {unknown[0]!r}. The parts: {', '.join(PARTS)}")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):  # pyswarms logs here
         ours(2, 30, 30, 2)  # compile
-        compiled_objective()
-        python_objective()
-        scaling()
-        frames()
+        for name in chosen:
+            PARTS[name]()
