@@ -71,8 +71,9 @@ def on(kind, func):
             yield {"func": func, "workers": pool.map}
 
 
-every_kind = pytest.mark.parametrize("kind", ["sent", "forked", "processes", "threads", "dask"])
-our_pools = pytest.mark.parametrize("kind", ["sent", "forked"])
+SENT = pytest.param("sent", marks=pytest.mark.slow)  # each fresh worker imports pswarm
+every_kind = pytest.mark.parametrize("kind", [SENT, "forked", "processes", "threads", "dask"])
+our_pools = pytest.mark.parametrize("kind", [SENT, "forked"])
 
 
 def start_script(folder, text):
@@ -134,6 +135,7 @@ def test_noise_drawn_as_the_guide_says_differs_and_each_call_is_made_once(tmp_pa
     assert len(set((tmp_path / "log").read_text().split())) == 2 * found.nfev == 240
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("held", ["None", "threading.Lock()"])
 def test_every_printed_line_arrives_once_without_psutil_or_pgrep(tmp_path, held):
     (tmp_path / "psutil.py").write_text("raise ImportError")
@@ -154,6 +156,7 @@ pswarm.minimize(loud, BOX, **SHORT)
     assert sorted(lines[1:121]) == sorted(lines[122:])
 
 
+@pytest.mark.slow
 def test_workers_of_a_good_run_live_to_run_their_exit_handlers(tmp_path):
     text = """
 import atexit
@@ -210,6 +213,7 @@ def cached(x):
 """
 
 
+@pytest.mark.slow
 def test_beside_threads_a_function_is_sent_with_its_modules_state_if_it_can_be(
     tmp_path,
 ):
@@ -236,6 +240,7 @@ for func in (
     assert found == ["3.0 0.0", "3.0 0.0", "3.0 1000.0", "3.0 1000.0"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not find_library("gomp"), reason="needs GNU OpenMP")
 def test_a_function_that_has_used_openmp_does_not_hang(tmp_path):
     text = f"""
@@ -276,6 +281,7 @@ print(found[0] == found[1])
     assert [lines.count(word) for word in ("heading", "written", "redirected")] == [1, 240, 240]
 
 
+@pytest.mark.slow
 def test_where_nothing_is_forked_a_lambda_runs_and_a_module_is_imported(tmp_path):
     (tmp_path / "model.py").write_text(MODEL)
     text = """
@@ -315,7 +321,7 @@ def diverging(x):
     return bowl(x)
 
 
-@pytest.mark.parametrize("kind", ["sent", "forked", "processes", "threads"])
+@pytest.mark.parametrize("kind", [SENT, "forked", "processes", "threads"])
 def test_an_error_arrives_with_its_class_message_and_attributes(kind):
     with on(kind, diverging) as how, pytest.raises(Diverged, match=r"^step 7 left") as caught:
         minimize(bounds=BOX, **how, **SHORT)
@@ -340,6 +346,7 @@ def test_the_error_is_the_one_that_a_serial_run_meets_and_earlier_values_are_kep
     assert "in failing" in str(caught.value.__cause__)
 
 
+@pytest.mark.slow
 def test_a_script_can_catch_its_own_class_of_error(tmp_path):
     text = """
 import threading
@@ -406,6 +413,7 @@ def nested(func):
     return minimize(func, BOX, workers=2, **SHORT).nfev
 
 
+@pytest.mark.slow
 def test_workers_inside_a_daemonic_process_are_named_unless_they_are_not_needed():
     with multiprocessing.get_context("fork").Pool(1) as pool:
         with pytest.raises(ValueError, match=r"workers=2 .* Use workers=1"):
@@ -413,7 +421,7 @@ def test_workers_inside_a_daemonic_process_are_named_unless_they_are_not_needed(
         assert pool.apply(nested, [sphere]) == 120
 
 
-@pytest.mark.parametrize("kind", ["sent", "forked", "dask"])
+@pytest.mark.parametrize("kind", [SENT, "forked", "dask"])
 @pytest.mark.parametrize("stuck", [slice(0, 1), slice(4, 8)], ids=["first point", "whole batch"])
 def test_maxtime_does_not_wait_for_calls_that_are_under_way(tmp_path, kind, stuck):
     points = []
