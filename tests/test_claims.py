@@ -277,6 +277,14 @@ def test_a_number_from_too_few_runs_decides_nothing():
     assert found == ["inconclusive", "reproduced", "not reproduced"]
 
 
+@pytest.mark.parametrize(
+    ("printed", "runs", "expected"),
+    [("0.9", 40, "inconclusive"), ("0.1", 40, "not reproduced"), ("0.9", 200, "not reproduced")],
+)
+def test_a_single_run_just_outside_a_few_of_ours_is_not_denied(printed, runs, expected):
+    assert verdict(claims.mean(printed, np.linspace(1, 2, runs), 1))["verdict"] == expected
+
+
 def test_a_row_may_cost_less_than_half_as_much_again():
     assert [claims.cost("1,000", n).holds for n in (10, 1499, 1500)] == [True, True, False]
 

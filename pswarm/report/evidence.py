@@ -209,7 +209,10 @@ def mean(
     interval = partial(statistics.mean_interval, values, n)
     ours = statistics.mean(values)
     found = _within(printed, ours, interval, number, zero, converged, _loose(values, n))
-    unsure = TOO_FEW if len(values) < ENOUGH else ""
+    low, high = found.interval or (ours, ours)
+    near = low - (high - low) / 2 <= rounding(printed)[0] <= high + (high - low) / 2
+    no_tails = n * len(values) < 2 / ALPHA - 1  # so few runs seldom reach the interval's true ends
+    unsure = TOO_FEW if len(values) < ENOUGH or (near and no_tails) else ""
     return replace(found, shown=found.shown + left_out(values), unsure=unsure)
 
 
