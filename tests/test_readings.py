@@ -21,6 +21,7 @@ from pswarm.report.readings import (
     Outcome,
     Paper,
     Question,
+    Rate,
     Setting,
     Space,
     Study,
@@ -270,6 +271,23 @@ def test_a_number_must_tell_the_method_from_its_rival(judged, rival, runs, verdi
     found = judged(replace(paper("10.0", "7.0", better), questions=asked), runs=runs)[1]["new"]
     assert found["verdict"] == verdict
     assert ("GA" in found["reason"] + found["direction"]) == (rival == "7.1")
+
+
+@pytest.mark.parametrize(("control", "borderline"), [(0.5, False), (0.9, True)])
+def test_a_near_miss_is_not_borderline_if_a_control_would_share_the_pass(
+    judged, control, borderline
+):
+    def succeeding(rate):
+        return lambda runs, **_: {"solved": np.arange(runs) < rate * runs}
+
+    arms = {
+        "new": Arm(succeeding(0.72), placebos={"chance": "old"}),
+        "old": Arm(succeeding(control), baseline=True),
+    }
+    asked = [Question("rate", "", "", Rate("50%", "new", "solved", 50))]
+    made = replace(paper("0", "0"), arms=arms, questions=asked, nearest={}, explanation={})
+    found = judged(made, readings=0)[1]["rate"]
+    assert (found["verdict"], found["borderline"]) == ("not reproduced", borderline)
 
 
 def test_a_count_of_evaluations_needs_no_control(judged):

@@ -239,11 +239,16 @@ class Study:
             return replace(
                 found, unsure=f"{reason} in so few runs", spoiled=f"{reason} in so few runs"
             )
+        challenge = question.credits and not reading.departs
         if not found.passes:
+            if challenge and found.borderline:  # a lucky pass would not count if a control's does
+                lucky = replace(found, holds=True)
+                lucky = placebos.challenged(lucky, self.paper, question.target, trial)
+                return replace(found, borderline=not lucky.unsupported)
             return found
         if fault := self._fault(question, reading):
             return replace(found, holds=False, p=None, otherwise=fault, unsure="")
-        if question.credits and not reading.departs and found.counts:
+        if challenge and found.counts:
             return placebos.challenged(found, self.paper, question.target, trial)
         return found
 
