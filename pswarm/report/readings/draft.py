@@ -43,7 +43,7 @@ def answers(study: Study, *remarks: str) -> None:
     """The three answers in a word or two, each followed by its remark if there is one."""
     found = {
         "Can the paper's numbers be had?": _can(study),
-        "Under what reading?": _under(study),
+        "Under what settings?": _under(study),
         "Does the idea help, with the optimum moved and evaluations equal?": _helps(study),
     }
     for question, remark in zip(found, remarks, strict=False):
