@@ -56,9 +56,8 @@ def test_a_downloaded_notebook_still_runs(release, path, tmp_path):
     if code(notebook) == code((ROOT / path).read_bytes()):
         pytest.skip("today's notebook has the same code, and is run with the whole book")
     (tmp_path / "in.ipynb").write_bytes(notebook)
-    small = [
-        word for name in {"runs", "readings"} & parameters(notebook) for word in ("-p", name, 2)
-    ]
+    sizes = {"runs", "readings"} & parameters(notebook)
+    small = [word for name in sizes for word in ("-p", name, 2)]
     run(BIN / "papermill", "in.ipynb", "out.ipynb", *small, cwd=tmp_path)
     name = Path(path).relative_to("book").with_suffix("")
     assert results.read(tmp_path / "results" / name / "results.json")["notebook"] == name.as_posix()
