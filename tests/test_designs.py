@@ -27,6 +27,7 @@ def test_the_search_finds_the_exhaustive_optimum(any_seed):
     assert qmc.discrepancy(uniform_design(7, 2, rng=any_seed)) == pytest.approx(best)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("size", "record"), borrow("uniform/designs").RECORDS.items())
 def test_the_search_reaches_the_published_records(size, record, any_seed):
     found = qmc.discrepancy(uniform_design(*size, rng=any_seed))

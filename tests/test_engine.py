@@ -200,6 +200,7 @@ def test_importing_the_library_loads_nothing_of_the_book():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
+@pytest.mark.slow
 def test_the_library_works_where_nothing_is_writable(tmp_path):
     package = shutil.copytree(
         Path(pswarm.__file__).parent, tmp_path / "pswarm", ignore=lambda *_: ["__pycache__"]

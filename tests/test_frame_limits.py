@@ -143,6 +143,7 @@ def simulate(fit, loss, runs):
         yield truth, fit(FIVE, later, WIDE, baseline=earlier, starts=0)
 
 
+@pytest.mark.slow
 def test_an_undamaged_frame_raises_a_false_alarm_one_time_in_twenty(fit):
     fits = [found for _, found in simulate(fit, 0, 120)]
     alarms = sum(not found.verdict.startswith("No change") for found in fits)

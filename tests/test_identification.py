@@ -111,6 +111,7 @@ def test_the_papers_misfit_is_a_choice_and_a_weight_of_zero_holds_a_mode_back(an
         assert found.x == pytest.approx(DAMAGE, abs=1e-4) and not found.poor
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("modes", "floors"), [([1, 2, 3], [1, 2, 3, 4]), ([1, 2], [1, 2, 4])])
 def test_the_intervals_cover_the_truth_as_often_as_they_claim(modes, floors, quick):
     generator, true, covered, poor = (

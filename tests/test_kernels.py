@@ -16,6 +16,7 @@ pathlib.Path("use.json").write_text(json.dumps([runner.num_fds(), runner.num_thr
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dask", [False, True])
 def test_files_and_threads_stay_flat_over_many_jobs(toy, dask):
     toy.write("a", USE, "assert seed % 4 != 1", "import os; seed % 4 == 2 and os._exit(1)")
@@ -28,6 +29,7 @@ def test_files_and_threads_stay_flat_over_many_jobs(toy, dask):
     assert late[0] <= early[0] + 4 and late[1] <= early[1] + 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["x" * 120, "长" * 30])
 def test_a_long_temporary_folder_does_no_harm(toy, name, monkeypatch):
     (folder := toy.control / name).mkdir()
@@ -35,6 +37,7 @@ def test_a_long_temporary_folder_does_no_harm(toy, name, monkeypatch):
     assert "[1/1] done" in toy.run("toy/a") and not os.listdir(folder)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "code", ["sys.exit()", "sys.exit(0)", "raise SystemExit(3)", "os._exit(0)", "os.abort()"]
 )

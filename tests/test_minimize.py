@@ -217,6 +217,7 @@ def test_cma_es_alone_solves_a_rotated_ellipsoid():
     )
 
 
+@pytest.mark.slow
 def test_auto_reaches_its_share_of_bbob_targets(tmp_path):
     page = Page("test", seed=0, output_dir=str(tmp_path))
     assert bbob.share(bbob.race(page, "auto", bbob.ours("auto"), 10, 2))[..., -1].mean() >= 0.52

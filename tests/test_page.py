@@ -17,6 +17,7 @@ page = Page({!r}, seed=seed, output_dir=output_dir)
 CLAIM = "page.claim('x', 'Table 1', {!r}, claims.proof(True, 'shown'))"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cells", "cause"),
     [
@@ -30,6 +31,7 @@ def test_a_notebook_that_would_lose_claims_fails(toy, cells, cause):
     assert cause in toy.run("toy/a", status=1)
 
 
+@pytest.mark.slow
 def test_two_notebooks_may_not_share_a_claim_id(toy):
     for name in "ab":
         toy.write(name, OPEN.format(f"toy/{name}"), CLAIM.format(name), "page.finish()")
@@ -91,6 +93,7 @@ def test_a_findings_words_are_checked_against_its_verdict(tmp_path, verdict, whe
         page.finding("y", verdict, "")
 
 
+@pytest.mark.slow
 def test_a_finding_ends_with_the_verdict_of_the_whole_page(toy):
     test = "claims.Evidence('test', True, '', '', p={}, unsure='too few runs')"
     toy.write(

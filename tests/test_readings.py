@@ -137,6 +137,7 @@ def test_a_departure_explains_a_number_but_changes_no_verdict(judged):
     assert [each["holds"] for each in found["new"]["departures"].values()] == [True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("readings", "papers"), [(5, 200), (162, 60)])
 def test_a_method_that_is_its_baseline_is_rescued_at_most_at_the_stated_level(
     judged, readings, papers
@@ -310,6 +311,7 @@ def test_a_small_run_does_not_blame_a_true_paper_for_its_controls(judged, runs):
     assert "not reproduced" not in [each["verdict"] for each in found]
 
 
+@pytest.mark.slow
 def test_a_baseline_that_meets_a_number_by_luck_gets_no_credit(judged):
     edge = replace(paper("10.0", "9.40", run=baseline), nearest={}, explanation={})
     found = [judged(edge, seed, readings=0, runs=30)[1]["new"] for seed in range(100)]
