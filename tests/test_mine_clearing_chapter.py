@@ -40,8 +40,8 @@ STREAMS = {"new_x": renewal(0), "new_v": renewal(1)}
 
 
 def agree(code, seed, **changes):
-    """Whether the notebook's code and the engine, as the primary program, make the same search."""
-    method = replace(setup.entrants(setup.SPACE.first, setup.LONG)["the method"], **changes)
+    """Whether the notebook's code and the engine, with literal settings, make the same search."""
+    method = replace(setup.three_swarms(setup.SPACE.first, setup.LONG)["the method"], **changes)
     problem = rastrigin.off_centre(3), rastrigin.bounds(3), 9000, seed
     ours = lockstep.plain_points(code.mine_clearing, *problem, STREAMS)
     return lockstep.same(ours, lockstep.engine_points(method, *problem, particles=30))
@@ -159,6 +159,40 @@ def test_an_arm_reports_the_firings_and_the_generation_of_convergence():
     assert len(first) and np.isinf(found["generations"][~found["solved"]]).all()
 
 
+def test_an_arm_reports_the_evaluations_needed_to_converge():
+    method, how = methods.MineClearing(), {"maxiter": 300, "runs": 8, "rng": 0}
+    found = setup.run(method, "schaffer", 30, every=1, **how)
+    stopped = repeat(*setup.problem("schaffer"), method=method, target=1e-4, particles=30, **how)
+    solved = found["solved"]
+    assert solved.any() and np.isinf(found["needed"][~solved]).all()
+    assert found["needed"][solved].tolist() == stopped.nfev[solved].tolist()
+    assert found["generations"][solved].tolist() == stopped.nit[solved].tolist()
+
+
+def test_stopping_a_baseline_at_zero_saves_work_and_changes_no_result():
+    arm = setup.swarm_arm(setup.BASELINES["PSO"], "rastrigin", 30, 300)
+    how = {"runs": 20, "rng": 0, "vmax": 0.5, "draws": "particle"}
+    whole, spared = arm.run(**how), long_runs.sparing(arm).run(**how)
+    assert spared["nfev"].sum() < whole["nfev"].sum() / 2
+    for measure in "fun", "solved":
+        assert spared[measure].tolist() == whole[measure].tolist()
+
+
+@pytest.mark.parametrize(("vmax", "runs"), [(0.32, 200), (0.5, 100)])
+def test_the_method_gets_fewer_runs_only_where_particles_land_on_the_minimum(vmax, runs):
+    arm = long_runs.sparing(setup.swarm_arm(methods.MineClearing(), "rastrigin", 30, 3))
+    found = arm.run(runs=200, rng=0, vmax=vmax)
+    assert found["nit"].tolist() == [3] * runs
+
+
+def test_earlier_notebooks_find_the_names_that_they_look_up():
+    arms = short_runs.own_arms("griewank", 20)
+    controls = arms[short_runs.arm("griewank", 20)].placebos
+    assert controls["plain PSO"] == "plain PSO as a placebo with 20 on Griewank"
+    assert len(controls) == 2 and set(controls.values()) < set(arms)
+    assert type(setup.entrants(setup.SPACE.first, setup.LONG)["plain PSO"]) is methods.LDW
+
+
 def row_holds(name, fun, cost):
     runs = {"fun": np.full(100, fun), "solved": np.ones(100, bool), "cost": np.full(100, cost)}
     trial = {long_runs.arm(name, "mine-clearing"): runs}
@@ -175,7 +209,7 @@ def test_a_row_includes_its_cost():
     assert not row_holds("griewank", 1e-12, 60_000)
 
 
-def test_only_the_methods_seven_rows_choose_the_nearest_program(tmp_path):
+def test_only_the_methods_seven_rows_choose_the_best_fit_settings(tmp_path):
     page = Page("mine_clearing/test", seed=0, runs=30, output_dir=tmp_path)
     arms = [row.arms for row in Study(page, long_runs.PAPER).results]
     assert len(arms) == 7
@@ -185,7 +219,7 @@ def test_only_the_methods_seven_rows_choose_the_nearest_program(tmp_path):
 def test_a_quoted_baseline_follows_the_program_only_when_it_is_compared(tmp_path):
     page = Page("mine_clearing/test", seed=0, runs=2, output_dir=tmp_path)
     study = Study(page, short_runs.PAPER)
-    first, second = (study.trial(reading) for reading in study.programs)
+    first, second = (study.trial(reading) for reading in study.deciding)
     quoted, alike = "SF1 with 20 on Griewank", short_runs.arm("griewank", 20, "our SF1")
     assert first[quoted] is second[quoted]
     assert first[alike] is not second[alike]
@@ -200,7 +234,7 @@ def test_a_quoted_mean_is_credited_to_neither_program(tmp_path):
     assert "program" not in scorecard.claims_table([claim])
 
 
-def test_the_nearest_program_spends_no_more_than_table_3_allows(tmp_path):
+def test_the_best_fit_settings_spend_no_more_than_table_3_allows(tmp_path):
     study = Study(Page("mine_clearing/test", seed=0, runs=2, output_dir=tmp_path), long_runs.PAPER)
     found = study.trial(study.nearest)[long_runs.arm("rastrigin", "mine-clearing")]
     assert found["cost"].mean() == pytest.approx(603_480, rel=0.03)

@@ -1,4 +1,7 @@
-"""Our own small stand-ins for rivals that the paper cites without defining them."""
+"""Our guesses at two rivals that the paper cites without defining them.
+
+The book does not run them. Notebooks downloaded from earlier releases do.
+"""
 
 from dataclasses import dataclass
 
