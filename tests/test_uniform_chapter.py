@@ -13,7 +13,10 @@ from pswarm import designs
 from pswarm._arguments import make_keys
 from pswarm.functions import rosenbrock, sphere
 from pswarm.methods import LDW, Uniform
+from pswarm.report import claims
 from pswarm.report.notebooks import borrow
+from pswarm.report.page import Page
+from pswarm.report.readings import Study
 
 plain = borrow("uniform/method")
 small = borrow("uniform/small_swarms")
@@ -30,7 +33,7 @@ STREAMS = {
 
 
 def primary(scheme):
-    """The engine's method and the box, as the notebook declares the primary program."""
+    """The engine's method and the box, as the notebook declares the literal settings."""
     options = small.SPACE.first.options()
     reach = options.pop("reach")
     del options["maxiter"], options["large"]
@@ -213,10 +216,77 @@ def test_an_unknown_scaling_is_refused():
 
 def test_no_credit_comes_from_a_larger_swarm():
     options = small.SPACE.first.options(shared_only=True)
+    spent = {
+        name: arm.run(runs=1, rng=0, **options)["nfev"][0] for name, arm in large.PAPER.arms.items()
+    }
     for question in large.PAPER.questions:
-        if question.credits:
-            arms = (large.PAPER.arms[name] for name in question.target.arms)
-            assert len({arm.run(runs=1, rng=0, **options)["nfev"][0] for arm in arms}) == 1
+        if question.id != "three-like-one":  # the paper sets 60 particles beside 30 there
+            assert len({spent[name] for name in question.target.arms}) == 1
+
+
+def test_a_downloaded_page_on_sixty_particles_finds_what_it_borrows(tmp_path):
+    page = Page("uniform/large_swarms", seed=0, runs=2, output_dir=tmp_path)
+    study = Study(page, large.PAPER)
+    total, *given = small.results_given(study)
+    assert len(given) == 2 and max(given) <= total
+    for found in small.fair_test(study, "scheme 4", scheme=4, particles=60, share=0.1).values():
+        assert {"scheme 4", "the random start", "the standard swarm"} < set(found.entrants)
+
+
+@pytest.mark.parametrize(
+    ("name", "function", "dims", "goal"),
+    [
+        ("scheme 1", "rosenbrock", 30, 1000),
+        ("scheme 1 on the sphere", "sphere", 30, 0.001),
+        ("scheme 1 on Schaffer", "schaffer", 2, 0.001),
+        ("scheme 1 on Ackley", "ackley", 30, 0.001),
+        ("scheme 1 on Griewank", "griewank", 30, 0.001),
+        ("scheme 1 on Rastrigin", "rastrigin", 30, 0.001),
+    ],
+)
+def test_each_function_of_section_4_1_is_run_in_the_common_box(name, function, dims, goal):
+    how = {"runs": 6, "rng": 0, "maxiter": 500}
+    func, box = getattr(pswarm.functions, function), [(-30, 30)] * dims
+    direct = pswarm.repeat(func, box, method=Uniform(), particles=30, curves=True, **how)
+    found = small.PAPER.arms[name].run(reach=30, **how)
+    np.testing.assert_array_equal(found["fun"], direct.fun)
+    stalled = (direct.fun >= goal) & (direct.fun >= 0.99 * direct.curves[:, 450])
+    np.testing.assert_array_equal(found["unstalled"], ~stalled)
+
+
+def test_in_the_literal_box_the_levels_lie_in_ackleys_dips_or_on_its_peaks():
+    for scheme, particles, ripple in (1, 30, 1), (4, 60, -1):
+        start = 60 * starts(particles, 29, scheme=scheme) - 30
+        np.testing.assert_allclose(np.cos(2 * np.pi * start), ripple)
+
+
+def made_up(on_rosenbrock, on_the_rest):
+    """A trial of starts "new" and "old", with a hundred times the runs on Rosenbrock's function."""
+    trial = {}
+    for name in small.FUNCTIONS:
+        pair, runs = (on_rosenbrock, 1000) if name == "Rosenbrock" else (on_the_rest, 10)
+        for start, value in zip(("new", "old"), pair, strict=True):
+            trial[small.on(start, name)] = {"fun": np.full(runs, value)}
+    return trial
+
+
+def test_a_function_with_more_runs_does_not_decide_a_claim_about_all_six():
+    target = small.OnSix(claims.lower, "new", "old")
+    wins_one = target.evidence(made_up((1.0, 2.0), (2.0, 1.0)))
+    wins_five = target.evidence(made_up((2.0, 1.0), (1.0, 2.0)))
+    assert wins_one.effect == pytest.approx(1 / 6) and not wins_one.passes
+    assert wins_five.effect == pytest.approx(5 / 6) and wins_five.passes
+
+
+def test_a_rate_on_all_six_functions_is_the_mean_of_their_rates():
+    trial = made_up((False, True), (True, False))
+    found = small.OnSix(claims.more_often, "new", "old").evidence(trial)
+    assert found.effect == pytest.approx(5 / 6 - 1 / 6) and found.passes
+
+
+def test_variation_is_measured_in_powers_of_ten_and_one_minimum_is_a_tie():
+    values = np.array([0.0, 0.01, 0.01 + 1e-12, 0.01 + 2e-12, 10.0])
+    assert small.deviation(values).tolist() == [14, 0, 0, 0, 3]
 
 
 @pytest.mark.parametrize(("spent", "passes"), [(900, True), (901, False)])

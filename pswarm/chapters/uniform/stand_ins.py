@@ -1,4 +1,7 @@
-"""Our own small stand-ins for rivals that the paper cites without defining them."""
+"""Our guess at a rival that the paper cites without defining.
+
+The book no longer runs it. Notebooks downloaded from earlier releases import it.
+"""
 
 from ...methods import LDW
 
