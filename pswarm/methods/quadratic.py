@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy import ndarray
 
 from ..engine.hooks import Method, between
+from ..engine.kernels import kernel
 from ..engine.swarm import Swarm
 
 
@@ -35,14 +37,24 @@ class Quadratic(Method):
 
         columns = swarm.dims if self.draws == "coordinate" else 1
         draws = swarm.random("phi", 2, swarm.particles, columns)
-        if self.signed:
-            draws = 2 * draws - 1
-        phi1 = self.pull * draws[:, 0]
-        phi2 = self.pull * draws[:, 1]
+        least = -1.0 if self.signed else 0.0
+        leap(swarm.x, swarm.p, swarm.leaders(), swarm.w, draws, float(self.pull), least)
+        swarm.confine()  # this also mends any overflow
 
-        x = swarm.x
-        with np.errstate(over="ignore", invalid="ignore"):  # the rule at the bounds mends these
-            own = (swarm.p - x) ** 2
-            social = (swarm.leaders() - x) ** 2
-            x[:] = swarm.w[:, :, None] * x + phi1 * own + phi2 * social  # eqs 3 and 4
-        swarm.confine()
+
+@kernel
+def leap(
+    x: ndarray, p: ndarray, g: ndarray, w: ndarray, draws: ndarray, pull: float, least: float
+) -> None:
+    """Equations 3 and 4, with φ₁ and φ₂ uniform between `least` × `pull` and `pull`."""
+    runs, particles, dims = x.shape
+    for run in range(runs):
+        for i in range(particles):
+            leader = g[run, min(i, g.shape[1] - 1)]  # one for each run, or for each particle
+            for d in range(dims):
+                column = min(d, draws.shape[3] - 1)  # likewise for each particle or coordinate
+                phi1 = pull * ((1 - least) * draws[run, 0, i, column] + least)
+                phi2 = pull * ((1 - least) * draws[run, 1, i, column] + least)
+                here = x[run, i, d]
+                own, social = (p[run, i, d] - here) ** 2, (leader[d] - here) ** 2
+                x[run, i, d] = w[run, i] * here + phi1 * own + phi2 * social
