@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 ALPHA = 0.01  # the level of every test
 WIDTH = 2.576  # standard errors on each side of a 99% interval
-WORTHWHILE = 0.05  # the least gain worth having: five points, of pairings won or of a success rate
+WORTHWHILE = 0.05  # the least gain worth having: five points of a rate of wins or of successes
 
 BETTER, WORSE = "better", "worse"
 NO_GAIN = "no worthwhile gain"
@@ -27,11 +27,11 @@ class Outcome(NamedTuple):
     ----------
     word
         "better" or "worse" if a rank test at 1% says so. Otherwise "too few runs to tell", unless
-        the interval rules out winning 55% of pairings. It is then "no worthwhile gain", or "no
-        better, and may be worse" if the interval reaches below 45%.
+        the interval rules out ending lower in 55% of head-to-head runs. It is then "no worthwhile
+        gain", or "no better, and may be worse" if the interval reaches below 45%.
     wins, low, high
-        The share of pairings won, and its 99% interval. A pairing is one run of each method on
-        the same problem, and a tie counts as half.
+        The share of head-to-head runs in which it ends lower, and its 99% interval. Each of its
+        runs is set against each of the other's on the same problem, and a tie counts as half.
     """
 
     word: str
@@ -76,7 +76,7 @@ def win_rate(a: ArrayLike, b: ArrayLike) -> tuple[float, float]:
 
 
 def win_interval(pairs: Sequence[Pair]) -> tuple[float, float, float]:
-    """The share of pairings won, averaged over problems, and the ends of its 99% interval."""
+    """The share of head-to-head runs won, averaged over problems, and its 99% interval."""
     rates, errors = np.transpose([win_rate(a, b) for a, b in pairs])
     runs = sum(min(np.size(a), np.size(b)) for a, b in pairs)
     error = max(np.linalg.norm(errors) / len(pairs), 1 / runs)  # a few equal runs prove nothing

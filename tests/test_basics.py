@@ -1,4 +1,4 @@
-"""The opening notebook's swarm is the engine's standard swarm."""
+"""The opening notebook's swarm is the engine's standard PSO."""
 
 import lockstep
 import pytest

@@ -11,7 +11,7 @@ def word(a, b):
     return _ranks.outcomes([[(a, b)]])[0][0].word
 
 
-def test_the_share_of_pairings_is_a_count():
+def test_the_share_of_head_to_head_wins_is_a_count():
     assert _ranks.win_rate([1, 4], [2, 4, 5])[0] == (3 + 0.5 + 1) / 6
 
 

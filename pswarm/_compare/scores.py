@@ -192,7 +192,9 @@ class Scores:
             pairs = list(self._logs(name).values())
             overall = _ranks.p_lower(*_ranks.pooled_ranks(pairs))
             single = len(pairs) * min(_p_lower_mean(*pair) for pair in pairs)
-            if 2 * min(overall, single) < ALPHA:  # Bonferroni's correction, twice over
+            # Several tests get a chance to accuse it, so they share the 1%: half for the test over
+            # all problems, and half divided among the tests on single ones.
+            if 2 * min(overall, single) < ALPHA:
                 found.append(name)
         return found
 

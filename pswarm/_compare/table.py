@@ -58,7 +58,7 @@ def exceptions(scores: Scores, entrant: str, rival: str) -> str:
 
 def _outcomes(scores: Scores) -> Table:
     first, *rivals = scores.tested
-    rows = [["against", f"{first} is", "pairings won (99% interval)"]]
+    rows = [["against", f"{first} is", "ends lower in (99% interval)"]]
     for rival in rivals:
         word, wins, low, high = scores.outcome(first, rival)
         if except_on := exceptions(scores, first, rival):
@@ -68,7 +68,8 @@ def _outcomes(scores: Scores) -> Table:
     where = "With the minimum moved" if all(moved) else "Over the problems"
     if any(moved) and not all(moved):
         where += ", moved where they can be"
-    return Table(f"{where}, by rank tests at 1%, corrected together", rows, labels=3)
+    title = f"{where}: head-to-head runs, and rank tests at 1%, corrected together"
+    return Table(title, rows, labels=3)
 
 
 def _tables(scores: Scores) -> list[Table]:
