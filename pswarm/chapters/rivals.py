@@ -13,6 +13,8 @@ from ..engine.interrupts import whole_runs
 
 ArrayFunction = Callable[[ndarray], ndarray]
 
+POLISH = 0.3  # the share of differential evolution's budget that is kept for its polish
+
 
 class Spent(Exception):
     """The budget is used, or the target reached."""
@@ -46,6 +48,12 @@ class Counter:
             raise Spent
         return values
 
+    def charge(self, count: int) -> None:
+        """Pay for so many points that are known to be infeasible."""
+        self.values += [np.inf] * min(count, self.budget - len(self.values))
+        if len(self.values) == self.budget:
+            raise Spent
+
     def run(self, optimiser: Callable[..., None], *arguments: object) -> ndarray:
         """The best value so far after each evaluation, held to the end of the budget."""
         with whole_runs(), suppress(Spent):
@@ -54,26 +62,56 @@ class Counter:
 
 
 def differential_evolution(
-    func: Counter, box: ndarray, seed: int, constraints: ConstraintsLike = (), popsize: int = 15
+    func: Counter,
+    box: ndarray,
+    seed: int,
+    constraints: ConstraintsLike = (),
+    popsize: int = 15,
+    integrality: ndarray | None = None,
 ) -> None:
-    """SciPy's, unpolished, a generation at a time, for as many generations as the budget allows."""
-    optimize.differential_evolution(
-        lambda x: func(x.T) if x.size else np.empty(0),
-        box, rng=seed, popsize=popsize, maxiter=func.budget // (popsize * len(box)), tol=0,
-        polish=False, vectorized=True, updating="deferred", constraints=constraints,
-    )  # fmt: skip
+    """SciPy's with its defaults, polish included, and started afresh while the budget lasts.
+
+    `maxiter` leaves a share of the budget for the polish: L-BFGS-B, or with constraints
+    trust-constr. Every trial point is paid for, though SciPy evaluates only the feasible ones.
+    """
+    generator = np.random.default_rng(seed)
+    members = max(5, popsize * len(box))
+    low, high = box.T
+
+    def value(x: ndarray) -> float:
+        if constraints and ((x < low) | (x > high)).any():  # trust-constr may leave the box
+            func.charge(1)
+            return func.func(x[None])[0]
+        return func(x[None])[0]
+
+    def charge_for_skipped(intermediate_result: optimize.OptimizeResult) -> None:
+        func.charge(start + (intermediate_result.nit + 1) * members - len(func.values))
+
+    with warnings.catch_warnings(action="ignore"):  # about the polish's slopes and its start
+        while True:
+            start = len(func.values)
+            generations = int((1 - POLISH) * (func.budget - start)) // members
+            optimize.differential_evolution(
+                value, box, rng=generator, popsize=popsize, maxiter=max(1, generations - 1),
+                constraints=constraints, integrality=integrality, callback=charge_for_skipped,
+            )  # fmt: skip
 
 
-def cma_es(func: Counter, box: ndarray, seed: int) -> None:
-    """The `cma` package, restarted with a doubled population whenever it stops."""
+def cma_es(func: Counter, box: ndarray, seed: int, noisy: bool = False) -> None:
+    """The `cma` package in the unit cube, restarted with a doubled population whenever it stops.
+
+    `maxstd` and `into_unit_cube` do what its option `bounds` does, in less time. On a `noisy`
+    function it starts with twice its usual population.
+    """
     import cma
 
     generator = np.random.default_rng(seed)
     low, high = box.T
-    size = 4 + int(3 * np.log(len(box)))
+    size = (4 + int(3 * np.log(len(box)))) * (2 if noisy else 1)
     while True:
         options = {
             "popsize": size,
+            "maxstd": 1 / 3,
             "verbose": -9,
             "seed": np.nan,  # leave NumPy's global generator alone
             "randn": lambda *shape: generator.standard_normal(shape),
@@ -81,10 +119,19 @@ def cma_es(func: Counter, box: ndarray, seed: int) -> None:
         search = cma.CMAEvolutionStrategy(generator.uniform(0.1, 0.9, len(box)), 0.2, options)
         while not search.stop():
             points = search.ask()
-            mirrored = 1 - np.abs(1 - np.array(points) % 2)  # far quicker than cma's own bounds
-            values = func(low + mirrored * (high - low))
+            values = func(low + into_unit_cube(np.array(points)) * (high - low))
             search.tell(points, values.tolist())
         size *= 2
+
+
+def into_unit_cube(points: ndarray) -> ndarray:
+    """cma's rule for bounds, on many points at once: mirror, then bend a parabola to each wall."""
+    margin = 0.05
+    span = 1 + 2 * margin
+    mirrored = span - np.abs(span - (points + margin) % (2 * span))  # between 0 and span
+    below = np.maximum(2 * margin - mirrored, 0)
+    above = np.maximum(mirrored - 1, 0)
+    return (mirrored - margin + (below**2 - above**2) / (4 * margin)).clip(0, 1)
 
 
 def slsqp(func: Counter, box: ndarray, seed: int, g: ArrayFunction) -> None:

@@ -7,14 +7,17 @@ import ioh
 import numpy as np
 from matplotlib.axes import Axes
 from numpy import ndarray
+from scipy import stats
 
 from ..._minimize import minimize
+from ..._ranks import ALPHA
 from ...methods import Method
 from ...report import plots
 from ...report.page import Page
 from ..rivals import Counter
 
 FUNCTIONS = 24
+SEPARABLE, OTHERS = slice(0, 5), slice(5, FUNCTIONS)
 TARGETS = np.logspace(2, -8, 51)
 CHECKPOINTS = np.geomspace(0.003, 1, 40)  # shares of the budget
 TUNING_INSTANCES = range(101, 113)  # "auto" was tuned on these, so races leave them out
@@ -22,11 +25,12 @@ TUNING_INSTANCES = range(101, 113)  # "auto" was tuned on these, so races leave 
 Optimiser = Callable[[Counter, ndarray, int], None]  # takes the objective, the box and a seed
 
 
-def ours(method: str | Method) -> Optimiser:
+def ours(method: str | Method, polish: bool | None = None) -> Optimiser:
     def optimiser(func: Counter, box: ndarray, seed: int) -> None:
         minimize(
-            lambda x: func(x.T), box, method=method, maxfun=func.budget, rng=seed, vectorized=True
-        )
+            lambda x: func(x.T), box, method=method, maxfun=func.budget, rng=seed,
+            vectorized=True, polish=polish,
+        )  # fmt: skip
 
     return optimiser
 
@@ -64,6 +68,17 @@ def share(errors: ndarray) -> ndarray:
 def score(errors: ndarray) -> float:
     """The share of the targets that a race's runs had reached by their end."""
     return float(share(errors[..., -1]).mean())
+
+
+def margin(*races: ndarray, level: float = ALPHA) -> float:
+    """Half the 99% interval of one race's score, or of the difference between two races' scores.
+
+    The functions are fixed, and only their instances and the seeds are random.
+    """
+    finals = [share(errors[..., -1]) for errors in races]
+    variance = sum(each.var(axis=1, ddof=1).mean() / each.size for each in finals)
+    freedom = min(each.size - len(each) for each in finals)
+    return float(stats.t.ppf(1 - level / 2, freedom) * np.sqrt(variance))
 
 
 def draw(ax: Axes, errors: ndarray, label: str, style: int) -> None:
