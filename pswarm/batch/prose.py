@@ -3,17 +3,28 @@
 A notebook checks its own with `Page.expect`. A Markdown file follows a verdict with a comment such
 as `<!-- gradient.radius -->`, and a number with `<!-- contest/race:auto -->`, which names a value
 from `Page.say`. A comment such as `<!-- gradient.radius = reproduced -->` guards a whole sentence.
+A figure in book/_static that a notebook saves with `report.copies` is checked line by line.
 """
 
+import json
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from ..report.claims import VERDICTS
 from .summary import Record
 
 SLACK = 0.03  # as a share of a number, or of 1 if that is larger: platforms round differently
 VERDICT = "|".join(sorted(VERDICTS, key=len, reverse=True))
+
+
+def _agree(ours: ArrayLike, said: ArrayLike) -> bool:
+    if np.shape(ours) != np.shape(said):
+        return False
+    return bool(np.all(np.abs(np.subtract(ours, said)) <= SLACK * np.maximum(1, np.abs(said))))
 
 
 def _in_markdown(text: str, records: Mapping[str, Record]) -> Iterator[str]:
@@ -24,8 +35,20 @@ def _in_markdown(text: str, records: Mapping[str, Record]) -> Iterator[str]:
             yield f"{id} is {verdicts.get(id, 'no claim')}, not {said}"
     for said, notebook, name in re.findall(r"(\d+\.?\d*)%?\s*<!-- (\w+/\w+):(\w+) -->", text):
         ours = records.get(notebook, {}).get("values", {}).get(name, "nan")
-        if not abs(float(ours.rstrip("%")) - float(said)) <= SLACK * max(1, float(said)):
+        if not _agree(float(ours.rstrip("%")), float(said)):
             yield f"{notebook} has {name} = {ours}, not {said}"
+
+
+def _stale(figure: Path, records: Mapping[str, Record]) -> Iterator[str]:
+    from ..report import copies  # it loads Matplotlib
+
+    for notebook, record in records.items():
+        if plotted := record.get("values", {}).get(figure.name):
+            ours, shown = json.loads(plotted), copies.lines_in(figure)
+            lines = [x for x in ours | shown if not _agree(ours.get(x, []), shown.get(x, []))]
+            if lines:
+                command = f"cp _build/run/{notebook}/{figure.name} book/_static/"
+                yield f"stale in {'; '.join(lines)}. To refresh it: {command}"
 
 
 def untrue(root: Path, records: Mapping[str, Record]) -> list[str]:
@@ -33,4 +56,6 @@ def untrue(root: Path, records: Mapping[str, Record]) -> list[str]:
     for path in [*root.glob("README.md"), *root.glob("book/**/*.md")]:
         text = re.sub(r"`[^`\n]+`", "", path.read_text("utf-8"))  # not the examples in the guide
         found += [f"{path.relative_to(root)}: {fault}" for fault in _in_markdown(text, records)]
+    for path in root.glob("book/_static/*.png"):
+        found += [f"{path.relative_to(root)}: {fault}" for fault in _stale(path, records)]
     return found
