@@ -1,5 +1,7 @@
 """Ctrl-C, or Jupyter's stop button, stops whatever scores runs. No cut run is ever scored."""
 
+import json
+import re
 import signal
 import threading
 from contextlib import suppress
@@ -11,6 +13,7 @@ import pswarm
 from pswarm.chapters import rivals
 from pswarm.chapters.contest import bbob
 from pswarm.engine.interrupts import whole_runs
+from pswarm.report.book import book_root
 from pswarm.report.page import Page
 from pswarm.structures import Frame, identify
 from pswarm.structures.residuals import Residuals
@@ -134,6 +137,19 @@ def test_a_frames_fit_stops(monkeypatch):
         identify(frame, frame.modes(2), ["k"], rng=0)
 
     stops_at_once(fit)
+
+
+def test_a_chapter_that_calls_minimize_itself_checks_that_the_run_was_whole():
+    """An interrupted run has no `success`. The guide shows a user's own calls, and is left out."""
+    calls = 0
+    for path in book_root().glob("book/*/*.ipynb"):
+        if path.parent.name != "guide":
+            for cell in json.loads(path.read_text("utf-8"))["cells"]:
+                code = "".join(cell["source"])
+                for name in re.findall(r"(\w+) = pswarm\.minimize\(", code):
+                    assert f"assert {name}.success" in code, path
+                    calls += 1
+    assert calls
 
 
 def test_minimize_by_itself_still_returns_the_best_point_afterwards():
