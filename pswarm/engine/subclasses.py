@@ -12,8 +12,16 @@ import numpy as np
 from .hooks import Method
 
 HOOKS = ("layout", "start", "prepare", "step", "coefficients", "move", "after")
-# A dataclass writes these itself, and they mention every field.
-GENERATED = ("__init__", "__repr__", "__eq__", "__hash__", "__setattr__", "__delattr__")
+# These are written for the class, and mention every field. The last is Python 3.14's.
+GENERATED = (
+    "__init__",
+    "__repr__",
+    "__eq__",
+    "__hash__",
+    "__setattr__",
+    "__delattr__",
+    "__annotate_func__",
+)
 
 
 def is_ours(cls: type) -> bool:
