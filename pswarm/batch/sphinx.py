@@ -136,8 +136,8 @@ def _with_outputs(notebook: dict[str, Any], executed: dict[str, Any]) -> dict[st
     outputs, cells = (cell for cell in ran if cell not in injected), []
     for cell in notebook["cells"]:
         if "injected-parameters" not in tags(cell):
-            is_code = cell["cell_type"] == "code"
-            cells.append(next(outputs) | {"metadata": cell["metadata"]} if is_code else cell)
+            shown = {"outputs": next(outputs)["outputs"]} if cell["cell_type"] == "code" else {}
+            cells.append(cell | shown)
         if "parameters" in tags(cell):  # show what was set, unless that is only output_dir
             cells += [each for each in injected if "".join(each["source"]).count("=") > 1]
     executed["metadata"].pop("source_map", None)  # a text format's line for each cell, as it was
