@@ -13,7 +13,10 @@ from pswarm.batch.execute import execute
 from pswarm.report import results
 from pswarm.report.book import PACKAGE, book_root, sample
 
-NOTEBOOKS = catalogue.notebooks(book_root(), ["gradient", "quadratic/your_frame"])
+NOTEBOOKS = [  # in this order, wherever the contents put them
+    *catalogue.notebooks(book_root(), ["gradient"]),
+    *catalogue.notebooks(book_root(), ["quadratic/your_frame"]),
+]
 TOC = str(book_root() / "_toc.yml")
 BOMB = "a: &a [1,1,1,1,1,1,1,1,1,1]\n" + "".join(
     f"{b}: &{b} [{', '.join([f'*{a}'] * 10)}]\n"
