@@ -74,7 +74,7 @@ def test_a_build_runs_what_is_in_the_contents_and_ignores_the_rest(book, toy):
     shutil.copy(beside / "a.ipynb", beside / "a-Copy1.ipynb")
     nbformat.write(nbformat.v4.new_notebook(), toy.root / "book/Untitled.ipynb")
     (beside / "a.md").write_text(MYST)  # as Jupytext pairs them
-    (beside / "notes.md").write_text("No title, and {nonsense}`here`")
+    (beside / "notes.md").write_text("No title, {nonsense}`here` <!-- toy.a = refuted -->")
 
     book.build("--warningiserror")
     assert "1234321" in book.page("a") and "4937284" in book.page("text")

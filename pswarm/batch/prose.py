@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..report.claims import VERDICTS
+from .contents import Contents
 from .summary import Record
 
 SLACK = 0.03  # as a share of a number, or of 1 if that is larger: platforms round differently
@@ -53,7 +54,8 @@ def _stale(figure: Path, records: Mapping[str, Record]) -> Iterator[str]:
 
 def untrue(root: Path, records: Mapping[str, Record]) -> list[str]:
     found = [f"{name}: {words}" for name, r in records.items() for words in r.get("unmet", ())]
-    for path in [*root.glob("README.md"), *root.glob("book/**/*.md")]:
+    pages = [root / each.file for each in Contents(root).pages.values() if each.file]
+    for path in [*root.glob("README.md"), *(page for page in pages if page.suffix == ".md")]:
         text = re.sub(r"`[^`\n]+`", "", path.read_text("utf-8"))  # not the examples in the guide
         found += [f"{path.relative_to(root)}: {fault}" for fault in _in_markdown(text, records)]
     for path in root.glob("book/_static/*.png"):
