@@ -43,6 +43,16 @@ def test_a_polish_that_leaves_the_box_pays_and_gains_nothing_there(monkeypatch):
     assert counter.values == [np.inf, 2, np.inf]
 
 
+def test_a_polish_that_meets_an_undefined_point_does_not_end_the_run(any_seed):
+    def undefined_in_the_polish(points):
+        return valley(points) * (np.nan if 160 <= len(counter.values) < 200 else 1)
+
+    counter = rivals.Counter(undefined_in_the_polish, 240)
+    loose = optimize.NonlinearConstraint(np.sum, -np.inf, 100)
+    counter.run(rivals.differential_evolution, BOX, any_seed, loose, 5)
+    assert len(counter.values) == 240 and np.isfinite(counter.values[200:]).all()
+
+
 def test_infeasible_trial_points_are_paid_for(monkeypatch, spy, any_seed):
     monkeypatch.setattr(rivals, "POLISH", 0)
     corner = spy(lambda x: x.sum())

@@ -91,10 +91,14 @@ def differential_evolution(
         while True:
             start = len(func.values)
             generations = int((1 - POLISH) * (func.budget - start)) // members
-            optimize.differential_evolution(
-                value, box, rng=generator, popsize=popsize, maxiter=max(1, generations - 1),
-                constraints=constraints, integrality=integrality, callback=charge_for_skipped,
-            )  # fmt: skip
+            try:
+                optimize.differential_evolution(
+                    value, box, rng=generator, popsize=popsize, maxiter=max(1, generations - 1),
+                    constraints=constraints, integrality=integrality, callback=charge_for_skipped,
+                )  # fmt: skip
+            except ValueError as error:
+                if "infs or NaNs" not in str(error):  # trust-constr met an undefined point
+                    raise
 
 
 def cma_es(func: Counter, box: ndarray, seed: int, noisy: bool = False) -> None:
