@@ -30,8 +30,10 @@ def build(root, lines):
 
 @pytest.fixture
 def root(tmp_path):
-    build(tmp_path, LINES)
     (tmp_path / "book/_static").mkdir(parents=True)
+    (tmp_path / "book/index.md").write_text("# A book")
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/index\n")
+    build(tmp_path, LINES)
     shutil.copy(tmp_path / "_build/run/toy/a/race.png", tmp_path / "book/_static")
     return tmp_path
 
@@ -45,7 +47,7 @@ def test_other_fonts_and_other_rounding_leave_a_copy_fresh(root):
     ("lines", "changed"),
     [
         (LINES | {"fuzzy": [0.03, 0.1, 0.22]}, "fuzzy"),
-        (LINES | {"fuzzy": [0.03, 0.05, 0.11]}, "fuzzy"),
+        (LINES | {"fuzzy": [0.03, 0.04, 0.11]}, "fuzzy"),
         (LINES | {"fuzzy": [0.03, 0.1]}, "fuzzy"),
         (LINES | {"new": [0.0, 0.0, 0.0]}, "new"),
         ({"fuzzy": LINES["fuzzy"]}, "standard"),

@@ -19,13 +19,14 @@ from .contents import Contents
 from .summary import Record
 
 SLACK = 0.03  # as a share of a number, or of 1 if that is larger: platforms round differently
+FIGURE_SLACK = 0.05  # wider, since the worst of a figure's hundreds of points decides
 VERDICT = "|".join(sorted(VERDICTS, key=len, reverse=True))
 
 
-def _agree(ours: ArrayLike, said: ArrayLike) -> bool:
+def _agree(ours: ArrayLike, said: ArrayLike, slack: float = SLACK) -> bool:
     if np.shape(ours) != np.shape(said):
         return False
-    return bool(np.all(np.abs(np.subtract(ours, said)) <= SLACK * np.maximum(1, np.abs(said))))
+    return bool(np.all(np.abs(np.subtract(ours, said)) <= slack * np.maximum(1, np.abs(said))))
 
 
 def _in_markdown(text: str, records: Mapping[str, Record]) -> Iterator[str]:
@@ -46,7 +47,11 @@ def _stale(figure: Path, records: Mapping[str, Record]) -> Iterator[str]:
     for notebook, record in records.items():
         if plotted := record.get("values", {}).get(figure.name):
             ours, shown = json.loads(plotted), copies.lines_in(figure)
-            lines = [x for x in ours | shown if not _agree(ours.get(x, []), shown.get(x, []))]
+            lines = [
+                line
+                for line in ours | shown
+                if not _agree(ours.get(line, []), shown.get(line, []), FIGURE_SLACK)
+            ]
             if lines:
                 command = f"cp _build/run/{notebook}/{figure.name} book/_static/"
                 yield f"stale in {'; '.join(lines)}. To refresh it: {command}"
