@@ -1,15 +1,21 @@
-"""What "auto" reaches at equal evaluations, beside its peers. Give words to choose settings."""
+"""What "auto" reaches at equal evaluations, beside its peers, each run as its users would.
+
+Give words to choose the settings, and the names of methods to choose among those.
+"""
 
 import os
 import sys
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import suppress
+from contextlib import chdir, suppress
 from functools import partial
+from tempfile import TemporaryDirectory
 from typing import Any
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import cma
 import numpy as np
 from numpy import ndarray
 from scipy.optimize import NonlinearConstraint
@@ -36,6 +42,7 @@ class Attempt:
             points = np.where(task.whole, np.rint(points), points).clip(*task.box.T)
         values = task.func(points)
         counted = np.nan_to_num(values, nan=np.inf)
+        counted[((points < task.box[:, 0]) | (points > task.box[:, 1])).any(axis=1)] = np.inf
         if task.g is not None:
             g = task.g(points)
             split = g.shape[1] - task.equalities
@@ -74,6 +81,48 @@ def widened(task: Task) -> ndarray:
     return task.box if task.whole is None else task.box + np.outer(task.whole, [-0.5, 0.5])
 
 
+def inequalities(task: Task, x: ndarray) -> ndarray:
+    """For a method that cannot follow an equality: each becomes a band as wide as its slack."""
+    assert task.g is not None
+    g = task.g(x[None])[0]
+    split = len(g) - task.equalities
+    return np.concatenate([g[:split], g[split:] - SLACK, -g[split:] - SLACK])
+
+
+def evolution(func: rivals.Counter, task: Task, seed: int) -> None:
+    """With about 30 members, which do better in the race than SciPy's 15 for each variable."""
+    popsize = max(1, round(30 / len(task.box)))
+    constraints = [NonlinearConstraint(partial(inequalities, task), -np.inf, 0)] if task.g else []
+    rivals.differential_evolution(func, task.box, seed, constraints, popsize, task.whole)
+
+
+def cma_es(func: rivals.Counter, task: Task, seed: int) -> None:
+    """As in the race, and with the package's own handling of constraints and whole numbers."""
+    if task.g is None and task.whole is None:
+        return rivals.cma_es(func, task.box, seed, task.noisy)
+
+    def value(x: ndarray) -> float:
+        return func(x[None])[0]
+
+    generator = np.random.default_rng(seed)
+    low, high = widened(task).T
+    options = {"bounds": [low, high], "CMA_stds": high - low, "verbose": -9}
+    if task.whole is not None:
+        options["integer_variables"] = np.flatnonzero(task.whole).tolist()
+    while True:
+        start = low + generator.uniform(0.1, 0.9, len(low)) * (high - low)
+        options["seed"] = int(generator.integers(1, 2**31))
+        objective, update = value, None
+        if task.g is not None:  # an augmented Lagrangian
+            objective = cma.ConstrainedFitnessAL(
+                value, partial(inequalities, task), logging=0, archives=False
+            )
+            update = objective.update
+        with warnings.catch_warnings(action="ignore"):
+            _, search = cma.fmin2(objective, start, 0.2, dict(options), callback=update)
+        options["popsize"] = 2 * search.popsize
+
+
 def arrde(func: rivals.Counter, task: Task, seed: int) -> None:
     import minionpy
 
@@ -94,10 +143,10 @@ METHODS: dict[str, Callable[[rivals.Counter, Task, int], None]] = {
     "SLSQP": lambda func, task, seed: rivals.slsqp_restarts(
         func, task.box, seed, limits(task, 1e-9)
     ),
-    "CMA-ES": lambda func, task, seed: rivals.cma_es(func, widened(task), seed),
+    "CMA-ES": cma_es,
+    "DE": evolution,
     "ARRDE": arrde,
 }
-CONSTRAINED = ("auto", "fixed shares", "SLSQP")  # the others take no constraints
 
 
 def grades(setting: str, method: str, instance: int) -> list[float]:
@@ -113,17 +162,22 @@ def grades(setting: str, method: str, instance: int) -> list[float]:
 
 def cell(pool: Any, setting: str, method: str) -> str:
     """The mean grade, and its standard error over the instances."""
-    if "CEC" in setting and method not in CONSTRAINED:
+    if "CEC" in setting and method == "ARRDE":  # it takes no constraints
         return ""
     instances = INSTANCES if method == "auto" else INSTANCES[:4]
+    if "CEC" in setting and method in ("CMA-ES", "DE"):  # each takes a minute or more
+        instances = INSTANCES[:2]
     means = np.mean(list(pool.map(partial(grades, setting, method), instances)), axis=1)
     return f"{means.mean():.3f} ± {means.std(ddof=1) / len(means) ** 0.5:.3f}"
 
 
 if __name__ == "__main__":
-    print("| Setting, evaluations |", " | ".join(METHODS), "|")
-    with ProcessPoolExecutor() as workers:
+    methods = [name for name in METHODS if name in sys.argv] or list(METHODS)
+    words = [word for word in sys.argv[1:] if word not in METHODS]
+    print("| Setting, evaluations |", " | ".join(methods), "|")
+    # cma makes a folder for its logs wherever it runs.
+    with TemporaryDirectory() as folder, chdir(folder), ProcessPoolExecutor() as workers:
         for name in SETTINGS:
-            if all(word in name for word in sys.argv[1:]):
-                cells = (cell(workers, name, method) for method in METHODS)
+            if all(word in name for word in words):
+                cells = (cell(workers, name, method) for method in methods)
                 print("|", name, "|", " | ".join(cells), "|", flush=True)

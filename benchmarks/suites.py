@@ -181,6 +181,16 @@ def _fit(curve: Any, t: ndarray, y: ndarray, box: ndarray, start: Sequence[float
     return Task(func, box, lambda x: float(func(x[None])[0] <= best * (1 + 1e-4)))
 
 
+def fits_in_logarithms(instance: int) -> Iterator[Task]:
+    """The same fits, for a user who hands each method the logarithms of the parameters."""
+    for task in fits(instance):
+        yield Task(_of_logarithms(task.func), np.log(task.box), _of_logarithms(task.grade))
+
+
+def _of_logarithms(func: Callable[[ndarray], Any]) -> Callable[[ndarray], Any]:
+    return lambda logarithms: func(np.exp(logarithms))
+
+
 SETTINGS: dict[str, tuple[Callable[[int], Iterator[Task]], int]] = {
     "BBOB 10-D, 10,000": (partial(bbob, 10), 10_000),
     "BBOB 10-D, 1,000": (partial(bbob, 10), 1000),
@@ -190,4 +200,5 @@ SETTINGS: dict[str, tuple[Callable[[int], Iterator[Task]], int]] = {
     "bbob-mixint 10-D, 5,000": (mixed, 5000),
     "noisy BBOB 5-D, 5,000": (noisy, 5000),
     "curve fits, 3,000": (fits, 3000),
+    "curve fits in logarithms, 3,000": (fits_in_logarithms, 3000),
 }
