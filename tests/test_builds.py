@@ -68,7 +68,8 @@ def test_a_build_runs_what_is_in_the_contents_and_ignores_the_rest(book, toy):
     cell = nbformat.v4.new_code_cell("import mine; mine.fail()")
     cell.metadata.tags = ["raises-exception"]
     book.edit("a", lambda cells: cells.append(cell))
-    (beside / "text.md").write_text(MYST)
+    left_over = "\n```{code-cell}\n:tags: [injected-parameters]\nfactor = 5\n```\n\n"
+    (beside / "text.md").write_text(MYST.replace("1111\n```\n", f"1111\n```\n{left_over}"))
     more = "- glob: book/toy/t*\n- url: https://example.org\n  title: Elsewhere\n"
     (toy.root / "_toc.yml").write_text(TOC.replace("toy/b", "toy/b.ipynb") + more)
     shutil.copy(beside / "a.ipynb", beside / "a-Copy1.ipynb")
@@ -96,7 +97,8 @@ def test_a_batchs_site_can_be_published_and_says_what_was_not_run(book, toy):
     toy.call("book/toy/text.md", "-p", "factor", "3333", "--html")
     assert (toy.out / "html/.nojekyll").exists()
     pages = {path.stem: path.read_text("utf-8") for path in toy.out.glob("html/book/toy/*.html")}
-    assert "11108889" in pages.pop("text") and len(pages) == 3
+    text = pages.pop("text")
+    assert "11108889" in text and "3333" in text and len(pages) == 3
     assert all("not part of this run" in page for page in pages.values())
 
 

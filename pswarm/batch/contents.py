@@ -1,8 +1,9 @@
 """The pages that `_toc.yml` names, found and read with Jupyter Book's own parts."""
 
 import glob
+from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import nbformat
 import yaml
@@ -14,6 +15,11 @@ from sphinx.util.matching import get_matching_files, patfilter
 from sphinx_external_toc.api import FileItem, GlobItem
 from sphinx_external_toc.events import remove_suffix
 from sphinx_external_toc.parsing import MalformedError, parse_toc_yaml
+
+
+def is_injected(cell: Mapping[str, Any]) -> bool:
+    """Whether papermill added this cell. One left from an earlier run is no part of the page."""
+    return "injected-parameters" in cell["metadata"].get("tags", ())
 
 
 class Entry(NamedTuple):
@@ -90,6 +96,8 @@ class Contents:
             return None
         try:
             notebook = reader.read(text)
+            notebook.cells = [cell for cell in notebook.cells if not is_injected(cell)]
+            notebook.metadata.pop("papermill", None)
             for k, cell in enumerate(notebook.cells):
                 if cell.get("id", "") not in text:  # the reader made it up, and would do so anew
                     cell.id = f"cell-{k}"

@@ -20,7 +20,7 @@ from sphinx.util.docutils import SphinxDirective, SphinxRole
 
 from ..report import results
 from . import catalogue, plan, prose, runner
-from .contents import Contents
+from .contents import Contents, is_injected
 from .execute import NOTEBOOK
 from .gathered import Gathered
 from .render import RUN
@@ -127,19 +127,15 @@ def _substitute(app: Sphinx, page: str, source: list[str]) -> None:
 
 def _with_outputs(notebook: dict[str, Any], executed: dict[str, Any]) -> dict[str, Any]:
     """The notebook's present prose and tags, around the outputs of a run of the same code."""
-
-    def tags(cell: dict[str, Any]) -> list[str]:
-        return cell["metadata"].setdefault("tags", [])
-
     ran = [cell for cell in executed["cells"] if cell["cell_type"] == "code"]
-    injected = [cell for cell in ran if "injected-parameters" in tags(cell)]
+    injected = [cell for cell in ran if is_injected(cell)]
+    given = executed["metadata"]["papermill"]["parameters"].keys()
     outputs, cells = (cell for cell in ran if cell not in injected), []
     for cell in notebook["cells"]:
-        if "injected-parameters" not in tags(cell):
-            shown = {"outputs": next(outputs)["outputs"]} if cell["cell_type"] == "code" else {}
-            cells.append(cell | shown)
-        if "parameters" in tags(cell):  # show what was set, unless that is only output_dir
-            cells += [each for each in injected if "".join(each["source"]).count("=") > 1]
+        shown = {"outputs": next(outputs)["outputs"]} if cell["cell_type"] == "code" else {}
+        cells.append(cell | shown)
+        if "parameters" in cell["metadata"].get("tags", ()) and given - {"output_dir"}:
+            cells += injected
     executed["metadata"].pop("source_map", None)  # a text format's line for each cell, as it was
     return executed | {"cells": _one_fold(cells)}
 
