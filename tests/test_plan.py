@@ -173,7 +173,21 @@ def test_a_swept_file_gives_its_own_name_to_the_folder(tmp_path):
     (job,) = plan.jobs(NOTEBOOKS[-1:], {}, swept, tmp_path)
     assert job.folder.endswith("/frame=frame.csv,modes=modes.csv")
     swept["modes"].append("two/modes.csv")
-    assert len({job.folder for job in plan.jobs(NOTEBOOKS[-1:], {}, swept, tmp_path)}) == 2
+    jobs = plan.jobs(NOTEBOOKS[-1:], {}, swept, tmp_path)
+    assert [job.folder.split("modes=")[1] for job in jobs] == ["one_modes.csv", "two_modes.csv"]
+
+
+def test_a_long_sweep_keeps_the_value_that_varies_in_its_folders_and_answers(toy):
+    name, deep = "x" * 70, "/a/long/way/down" * 5
+    toy.set_parameters("a", f"{name} = 1\nlabel = ''")
+    jobs = planned(toy, f"{name}: [2]\nlabel: [{deep}/before.csv, {deep}/after.csv]")
+    assert [job.folder.split(",")[0] for job in jobs] == [
+        "sweep/toy/a/label=before.csv",
+        "sweep/toy/a/label=after.csv",
+    ]
+    record = {"parameters": {}, "weak": False, "claims": [], "answer": "It is 7."}
+    printed = summary.report([(job, record) for job in jobs], toy.out, True)
+    assert "label=before.csv\nIt is 7." in printed
 
 
 def test_a_sweeps_summary_names_the_claims_that_change_and_the_values_that_matter(toy):

@@ -19,6 +19,7 @@ from .catalogue import Notebook, code_stamp
 from .defaults import Expression
 
 MOST_COMBINATIONS = 1000
+LONG_VALUE, LONGEST_LABEL = 30, 60  # characters
 OUR_FOLDERS = ("failed", "html", "superseded", "sweep")
 
 
@@ -43,17 +44,27 @@ def _digest(value: object) -> str:
 
 def _shown(values: list[object], are_files: bool) -> list[str]:
     """The values in as few words as will tell them apart."""
-    short = [Path(str(value)).name if are_files else str(value) for value in values]
-    return short if len(set(short)) == len(short) else list(map(repr, values))
+    texts = list(map(str, values))
+    if are_files or max(map(len, texts)) > LONG_VALUE:  # of a path, keep only as much as differs
+        paths = [Path(text).parts for text in texts]
+        for depth in range(1, max(map(len, paths)) + 1):
+            ends = ["/".join(parts[-depth:]) for parts in paths]
+            if len(set(ends)) == len(ends):
+                return ends
+    return texts if len(set(texts)) == len(texts) else list(map(repr, values))
 
 
 def _labels(sweep: list[dict[str, str]]) -> list[str]:
     """Folder names that are safe everywhere, and differ even where case is ignored."""
+    constant = {name for name in sweep[0] if len({swept[name] for swept in sweep}) == 1}
     labels = []
     for swept in sweep:
         full = ",".join(f"{name}={value}" for name, value in swept.items())
+        if len(full) > LONGEST_LABEL:  # its end will be cut, so what varies goes first
+            names = sorted(swept, key=lambda name: name in constant)
+            full = ",".join(f"{name}={swept[name]}" for name in names)
         full = re.sub(r"""[\[\]{}'"]|(?<=,) """, "", full)
-        labels.append(re.sub(r"[^\w=,.+-]+", "_", full)[:60].rstrip(".") or "default")
+        labels.append(re.sub(r"[^\w=,.+-]+", "_", full)[:LONGEST_LABEL].rstrip(".") or "default")
     uses = Counter(map(str.casefold, labels))
     return [
         label if uses[label.casefold()] == 1 else f"{label}-{_digest(swept)[:8]}"

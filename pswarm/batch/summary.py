@@ -120,6 +120,8 @@ def report(records: Records, out: Path, swept: bool) -> str:
     parts = [*parts, f"Scorecard: {out / 'scorecard.csv'}"] if rows else []
     for job, record in records:
         if record.get("answer") or not rows:
-            lines = job.notebook.name, record.get("answer"), f"Saved in {out / job.folder}"
+            values = (f"{name}={value}" for name, value in job.swept.items())
+            heading = ", ".join([job.notebook.name, *values])
+            lines = heading, record.get("answer"), f"Saved in {out / job.folder}"
             parts.append("\n".join(filter(None, lines)))
     return "\n\n".join(parts or [f"Saved in {out}"])
