@@ -129,6 +129,7 @@ def test_a_page_that_cannot_be_run_is_refused_by_name(toy, entry, file, text, ca
         ),
         ("a = 'x=y#z'  # 0 = off\nb = dict(k=1)", "{'a': 'x=y#z', 'b': dict(k=1)}"),
         ("%matplotlib inline\n!ls\na = 1", "{'a': 1}"),
+        ("%%time\na = 1", "{'a': 1}"),
         ("def f():\n  local = 1\na = [k for k in 'x']", "{'a': [k for k in 'x']}"),
         ("if True:\n  a = 1\nb = exit()", "{'a': ..., 'b': exit()}"),
     ],
@@ -139,6 +140,14 @@ def test_any_parameters_cell_is_read_without_being_run(toy, cell, read):
     assert repr(job.notebook.defaults) == read and not job.parameters
     seen = {each.name for each in PythonTranslator.inspect({"source": cell})} - {"local"}
     assert seen <= job.notebook.defaults.keys()
+
+
+def test_an_expressions_annotation_gives_its_type(toy):
+    toy.set_parameters("a", "on: bool = not True\nlabel: str = 'run' + '1'")
+    (job,) = plan.jobs(catalogue.notebooks(toy.root, ["toy/a"]), {"on": "no", "label": "007"})
+    assert job.parameters == {"on": False, "label": "007"}
+    toy.set_parameters("a", "")
+    assert "have no parameters" in toy.call("toy/a", "-p", "on", "no", status=2)
 
 
 def test_list_shows_an_expression_as_it_is_written(toy, capsys):

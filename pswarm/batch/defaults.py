@@ -4,11 +4,14 @@ papermill's own reader goes line by line, and misses `x = 0  # 0 = off` and `x: 
 """
 
 import ast
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
 from IPython.core.inputtransformer2 import TransformerManager
+
+SIMPLE = {"bool": False, "int": 0, "float": 0.0, "str": ""}
 
 
 @dataclass(frozen=True, repr=False)
@@ -16,12 +19,14 @@ class Expression:
     """A default whose value is known only once the cell has run."""
 
     code: str
+    like: object = None  # a value of its annotated type, if that is a simple one
 
     def __repr__(self) -> str:
         return self.code
 
 
 def read(code: str) -> dict[str, object]:
+    code = re.sub(r"\A\s*%%.*", "", code)  # a cell magic, such as %%time, runs the rest as code
     cell = ast.parse(TransformerManager().transform_cell(code))  # which allows %magics
     found: dict[str, object] = {}
     for statement in cell.body:
@@ -41,9 +46,9 @@ def _names(node: ast.AST) -> Iterator[str]:
 def _value(statement: ast.stmt) -> object:
     match statement:
         case ast.Assign([ast.Name()], value) | ast.AnnAssign(ast.Name(), _, ast.expr() as value):
+            kind = ast.unparse(getattr(statement, "annotation", ast.Constant(None)))
             with suppress(ValueError, TypeError):
                 literal = ast.literal_eval(value)
-                kind = ast.unparse(getattr(statement, "annotation", ast.Constant(None)))
                 return float(literal) if type(literal) is int and "float" in kind else literal
-            return Expression(ast.unparse(value))
+            return Expression(ast.unparse(value), SIMPLE.get(kind))
     return Expression("...")

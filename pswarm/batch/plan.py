@@ -72,9 +72,14 @@ def _labels(sweep: list[dict[str, str]]) -> list[str]:
     ]
 
 
+def _example(default: object) -> object:
+    """A value of the type that a parameter should have, or None if any will do."""
+    return default.like if isinstance(default, Expression) else default
+
+
 def _choices(notebook: Notebook, name: str, values: object, beside: Path) -> list[object]:
     """The distinct, checked values of one swept parameter."""
-    default = notebook.defaults[name]
+    default = _example(notebook.defaults[name])
     rules = notebook.rules()
     flat = not isinstance(values, list) or not any(isinstance(each, list) for each in values)
     if not isinstance(values, list) or (isinstance(default, list | tuple) and flat):
@@ -94,7 +99,9 @@ def _combinations(
     defaults = notebook.defaults
     rules = notebook.rules()
     fixed = {
-        k: parameters.typed(k, v, defaults[k], rules) for k, v in given.items() if k in defaults
+        k: parameters.typed(k, v, _example(defaults[k]), rules)
+        for k, v in given.items()
+        if k in defaults
     }
     axes = {k: _choices(notebook, k, v, beside) for k, v in sweep.items() if k in defaults}
     if (count := math.prod(map(len, axes.values()))) > MOST_COMBINATIONS:
@@ -139,6 +146,8 @@ def jobs(
     for name in (*given, *sweep):
         if name == "output_dir":
             raise ValueError("output_dir is set for each notebook; choose the folder with --out")
+        if not known:
+            raise ValueError(f"cannot set {name}: these notebooks have no parameters")
         checks.choice("parameter", name, known)
         if name in given and name in sweep:
             raise ValueError(f"{name} is given both with -p and in the sweep")
