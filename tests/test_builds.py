@@ -76,6 +76,10 @@ def test_a_build_runs_what_is_in_the_contents_and_ignores_the_rest(book, toy):
     nbformat.write(nbformat.v4.new_notebook(), toy.root / "book/Untitled.ipynb")
     (beside / "a.md").write_text(MYST)  # as Jupytext pairs them
     (beside / "notes.md").write_text("No title, {nonsense}`here` <!-- toy.a = refuted -->")
+    (dropped := toy.root / "_build/html/book/toy/dropped.html").parent.mkdir(parents=True)
+    dropped.write_text("from an earlier build")
+    scorecard = nbformat.v4.new_markdown_cell("```{scorecard}\n```")  # the chapter has no index
+    book.edit("b", lambda cells: cells.append(scorecard))
 
     book.build("--warningiserror")
     assert "1234321" in book.page("a") and "4937284" in book.page("text")

@@ -88,6 +88,8 @@ class Gathered:
 
     def scorecard(self, _: str) -> str:
         def link(chapter: str) -> Markup:
+            if f"book/{chapter}/index" not in self.app.env.titles:
+                return Markup(escape(chapter))
             title = self.app.env.titles[f"book/{chapter}/index"].astext()
             address = self._address(f"{chapter}/index")
             return Markup(f'<a href="{address}">{escape(title)}</a>')

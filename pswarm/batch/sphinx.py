@@ -107,6 +107,14 @@ def _everything(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> set[s
     return env.found_docs
 
 
+def _remove_dropped(app: Sphinx, error: Exception | None) -> None:
+    """Sphinx keeps the HTML of a page that has left the contents, and it would be published."""
+    if app.builder.name == "html" and not error:
+        for path in Path(app.outdir).glob("book/**/*.html"):
+            if path.relative_to(app.outdir).with_suffix("").as_posix() not in app.env.found_docs:
+                path.unlink()
+
+
 def _substitute(app: Sphinx, page: str, source: list[str]) -> None:
     """Give a notebook its outputs, or swap a page that lacks its numbers for a notice."""
     name = page.removeprefix("book/")
@@ -199,6 +207,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", _execute)
     app.connect("source-read", _substitute)
     app.connect("env-get-outdated", _everything)
+    app.connect("build-finished", _remove_dropped)
     app.connect("doctree-resolved", _fill)
     app.connect("doctree-resolved", _frame_images)
     app.connect("html-page-context", _drop_thebe, priority=900)
