@@ -3,6 +3,7 @@
 set -eu
 
 named=${1:-}
+case $named in "~/"*) named=$HOME/${named#"~/"} ;; esac # zsh leaves PYTHON=~/... as typed
 python=${named:-python3}
 
 supported() {
