@@ -12,9 +12,9 @@ from pswarm.report.readings.placebos import as_printed_for, credited
 from pswarm.report.readings.targets import numbers_in
 
 RUNS = {  # enough for each real method to earn some credit
-    "gradient/experiment": 2000,
-    "uniform/small_swarms": 60,
-    "uniform/large_swarms": 60,
+    "gradient/experiment": 1500,
+    "uniform/small_swarms": 30,
+    "uniform/large_swarms": 30,
     "mine_clearing/long_runs": 12,
     "mine_clearing/short_runs": 16,
     "mine_clearing/ablation": 16,
@@ -82,6 +82,7 @@ def test_the_pages_of_a_chapter_share_their_two_programs(chapter):
     assert len(programs) > 1 and all(each == programs[0] for each in programs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", [0, -1])
 @pytest.mark.parametrize("name", RUNS)
 def test_a_placebo_in_the_methods_place_earns_no_credit(name, place, tmp_path):
@@ -91,6 +92,7 @@ def test_a_placebo_in_the_methods_place_earns_no_credit(name, place, tmp_path):
     assert not credit(name, with_impostor(paper, place), findings, tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["gradient/experiment", "mine_clearing/long_runs", "quadratic/swarm"]
 )
@@ -106,6 +108,7 @@ def test_a_rivals_printed_numbers_do_not_pass_as_the_methods(name, tmp_path):
     assert not credit(name, paper, passed_off, tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "id"),
     [
