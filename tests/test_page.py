@@ -28,14 +28,14 @@ CLAIM = "page.claim('x', 'Table 1', {!r}, claims.proof(True, 'shown'))"
 )
 def test_a_notebook_that_would_lose_claims_fails(toy, cells, cause):
     toy.write("a", *cells)
-    assert cause in toy.run("toy/a", status=1)
+    assert cause in toy.call("toy/a", status=1)
 
 
 @pytest.mark.slow
 def test_two_notebooks_may_not_share_a_claim_id(toy):
     for name in "ab":
         toy.write(name, OPEN.format(f"toy/{name}"), CLAIM.format(name), "page.finish()")
-    assert "toy.x is used by toy/a and toy/b" in toy.run(status=1)
+    assert "toy.x is used by toy/a and toy/b" in toy.call(status=1)
 
 
 def test_a_script_may_not_repeat_an_id_and_keeps_every_run(tmp_path):
@@ -102,7 +102,7 @@ def test_a_finding_ends_with_the_verdict_of_the_whole_page(toy):
         f"page.claim('x', '', '', {test.format(0.009)}); page.finding('x', 'reproduced', 'Yes.')",
         f"page.claim('y', '', '', {test.format(0.5)}); page.finish()",
     )
-    toy.run("toy/a")
+    toy.call("toy/a")
     cells = json.loads((toy.out / "toy/a/notebook.ipynb").read_text())["cells"]
     shown = str(cells[-2]["outputs"])
     assert "inconclusive" in shown and "does not bear it out" in shown
