@@ -103,6 +103,8 @@ def test_a_control_that_passes_takes_the_credit_away():
     good, bad = np.arange(50), np.arange(50, 100)
     wins, loses = claims.lower(good, bad), claims.lower(bad, good)
     assert verdict(claims.controlled(wins, {"chance": loses}))["verdict"] == "reproduced"
+    thin = claims.lower(good[:2], bad[:2])  # as good as the method, but from two runs
+    assert verdict(claims.controlled(wins, {"chance": thin}))["verdict"] == "inconclusive"
     shared = claims.controlled(wins, {"chance": wins, "the baseline": loses})
     found = verdict(shared)
     assert (found["verdict"], found["direction"]) == ("not reproduced", "chance passes too")

@@ -136,11 +136,25 @@ def controlled(found: Evidence, controls: Mapping[str, Evidence]) -> Evidence:
     """
     found = replace(found, placebos=controls)
     passing = {name: each for name, each in controls.items() if each.counts}
-    if not (found.passes and passing):
+    if not found.passes:
         return found
+    if not passing:
+        unsettled = [name for name, each in controls.items() if _might_match(each, found)]
+        return untold(found, unsettled) if unsettled else found
     verb = "passes" if len(passing) == 1 else "pass"
     loose = found.loose or all(each.loose for each in passing.values())
     return discounted(found, f"{listed(list(passing))} {verb} too", loose)
+
+
+def _might_match(control: Evidence, found: Evidence) -> bool:
+    """Whether a control fails a comparison only for want of runs, and may gain as much."""
+    if not (control.reason and control.interval) or found.effect is None:
+        return False
+    return control.interval[0] <= found.effect <= control.interval[1]
+
+
+def untold(found: Evidence, controls: list[str]) -> Evidence:
+    return replace(found, spoiled=f"too few runs to tell the method from {listed(controls)}")
 
 
 def discounted(found: Evidence, why: str, few: bool) -> Evidence:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..._ranks import ALPHA, p_lower
-from ..evidence import ENOUGH, Evidence, controlled, discounted
+from ..evidence import ENOUGH, Evidence, controlled, discounted, untold
 from ..text import listed
 from .bench import Trial
 from .paper import Paper
@@ -108,7 +108,7 @@ def challenged(found: Evidence, paper: Paper, target: Target, trial: Trial) -> E
     if not found.counts:
         return found
     if alike := [name for name, each in targets.items() if _alike(target, each, trial)]:
-        return replace(found, spoiled=f"too few runs to tell the method from {listed(alike)}")
+        return untold(found, alike)
     rivals = dict.fromkeys(name for _, number in numbers_in(target) for name in number.rivals)
     if fitting := [name for name in rivals if as_printed_for(target, name).evidence(trial).counts]:
         why = f"our runs also fit what is printed for {listed(fitting)}"
