@@ -91,6 +91,7 @@ def test_the_six_verdicts():
     assert [each["reason"] for each in found[:5]] == [""] * 5
     assert found[5]["reason"] == "under the literal settings, so does anything"
     assert "so does anything" in scorecard.claims_table(found)
+    assert verdict(replace(wrong, unsure="too few"), other=right)["verdict"] == "inconclusive"
     assert verdict(wrong, other=replace(right, spoiled="no"))["verdict"] == "inconclusive"
 
 
@@ -208,7 +209,7 @@ def test_a_run_without_a_value_has_failed():
     assert claims.rate("98%", wins, 50).ours == 98 and claims.best("1.0", good, 50).ours == 1
     assert "49 of 50 runs" in claims.mean("1.5", good, 50).shown
     assert verdict(claims.lower(good * np.nan, bad))["direction"] == "the reverse holds"
-    assert verdict(claims.exact("1", np.nan, refutes=True))["verdict"] == "inconclusive"
+    assert verdict(claims.exact("1", np.nan, refutes=True))["verdict"] == "untestable"
     good[0] = np.inf
     assert claims.below("5", good).counts and not claims.mean("500", good, 50).holds
     assert not claims.best("5", good * np.nan, 50).holds

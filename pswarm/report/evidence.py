@@ -100,7 +100,7 @@ def exact(printed: str, ours: float, *, refutes: bool = False) -> Evidence:
         holds=bool(abs(ours - value) <= slack * (1 + 1e-9)),
         otherwise=_direction(ours, value),
         printed=printed,
-        unsure=NO_VALUE if np.isnan(ours) else "",
+        void=NO_VALUE if np.isnan(ours) else "",
     )
 
 

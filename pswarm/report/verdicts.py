@@ -82,7 +82,7 @@ def _verdict(primary: Evidence, others: list[Evidence]) -> str:
     if primary.counts:
         return REPRODUCED
     if any(each.counts for each in others):
-        return READING_DEPENDENT
+        return INCONCLUSIVE if primary.reason else READING_DEPENDENT
     if any(each.reason for each in (primary, *others)):
         return INCONCLUSIVE
     return REFUTED if primary.kind == "proof" else NOT_REPRODUCED
