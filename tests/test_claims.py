@@ -192,6 +192,12 @@ def test_the_runs_to_decide_leave_no_gain_undecided(rate):
         claims.runs_to_decide(5)
 
 
+def test_two_runs_on_each_of_many_problems_deny_nothing():
+    behind = [([3, 4], [1, 2])] * 6
+    for test in claims.lower, claims.similar:
+        assert verdict(claims.pooled(test, behind))["verdict"] == "inconclusive"
+
+
 def test_a_run_without_a_value_has_failed():
     good, bad = np.r_[np.nan, np.linspace(1, 2, 49)], np.linspace(10, 100, 50)
     wins = np.r_[np.nan, np.ones(49)]

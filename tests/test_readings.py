@@ -213,6 +213,9 @@ def test_a_match_at_half_as_much_again_is_no_match(judged, spent, verdict):
     recorded = {"a": "2", "b": "2"}
     _, found = judged(replace(paper("10.0", "7.0", costly), questions=asked, nearest=recorded))
     assert found["row"]["verdict"] == found["cell"]["verdict"] == verdict
+    made = replace(paper("10.0", "7.0", costly), questions=asked, nearest=recorded)
+    _, found = judged(made, readings=0, runs=5)
+    assert "not reproduced" not in [each["verdict"] for each in found.values()]
 
 
 def test_a_reading_under_which_the_mechanism_never_fires_is_not_the_paper(judged):

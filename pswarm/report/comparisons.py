@@ -18,6 +18,7 @@ from .text import as_printed, number, percent
 Names = tuple[str, str]
 SIDES = ("the first", "the second")
 MARGIN = 0.1  # "as often": at most this much less often
+FEWEST = 10  # runs: with fewer, the interval for a share of wins is too narrow to accuse anybody
 MOST_MISSING = 0.05  # of the runs: with more left out, a low mean may be their doing
 
 
@@ -58,18 +59,24 @@ def _medians(a: ArrayLike, b: ArrayLike, names: Names) -> str:
     return f"medians {first} for {names[0]} and {second} for {names[1]}"
 
 
+def _thin(pairs: list[Pair]) -> bool:
+    return min(np.size(side) for pair in pairs for side in pair) < FEWEST
+
+
 def _lower(pairs: list[Pair], lead: str) -> Evidence:
     wins, low, high = _ranks.win_interval(pairs)
     p = _ranks.p_lower(*_ranks.pooled_ranks(pairs))
     shown = f"{lead} in {_share(wins, low, high, 'head-to-head runs')}"
-    return _test(p, wins, (low, high), shown, _shortfall(low - 0.5, high - 0.5))
+    return _test(
+        p, wins, (low, high), shown, "" if _thin(pairs) else _shortfall(low - 0.5, high - 0.5)
+    )
 
 
 def _similar(pairs: list[Pair], lead: str) -> Evidence:
     wins, low, high = _ranks.win_interval(pairs)
     p = statistics.p_equivalent(*_ranks.pooled_ranks(pairs))
     shown = f"{lead} in {_share(wins, low, high, 'head-to-head runs')}; tested for sameness"
-    differ = low > 0.5 + EQUIVALENT or high < 0.5 - EQUIVALENT
+    differ = not _thin(pairs) and (low > 0.5 + EQUIVALENT or high < 0.5 - EQUIVALENT)
     found = _test(p, wins, (low, high), shown, "they differ" if differ else "")
     return found if differ else replace(found, otherwise="too close to call")
 

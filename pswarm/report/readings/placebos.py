@@ -92,9 +92,9 @@ def _alike(target: Target, swapped: Target, trial: Trial) -> bool:
 
 
 def _control(target: Target, trial: Trial) -> Evidence:
-    """A control's evidence. A check that is no statistical test may pass by luck in a few runs."""
+    """A control's evidence. In a few runs it may pass by luck."""
     found = target.evidence(trial)
-    if found.p is None and min(map(trial.runs, target.arms)) < ENOUGH:
+    if min(map(trial.runs, target.arms)) < ENOUGH:
         return replace(found, loose=True)
     return found
 

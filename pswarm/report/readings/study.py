@@ -247,23 +247,25 @@ class Study:
                 return replace(found, borderline=not lucky.unsupported)
             return found
         if fault := self._fault(question, reading):
-            return replace(found, holds=False, p=None, otherwise=fault, unsure="")
+            why, miss = fault
+            return replace(found, holds=False, p=None, otherwise=why, unsure=miss.unsure)
         if challenge and found.counts:
             return placebos.challenged(found, self.paper, question.target, trial)
         return found
 
-    def _fault(self, question: Question, reading: Reading) -> str:
+    def _fault(self, question: Question, reading: Reading) -> tuple[str, Evidence] | None:
         """What takes a match away: too high a cost, or a baseline row that stops fitting."""
         for _, number in numbers_in(question.row):
             if isinstance(number, Cost | Count):
                 cost = self.fresh(Cost(number.printed, number.arm, number.measure), reading)
                 if not cost.passes:
-                    return f"but it spends {cost.shown} evaluations, to the paper's {cost.printed}"
+                    spent = f"{cost.shown} evaluations, to the paper's {cost.printed}"
+                    return f"but it spends {spent}", cost
         for name in question.beside:
             row = self.paper.baselines[name]
             if self.fresh(row, self.primary).passes and not self.fresh(row, reading).passes:
-                return f"but {name} then misses"
-        return ""
+                return f"but {name} then misses", self.fresh(row, reading)
+        return None
 
     @cached_property
     def numbers(self) -> list[Question]:

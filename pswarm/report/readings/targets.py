@@ -7,7 +7,7 @@ miss is roughly a number of standard errors, and a reading gives the result up t
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -118,6 +118,11 @@ class Best(Number):
         return claims.best(self.printed, *self.sides(trial)[1:], converged=self.converged)
 
 
+def _counted(check: Callable[[str, float], Evidence], printed: str, counts: ndarray) -> Evidence:
+    found = check(printed, statistics.mean(counts))
+    return found if len(counts) >= evidence.ENOUGH else replace(found, unsure=evidence.TOO_FEW)
+
+
 class Count(Number):
     """A mean count of evaluations."""
 
@@ -126,7 +131,7 @@ class Count(Number):
         return np.fmin(FAR, LIMIT * abs(statistics.mean(counts) / paper - 1) / evidence.TOLERANCE)
 
     def evidence(self, trial: Trial) -> Evidence:
-        return claims.count(self.printed, statistics.mean(self.sides(trial)[1]))
+        return _counted(claims.count, self.printed, self.sides(trial)[1])
 
 
 class Cost(Number):
@@ -138,7 +143,7 @@ class Cost(Number):
         return np.fmin(FAR, LIMIT * np.maximum(0, excess) / (evidence.MOST_COST - 1))
 
     def evidence(self, trial: Trial) -> Evidence:
-        return claims.cost(self.printed, statistics.mean(self.sides(trial)[1]))
+        return _counted(claims.cost, self.printed, self.sides(trial)[1])
 
 
 @dataclass(frozen=True)
