@@ -191,6 +191,12 @@ def test_a_recorded_program_decides_and_the_survey_checks_it(judged):
         judged(replace(paper("10.0", "2.0"), nearest={"bug": "1"}))
 
 
+def test_the_curve_of_a_shallow_survey_has_the_recorded_change(judged):
+    study, _ = judged(replace(paper("10.0", "2.0"), nearest={}, explanation={"bug": "1"}), 0, 0)
+    story.survey(study)
+    assert study.explanation in [each.reading for each in study.survey]
+
+
 def test_recorded_settings_need_no_survey_at_a_depth_of_zero(judged):
     recorded = replace(paper("10.0", "7.0"), nearest={"a": "2", "b": "2"}, explanation={})
     study, found = judged(recorded, readings=0)

@@ -147,6 +147,7 @@ class Study:
         drawn = self._sample(self.depth, shared_only=False)
         near = [*self.space.departures(self.primary), *self.space.neighbours(self.primary)]
         picked = [self.primary, self._recorded, *self.leads, *near[: self.depth // 2]]
+        picked.append(self.primary.but(self.paper.explanation or {}))
         quick = [each for each in self.paper.questions if not self.bench.is_slow(each.target)]
         found = []
         for reading in self.page.progress(dict.fromkeys(picked + drawn), "surveying"):
