@@ -93,7 +93,8 @@ def evolution(func: rivals.Counter, task: Task, seed: int) -> None:
     """With about 30 members, which do better in the race than SciPy's 15 for each variable."""
     popsize = max(1, round(30 / len(task.box)))
     constraints = [NonlinearConstraint(partial(inequalities, task), -np.inf, 0)] if task.g else []
-    rivals.differential_evolution(func, task.box, seed, constraints, popsize, task.whole)
+    polish = not task.noisy  # its finite differences would measure only the noise
+    rivals.differential_evolution(func, task.box, seed, constraints, popsize, task.whole, polish)
 
 
 def cma_es(func: rivals.Counter, task: Task, seed: int) -> None:

@@ -68,6 +68,7 @@ def differential_evolution(
     constraints: ConstraintsLike = (),
     popsize: int = 15,
     integrality: ndarray | None = None,
+    polish: bool = True,
 ) -> None:
     """SciPy's with its defaults, polish included, and started afresh while the budget lasts.
 
@@ -90,11 +91,12 @@ def differential_evolution(
     with warnings.catch_warnings(action="ignore"):  # about the polish's slopes and its start
         while True:
             start = len(func.values)
-            generations = int((1 - POLISH) * (func.budget - start)) // members
+            generations = int((1 - POLISH * polish) * (func.budget - start)) // members
             try:
                 optimize.differential_evolution(
                     value, box, rng=generator, popsize=popsize, maxiter=max(1, generations - 1),
-                    constraints=constraints, integrality=integrality, callback=charge_for_skipped,
+                    constraints=constraints, integrality=integrality, polish=polish,
+                    callback=charge_for_skipped,
                 )  # fmt: skip
             except ValueError as error:
                 if "infs or NaNs" not in str(error):  # trust-constr met an undefined point
