@@ -231,6 +231,21 @@ def test_a_claim_against_fixed_parameters_must_beat_the_standard_constants_too(i
     assert not target.evidence(ending_at({paper.NEW: 60.6, rival: 60.59}, others=70.0)).passes
 
 
+def test_a_fixed_swarm_that_does_well_takes_nothing_from_a_gain_by_annealing(tmp_path):
+    trial = ending_at({paper.NO_ANNEALING: 70.0}, others=60.6)
+    arms = {
+        name: replace(arm, run=lambda found=trial[name], **_: found, mechanisms={})
+        for name, arm in paper.ARMS.items()
+    }
+    page = Page("fuzzy/test", seed=0, runs=50, output_dir=tmp_path)
+    page.keep_runs = lambda label, found: None  # these runs have only their areas
+    study = Study(page, replace(paper.PAPER, arms=arms))
+    (question,) = (each for each in paper.PAPER.questions if each.id == "annealing-helps")
+    assert study.evidence(question).passes
+    assert not study.evidence(question).unsupported
+    assert study.evidence(replace(question, id="controlled", credits=True)).unsupported
+
+
 @pytest.mark.parametrize(
     ("standard", "same"), [(paper.STABLE, paper.FIXED), (paper.STABLE_ANNEALING, paper.NO_CONTROL)]
 )
