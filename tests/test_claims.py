@@ -281,6 +281,8 @@ def test_a_number_from_too_few_runs_decides_nothing():
     few, many = claims.mean("9.0", np.arange(5), 30), claims.mean("90", np.arange(50), 30)
     found = [few, claims.together({"a": few}), many, claims.together({"a": few, "b": many})]
     assert [verdict(e)["verdict"] for e in found] == ["inconclusive"] * 2 + ["not reproduced"] * 2
+    found = [verdict(claims.rate("100%", hits(0.5, runs), 80))["verdict"] for runs in (2, 10)]
+    assert found == ["inconclusive", "not reproduced"]
     ours = np.linspace(40, 60, 50)
     found = [verdict(claims.best(printed, ours, 50))["verdict"] for printed in ("0", "41", "59")]
     assert found == ["inconclusive", "reproduced", "not reproduced"]

@@ -11,14 +11,13 @@ from scipy import stats
 from .. import _ranks
 from .._ranks import ALPHA, WIDTH, WORTHWHILE, Pair
 from . import statistics
-from .evidence import ENOUGH, NO_VALUE, TOO_FEW, Evidence, discounted, left_out, rounding
+from .evidence import ENOUGH, FEWEST, NO_VALUE, TOO_FEW, Evidence, discounted, left_out, rounding
 from .statistics import EQUIVALENT, successes
 from .text import as_printed, number, percent
 
 Names = tuple[str, str]
 SIDES = ("the first", "the second")
 MARGIN = 0.1  # "as often": at most this much less often
-FEWEST = 10  # runs: with fewer, the interval for a share of wins is too narrow to accuse anybody
 MOST_MISSING = 0.05  # of the runs: with more left out, a low mean may be their doing
 
 

@@ -16,6 +16,7 @@ from .text import as_printed, listed, number, percent
 TOLERANCE = 0.05  # on a count of evaluations
 MOST_COST = 1.5  # a match that spends this many times the paper's evaluations is no match
 ENOUGH = 30  # runs: the interval for a mean of fewer is too narrow to accuse anybody
+FEWEST = 10  # runs: likewise for a success rate, or a share of head-to-head runs
 TOO_FEW = "too few runs to rule it out"
 NO_VALUE = "our runs give no value"
 
@@ -208,7 +209,8 @@ def rate(printed: str, hits: ArrayLike, n: int) -> Evidence:
         return 100 * low, 100 * high
 
     ours = 100 * hits.mean()
-    return _within(printed, ours, interval, lambda x: percent(x / 100), loose=_loose(hits, n))
+    found = _within(printed, ours, interval, lambda x: percent(x / 100), loose=_loose(hits, n))
+    return replace(found, unsure=TOO_FEW if len(hits) < FEWEST else "")
 
 
 def mean(
