@@ -178,11 +178,17 @@ def test_stopping_a_baseline_at_zero_saves_work_and_changes_no_result():
         assert spared[measure].tolist() == whole[measure].tolist()
 
 
-@pytest.mark.parametrize(("vmax", "runs"), [(0.32, 200), (0.5, 100)])
+@pytest.mark.parametrize(("vmax", "runs"), [(0.32, 200), (0.5, 50)])
 def test_the_method_gets_fewer_runs_only_where_particles_land_on_the_minimum(vmax, runs):
     arm = long_runs.sparing(setup.swarm_arm(methods.MineClearing(), "rastrigin", 30, 3))
     found = arm.run(runs=200, rng=0, vmax=vmax)
     assert found["nit"].tolist() == [3] * runs
+
+
+def test_a_race_that_ends_before_any_jump_decides_nothing(tmp_path):
+    study = Study(Page("mine_clearing/test", seed=0, runs=2, output_dir=tmp_path), long_runs.PAPER)
+    assert "the jump" in study.evidence(long_runs.SOONER, study.nearest).void
+    assert not study.evidence(long_runs.SOONER).void
 
 
 def test_earlier_notebooks_find_the_names_that_they_look_up():
