@@ -319,6 +319,11 @@ def test_the_scorecard_counts_findings_and_folds_their_evidence():
     assert shown.index("The finding") < shown.index("<details>") < shown.index("A cell")
 
 
+def test_a_row_that_passes_in_vain_says_why():
+    row = replace(claims.together({"a": claims.exact("1", 1)}), void="the jump never fires")
+    assert "the jump never fires" in scorecard.findings_in_full([verdict(row)])
+
+
 def test_the_list_of_verdicts_leaves_out_cells_that_say_nothing():
     match = claims.rate("50%", hits(0.5, 50), 50)
     cells = {

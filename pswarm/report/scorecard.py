@@ -101,8 +101,11 @@ def _numbers(claim: Record) -> str:
         if part["printed"]:
             name += f" (the paper has {text.as_printed(part['printed'])})"
         rows.append([name, *cells])
+    discounted = [each.get("direction", "") if each["holds"] else "" for each in columns.values()]
     if not rows:
         rows.append(["The claim", *map(_result, columns.values())])
+    elif any(discounted):
+        rows.append(["Why the pass does not count", *discounted])
     for name in dict.fromkeys(x for each in readings.values() for x in each.get("placebos", {})):
         tried = (each.get("placebos", {}).get(name) for each in columns.values())
         rows.append([f"Control: {name}", *map(_control, tried)])
