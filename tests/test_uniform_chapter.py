@@ -254,10 +254,15 @@ def test_each_function_of_section_4_1_is_run_in_the_common_box(name, function, d
     np.testing.assert_array_equal(found["unstalled"], ~stalled)
 
 
-def test_in_the_literal_box_the_levels_lie_in_ackleys_dips_or_on_its_peaks():
-    for scheme, particles, ripple in (1, 30, 1), (4, 60, -1):
-        start = 60 * starts(particles, 29, scheme=scheme) - 30
-        np.testing.assert_allclose(np.cos(2 * np.pi * start), ripple)
+@pytest.mark.parametrize(("scheme", "particles", "in_thirty"), [(1, 30, 1), (4, 60, -1)])
+def test_the_levels_line_up_with_ackleys_ripples_in_no_declared_box(scheme, particles, in_thirty):
+    def ripple(reach):
+        start = reach * (2 * starts(particles, 29, scheme=scheme) - 1)
+        return np.cos(2 * np.pi * start).mean()
+
+    assert ripple(30) == pytest.approx(in_thirty)
+    for reading in small.SPACE.first, small.SPACE.first.but(small.NEAREST):
+        assert abs(ripple(reading.options()["reach"])) < 0.1
 
 
 def made_up(on_rosenbrock, on_the_rest):
@@ -282,6 +287,18 @@ def test_a_rate_on_all_six_functions_is_the_mean_of_their_rates():
     trial = made_up((False, True), (True, False))
     found = small.OnSix(claims.more_often, "new", "old").evidence(trial)
     assert found.effect == pytest.approx(5 / 6 - 1 / 6) and found.passes
+
+
+@pytest.mark.parametrize(
+    ("spread", "error", "passes"), [(-1, 0, True), (-1, -2, True), (-1, 2, False), (1, 0, False)]
+)
+def test_a_gain_counts_only_with_no_loss_of_accuracy(spread, error, passes):
+    values, trial = np.linspace(0, 1, 100), {}
+    for name in small.FUNCTIONS:
+        trial[small.on("new", name)] = {"fun": values + error, "deviation": values + spread}
+        trial[small.on("old", name)] = {"fun": values, "deviation": values}
+    found = small.with_no_loss("new", "old", "deviation").evidence(trial)
+    assert found.passes == passes and not found.reason
 
 
 def test_variation_is_measured_in_powers_of_ten_and_one_minimum_is_a_tie():
