@@ -59,7 +59,7 @@ def test_the_pdf_has_its_tables_verdicts_and_still_pictures(pdf):
     text = squeezed("".join(pdf[1]))
     for words in (
         "reading-dependent",
-        "table1.gradient.success",
+        "Thesuccessrateofthegradientswarm",
         "1168.5",
         "Generation8.",
         "Generation12.",
