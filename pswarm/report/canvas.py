@@ -12,11 +12,13 @@ import matplotlib.pyplot as plt
 from IPython.display import HTML, Markdown, display
 from matplotlib.animation import FuncAnimation
 from matplotlib.figure import Figure
+from myst_nb import glue
 
 from . import text
 from .cells import SESSION
 
 T = TypeVar("T")
+FITS_A_PHONE = 520  # pixels: a figure this wide can shrink to fit, and still be read
 
 
 class Canvas:
@@ -62,16 +64,23 @@ class Canvas:
         finally:
             self._step = outer
 
-    def figure(self, figure: Figure, caption: str) -> None:
-        """Show a figure. The caption is its alternative text too."""
+    def figure(self, figure: Figure, caption: str, *, name: str = "") -> None:
+        """Show a figure. The caption is its alternative text too.
+
+        With a `name`, a Markdown page can show it again, through MyST's `glue` directive.
+        """
         image = io.BytesIO()
         figure.savefig(image, format="png", bbox_inches="tight")
         plt.close(figure)
-        png = {"image/png": base64.b64encode(image.getvalue()).decode()}
-        display(
-            png, raw=True, metadata={"image/png": {"width": round(100 * figure.get_figwidth())}}
-        )
+        png = base64.b64encode(image.getvalue()).decode()
+        width = round(100 * figure.get_figwidth())
+        display({"image/png": png}, raw=True, metadata={"image/png": {"width": width}})
         display(HTML(_caption(caption)))
+        if name:
+            classes = "pswarm-figure wide" if width > FITS_A_PHONE else "pswarm-figure"
+            source = f"data:image/png;base64,{png}"
+            copy = f'<img src="{source}" width="{width}" alt="{text.escape(caption)}">'
+            glue(name, HTML(f'<div class="{classes}">{copy}</div>{_caption(caption)}'), False)
 
     def animation(self, animation: FuncAnimation, caption: str) -> None:
         """Show an animation with a player."""
@@ -91,13 +100,17 @@ class Canvas:
         digits: int = 3,
         *,
         folded: str = "",
+        name: str = "",
     ) -> None:
         """Show a table, with numbers to about `digits` significant digits.
 
-        A long one can be `folded` under a few words, which the reader clicks.
+        A long one can be `folded` under a few words, which the reader clicks. `name` is as in
+        `figure`.
         """
         shown = text.table(header, rows, digits) + _caption(caption)
         display(HTML(text.folded(folded, shown) if folded else shown))
+        if name:
+            glue(name, HTML(shown), display=False)
 
 
 def _caption(caption: str) -> str:
