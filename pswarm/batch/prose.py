@@ -1,8 +1,9 @@
 """Checking typed sentences against the results of a default build.
 
-A notebook checks its own with `Page.expect`. A Markdown file follows a verdict with a comment such
-as `<!-- gradient.radius -->`, and a number with `<!-- contest/race:auto -->`, which names a value
-from `Page.say`. A comment such as `<!-- gradient.radius = reproduced -->` guards a whole sentence.
+A notebook checks its own results with `Page.expect`. For another page's, Markdown follows a verdict
+with a comment such as `<!-- gradient.radius -->`, and a number with `<!-- contest/race:auto -->`,
+which names a value from `Page.say`. The book shows that value in place of the typed number.
+A comment such as `<!-- gradient.radius = reproduced -->` guards a whole sentence.
 A figure in book/_static that a notebook saves with `report.copies` is checked line by line.
 """
 
@@ -18,9 +19,32 @@ from ..report.claims import VERDICTS
 from .contents import Contents
 from .summary import Record
 
-SLACK = 0.03  # as a share of a number, or of 1 if that is larger: platforms round differently
+SLACK = 0.03  # of a number, or of 1 (100%) if that is larger: platforms round differently
 FIGURE_SLACK = 0.05  # wider, since the worst of a figure's hundreds of points decides
 VERDICT = "|".join(sorted(VERDICTS, key=len, reverse=True))
+QUOTED = re.compile(r"(\d[\d,]*\.?\d*%?)(\s*<!-- (\w+/\w+):([\w-]+) -->)")
+
+
+def _value(records: Mapping[str, Record], notebook: str, name: str) -> str | None:
+    return records.get(notebook, {}).get("values", {}).get(name)
+
+
+def refreshed(text: str, records: Mapping[str, Record]) -> str:
+    """A page's source, with this run's values for the numbers that it quotes."""
+
+    def fresh(quoted: re.Match[str]) -> str:
+        typed, comment, notebook, name = quoted.groups()
+        value = _value(records, notebook, name) or typed
+        unit = "%" if typed.endswith("%") and not value.endswith("%") else ""
+        return value + unit + comment
+
+    return QUOTED.sub(fresh, text)
+
+
+def _amount(shown: str | None) -> float:
+    """The number that a page shows, or NaN if that is no plain number."""
+    digits = (shown or "").replace(",", "").rstrip("%")
+    return float(digits) if re.fullmatch(r"\d+\.?\d*", digits) else np.nan
 
 
 def _agree(ours: ArrayLike, said: ArrayLike, slack: float = SLACK) -> bool:
@@ -35,9 +59,10 @@ def _in_markdown(text: str, records: Mapping[str, Record]) -> Iterator[str]:
     for id, said in typed + re.findall(rf"<!-- (\w+\.\S+) = ({VERDICT}) -->", text):
         if verdicts.get(id) != said:
             yield f"{id} is {verdicts.get(id, 'no claim')}, not {said}"
-    for said, notebook, name in re.findall(r"(\d+\.?\d*)%?\s*<!-- (\w+/\w+):(\w+) -->", text):
-        ours = records.get(notebook, {}).get("values", {}).get(name, "nan")
-        if not _agree(float(ours.rstrip("%")), float(said)):
+    for said, _, notebook, name in QUOTED.findall(text):
+        ours = _value(records, notebook, name)
+        scale = 100 if said.endswith("%") else 1
+        if not _agree(_amount(ours) / scale, _amount(said) / scale):
             yield f"{notebook} has {name} = {ours}, not {said}"
 
 
@@ -60,7 +85,7 @@ def _stale(figure: Path, records: Mapping[str, Record]) -> Iterator[str]:
 def untrue(root: Path, records: Mapping[str, Record]) -> list[str]:
     found = [f"{name}: {words}" for name, r in records.items() for words in r.get("unmet", ())]
     pages = [root / each.file for each in Contents(root).pages.values() if each.file]
-    for path in [*root.glob("README.md"), *(page for page in pages if page.suffix == ".md")]:
+    for path in [*root.glob("README.md"), *pages]:
         text = re.sub(r"`[^`\n]+`", "", path.read_text("utf-8"))  # not the examples in the guide
         found += [f"{path.relative_to(root)}: {fault}" for fault in _in_markdown(text, records)]
     for path in root.glob("book/_static/*.png"):

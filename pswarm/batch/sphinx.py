@@ -19,6 +19,7 @@ from sphinx.errors import SphinxError
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
 from ..report import results
+from ..report.canvas import FITS_A_PHONE
 from . import catalogue, plan, prose, runner
 from .contents import Contents, is_injected
 from .execute import NOTEBOOK
@@ -28,7 +29,7 @@ from .store import Store
 
 BUILDERS = ("html", "dirhtml", "singlehtml", "linkcheck")
 DRAFT = "PSWARM_DRAFT"  # set this to reuse the last build's results where the code is the same
-FITS_A_PHONE = 520  # pixels: a figure this wide can shrink to fit, and still be read
+GLUED = r"{glue:text}`[^`]*::|{glue}[^\n]*\n:doc:"  # from a notebook, into another page
 _run = SimpleNamespace()  # what `_execute` found, for the rest of the build
 
 
@@ -127,10 +128,11 @@ def _substitute(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] = json.dumps(_with_outputs(json.loads(source[0]), executed))
     elif page in _run.sources:
         cells = json.loads(source[0])["cells"]
-        prose = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
-        source[0] = json.dumps(new_notebook(cells=[new_markdown_cell(_notice(prose))]))
-    elif name.split("/")[0] in _run.incomplete and re.search("{glue:text}`[^`]*::", source[0]):
+        words = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
+        source[0] = json.dumps(new_notebook(cells=[new_markdown_cell(_notice(words))]))
+    elif name.split("/")[0] in _run.incomplete and re.search(GLUED, source[0]):
         source[0] = _notice(source[0])
+    source[0] = prose.refreshed(source[0], _run.records)
 
 
 def _with_outputs(notebook: dict[str, Any], executed: dict[str, Any]) -> dict[str, Any]:
