@@ -7,6 +7,7 @@ from typing import Any
 
 from ..report import results, scorecard
 from ..report.claims import VERDICTS
+from . import headlines
 from .plan import Job
 
 COLUMNS = (
@@ -118,8 +119,9 @@ def report(records: Records, out: Path, swept: bool) -> str:
     if unmet := _unmet(records, swept):
         parts.append(unmet)
     parts = [*parts, f"Scorecard: {out / 'scorecard.csv'}"] if rows else []
+    parts += headlines.report(records, out)
     for job, record in records:
-        if record.get("answer") or not rows:
+        if record.get("answer") or not (rows or record.get("headline")):
             values = (f"{name}={value}" for name, value in job.swept.items())
             heading = ", ".join([job.notebook.name, *values])
             lines = heading, record.get("answer"), f"Saved in {out / job.folder}"

@@ -8,9 +8,11 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
+import numpy as np
 from IPython.display import HTML, DisplayHandle, display
 from myst_nb import glue
 from numpy import ndarray
+from numpy.typing import ArrayLike
 
 from .._compare import Comparison, compare
 from .._repeat import Runs, repeat
@@ -21,6 +23,7 @@ from .canvas import Canvas
 from .cells import SESSION, Names
 from .claims import VERDICTS, Claim, Evidence, judge
 from .parameters import Rules
+from .statistics import percent_range, quartiles
 from .verdicts import Record, Search
 
 COLUMNS = ("fun", "nfev", "nit", "success")
@@ -60,6 +63,8 @@ class Page(Canvas):
         self._findings: dict[str, Finding] = {}
         self._values: dict[str, str] = {}
         self._runs: dict[str, list[tuple[object, ...]]] = {}
+        self._recorded: dict[str, list[dict[str, object]]] = {}
+        self._headline: dict[str, object] = {}
         self._compared: dict[str, list[list[object]]] = {}
         self._tables: dict[str, tuple[Sequence[str], list[Sequence[object]]]] = {}
         plots.use_style()
@@ -99,6 +104,37 @@ class Page(Canvas):
         if all(name in found for name in COLUMNS):
             rows = zip(*(found[name].tolist() for name in COLUMNS), strict=True)
             self._runs[label] = [(label, k, *row) for k, row in enumerate(rows)]
+
+    def record(self, label: str, **columns: ArrayLike) -> None:
+        """Keep the runs of your own code for experiment.csv. Each column has a value for each run.
+
+        A label that is recorded again replaces its earlier runs.
+        """
+        values = {name: np.ravel(column).tolist() for name, column in columns.items()}
+        lengths = {name: len(column) for name, column in values.items()}
+        if len(set(lengths.values())) != 1:
+            raise ValueError(f"the columns of {label!r} must be equally long, not {lengths}")
+        self._recorded[label] = [
+            {"experiment": label, "run": k, **dict(zip(values, row, strict=True))}
+            for k, row in enumerate(zip(*values.values(), strict=True))
+        ]
+        rows = [row for each in self._recorded.values() for row in each]
+        header = list(dict.fromkeys(name for row in rows for name in row))
+        self.data("experiment", header, ([row.get(name) for name in header] for row in rows))
+
+    def headline(self, measure: str, runs: Mapping[str, ArrayLike]) -> None:
+        """Name the result that `pswarm reproduce` prints, and that a sweep tabulates and plots.
+
+        `runs` gives each method's results, one for each run. True and false become a rate in per
+        cent with its 99% interval, and numbers become a median with its quartiles.
+        """
+        are_rates = all(np.asarray(each).dtype == bool for each in runs.values())
+        summarise = percent_range if are_rates else quartiles
+        self._headline = {
+            "measure": measure,
+            "statistic": "rate" if are_rates else "median",
+            "results": {label: summarise(each) for label, each in runs.items()},
+        }
 
     def data(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Keep further data, to be written as `name`.csv."""
@@ -214,6 +250,7 @@ class Page(Canvas):
             "values": self._values,
             "claims": claims,
             "answer": answer,
+            "headline": self._headline,
             "conclusions": self._conclusions,
             "unmet": [*self._unmet, *unmet],
         }

@@ -5,6 +5,7 @@ papermill may hand over `1e-5` and `[1, 2]` as text, so each check also takes it
 
 import ast
 import json
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -84,6 +85,14 @@ def whole(least: int, most: int = 2**62) -> Check:
     return lambda name, value: checks.whole(name, _number(value), least, most)
 
 
+def between(least: float, most: float = math.inf) -> Check:
+    return lambda name, value: checks.number(name, _number(value), least, most)
+
+
+def or_none(rule: Check) -> Check:
+    return lambda name, value: None if _as_written(value) is None else rule(name, value)
+
+
 def one_of(options: Iterable[str]) -> Check:
     def rule(name: str, value: object) -> str:
         checks.choice(name, value, options)
@@ -101,6 +110,11 @@ SHARED: dict[str, Check] = {  # these mean the same in every chapter
     "tolerance": positive,
     "animate": flag,
     "output_dir": text,
+}
+SWARM: dict[str, Check] = {  # for the rules of a chapter that runs a swarm in plain code
+    "particles": whole(2, 10_000),
+    "generations": whole(1, 1_000_000),
+    "vmax": or_none(positive),
 }
 
 

@@ -11,11 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy import ndarray
 from numpy.typing import ArrayLike
-from scipy.stats import binomtest
 
 from .._compare import Comparison
 from .._compare.figure import COLOURS, DASHES, panel
 from .evidence import Evidence
+from .statistics import percent_range
 
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = COLOURS
 MARKERS = "osD^vPX*"
@@ -121,13 +121,7 @@ def rates(
     ax: Axes, groups: Mapping[str, Mapping[str, ArrayLike]], label: str, title: str = ""
 ) -> None:
     """Success rates with exact 99% intervals."""
-
-    def interval(hits: ArrayLike) -> list[float]:
-        test = binomtest(int(np.count_nonzero(hits)), np.size(hits))
-        low, high = test.proportion_ci(0.99)
-        return [100 * low, 100 * test.statistic, 100 * high]
-
-    _ranges(ax, {g: {k: interval(v) for k, v in rows.items()} for g, rows in groups.items()})
+    _ranges(ax, {g: {k: percent_range(v) for k, v in rows.items()} for g, rows in groups.items()})
     ax.set(xlim=(-2, 102), xlabel=label, title=title)
 
 

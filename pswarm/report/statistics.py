@@ -19,7 +19,9 @@ __all__ = [
     "mean_interval",
     "p_equivalent",
     "p_more_often",
+    "percent_range",
     "pooled_ranks",
+    "quartiles",
     "rate_gain",
     "rate_interval",
     "runs_to_decide",
@@ -116,3 +118,17 @@ def p_equivalent(a: ArrayLike, b: ArrayLike) -> float:
     rate, error = win_rate(a, b)
     error = max(error, 1 / min(np.size(a), np.size(b)))  # a few tied runs prove nothing
     return float(stats.norm.sf((EQUIVALENT - abs(rate - 0.5)) / error))
+
+
+def percent_range(hits: ArrayLike) -> list[float]:
+    """A success rate in per cent, between the two ends of its exact 99% interval."""
+    test = stats.binomtest(int(np.count_nonzero(hits)), np.size(hits))
+    low, high = test.proportion_ci(0.99)
+    return [100 * low, 100 * test.statistic, 100 * high]
+
+
+def quartiles(values: ArrayLike) -> list[float]:
+    """The lower quartile, the median and the upper quartile. A run without a value ranks last."""
+    ranked = np.nan_to_num(np.asarray(values, float), nan=1e300, posinf=1e300, neginf=-1e300)
+    found = np.quantile(ranked, [0.25, 0.5, 0.75])
+    return np.where(abs(found) < 1e290, found, np.copysign(np.inf, found)).tolist()
