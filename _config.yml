@@ -29,6 +29,7 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     html_static_path: [book/_static]
+    html_js_files: [tables.js]
     autodoc_typehints: none
     default_role: code
     napoleon_custom_sections: [[Attributes, params_style]] # several names may share an entry

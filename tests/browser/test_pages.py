@@ -15,7 +15,7 @@ FAULTS = r"""() => {
     report("maths not typeset", all("article .math").filter(e => !e.querySelector("mjx-container")));
     report("maths error", all("mjx-merror"));
     report("image not loaded", all("img").filter(e => !e.naturalWidth));
-    report("figure without a description", all("article .cell_output img").filter(e => e.alt.length < 20 || e.alt.includes(".png")));
+    report("figure without a description", all("article .cell_output img, article .pswarm-figure img").filter(e => e.alt.length < 20 || e.alt.includes(".png")));
     report("empty value", all(".pasted-text").filter(e => /^(|none|nan)$/.test(e.textContent.trim())));
     report("warning or error shown", all(".output.stderr, .output.traceback, .problematic"));
     const prose = document.querySelector("article").cloneNode(true);
@@ -27,7 +27,9 @@ FAULTS = r"""() => {
     report("overflows", all("article *").filter(e => e.getBoundingClientRect().right > width + 1 && !scrolls(e.parentElement)).slice(0, 1));
     const wider = e => e.scrollWidth > e.clientWidth + 1;
     report("formula cut off", all("article div.math").filter(e => [e, ...e.querySelectorAll("mjx-container")].some(wider)));
-    report("labels too small", all("article .cell_output img").filter(e => e.checkVisibility() && e.width < 0.65 * e.getAttribute("width")));
+    const edge = document.querySelector("article").getBoundingClientRect().right;
+    report("table cut off", all("article table").filter(e => e.checkVisibility() && (wider(e) || e.getBoundingClientRect().right > edge + 1)));
+    report("labels too small", all("article .pswarm-figure img").filter(e => e.checkVisibility() && e.width < 0.65 * e.getAttribute("width")));
     if (document.documentElement.scrollWidth > width + 1) faults.push("the page scrolls sideways");
     return faults;
 }"""
