@@ -69,7 +69,7 @@ def test_the_installed_wheel_builds_the_whole_book(tmp_path):
     assert os.listdir(empty) == [out.name]
     records = [results.read(out / notebook.name / "results.json") for notebook in NOTEBOOKS]
     assert {record["parameters"]["seed"] for record in records} == {7}
-    for page in "index", "gradient/experiment", "gradient/verdicts":
+    for page in "judging", "gradient/experiment", "gradient/verdicts":
         assert "These verdicts are weak" in (out / f"html/book/{page}.html").read_text("utf-8")
 
     found = [claim for record in records for claim in record["claims"]]
