@@ -51,9 +51,11 @@ def _statement(claim: Record) -> str:
     return f"{said}. {badge(claim)}"
 
 
-def _said(claim: Record) -> str:
+def _said(claim: Record, with_id: bool = True) -> str:
     """The same, and where to find it."""
-    place = f"{escape(claim['source'])} · {escape(claim['id'].partition('.')[2])}"
+    place = escape(claim["source"])
+    if with_id:
+        place += f" · {escape(claim['id'].partition('.')[2])}"
     if "link" in claim:
         place += f' · <a href="{escape(claim["link"])}">see the evidence</a>'
     return f"{_statement(claim)}<br><small>{place}</small>"
@@ -182,7 +184,8 @@ def callout(claim: Record) -> Markup:
 def claims_table(claims: Iterable[Record]) -> Markup:
     """A few findings at a glance."""
     return _two_columns(
-        [Markup(_said(claim)), claim.get("summary") or Markup(_numbers(claim))] for claim in claims
+        [Markup(_said(claim, with_id=False)), claim.get("summary") or Markup(_numbers(claim))]
+        for claim in claims
     )
 
 
