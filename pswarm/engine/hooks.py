@@ -35,7 +35,7 @@ class Method:
     Attributes
     ----------
     vmax
-        The speed limit, as a share of the box's width: one number, one for each dimension, or None.
+        The velocity limit, as a share of the box's width: one number, one for each dimension, or None.
         The default is the customary Vmax = Xmax of a box centred on zero.
     boundary
         What happens to a coordinate that leaves the box. "stop": it halts at the wall. "clip": it
@@ -44,7 +44,7 @@ class Method:
     start_range
         (low, high) of the starting positions, if they are not to fill the box.
     start_speed
-        Starting velocities are uniform in ± this share of the speed limit (of half the box's
+        Starting velocities are uniform in ± this share of the velocity limit (of half the box's
         width if there is no limit).
     topology
         "global": all follow the swarm's best. "ring": each follows the best of its neighbours.
