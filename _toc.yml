@@ -14,21 +14,17 @@ parts:
       - file: book/uniform/index
         sections:
           - file: book/uniform/method
-          - file: book/uniform/designs
       - file: book/mine_clearing/index
         sections:
           - file: book/mine_clearing/mechanisms
       - file: book/quadratic/index
         sections:
-          - file: book/quadratic/method
           - file: book/quadratic/frame
-          - file: book/quadratic/determined
-          - file: book/quadratic/your_frame
+          - file: book/quadratic/method
       - file: book/fuzzy/index
         sections:
-          - file: book/fuzzy/method
           - file: book/fuzzy/problem
-          - file: book/fuzzy/your_girder
+          - file: book/fuzzy/method
   - caption: The contest
     chapters:
       - file: book/contest/index
@@ -45,10 +41,17 @@ parts:
       - file: book/guide/from_scipy
       - file: book/guide/batch
       - file: book/guide/results
-      - file: book/guide/frame_files
+      - file: book/quadratic/your_frame
+        sections:
+          - file: book/guide/frame_files
+          - file: book/quadratic/determined
+      - file: book/fuzzy/your_girder
+      - file: book/uniform/designs
       - file: book/guide/api
       - file: book/guide/speed
       - file: book/guide/add_a_paper
+        sections:
+          - file: book/guide/judge_a_paper
       - file: book/guide/upgrading
   - caption: The evidence
     chapters:

@@ -1,4 +1,4 @@
-"""Following the guide's page, block by block, in a copy of the project."""
+"""Following the guide's two pages, block by block, in a copy of the project."""
 
 import os
 import re
@@ -14,7 +14,8 @@ from pswarm.report import results
 from pswarm.report.book import book_root
 
 GUIDE = (book_root() / "book/guide/add_a_paper.md").read_text("utf-8")
-BLOCK = re.compile(r"^(`{3,})(\w+)\n# ([\w./]+)(?:, tagged (\w+))?\n(.*?)^\1$", re.M | re.S)
+JUDGING = (book_root() / "book/guide/judge_a_paper.md").read_text("utf-8")
+BLOCK = re.compile(r"^(`{3,})(\w+)\n# ([\w./]+)(?:, tagged ([\w-]+))?\n(.*?)^\1$", re.M | re.S)
 
 
 def follow(page, root):
@@ -52,31 +53,48 @@ def run(root, *words, status=0):
 def released_guide():
     """The code of version 0.1.0's page, under other names, so that one book holds both."""
     page = (book_root() / "tests/data/add-a-paper-0.1.0.md").read_text("utf-8")
-    page = page.replace("book/fuzzy/verdicts", "book/fuzzy/your_girder")  # the papers' last page
+    page = page.replace("book/fuzzy/verdicts", "book/fuzzy/method")  # the papers' last page
     page = page.replace("my_paper", "old_paper").replace("RandomInertia", "RandomInertiaOld")
     return re.sub("random[_-]inertia|Random inertia", r"\g<0>0", page)
 
 
-def test_each_diff_of_both_pages_applies(tmp_path):
+def test_each_diff_applies(tmp_path):
     for name in "_toc.yml", "book/guide/api.md", "pswarm/methods/__init__.py":
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(book_root() / name, tmp_path / name)
     follow(released_guide(), tmp_path)
-    follow(GUIDE, tmp_path)
+    follow(GUIDE + JUDGING, tmp_path)
     parts = yaml.safe_load((tmp_path / "_toc.yml").read_text("utf-8"))["parts"]
     last = {part["caption"]: part["chapters"][-1]["file"] for part in parts}
     assert last["The five papers"] == "book/old_paper/index"
-    assert last["The evidence"] == "book/my_paper/experiment"
+    assert last["The evidence"] == "book/my_paper/verdicts"
+
+
+def copy_project(root):
+    for name in "pswarm", "book":
+        shutil.copytree(book_root() / name, root / name)
+    (root / "tests").mkdir()
+    for name in "_config.yml", "_toc.yml", "pyproject.toml", "tests/lockstep.py":
+        shutil.copy(book_root() / name, root / name)
 
 
 @pytest.mark.slow
-def test_following_the_page_or_its_released_version_adds_a_chapter(tmp_path):
-    for name in "pswarm", "book":
-        shutil.copytree(book_root() / name, tmp_path / name)
-    (tmp_path / "tests").mkdir()
-    for name in "_config.yml", "_toc.yml", "pyproject.toml", "tests/lockstep.py":
-        shutil.copy(book_root() / name, tmp_path / name)
-    pages = {"old_paper": released_guide(), "my_paper": GUIDE}
+def test_the_first_page_alone_adds_a_chapter(tmp_path):
+    copy_project(tmp_path)
+    follow(GUIDE, tmp_path)
+    assert not [name for _, _, name, _, _ in BLOCK.findall(GUIDE) if name.startswith("pswarm")]
+    assert "fixed at 0.7" in run(tmp_path, "pswarm", "reproduce", "my_paper", "--html")
+    saved = tmp_path / "reproduction/my_paper/method"
+    assert not results.read(saved / "results.json")["unmet"]
+    assert len((saved / "experiment.csv").read_text().splitlines()) == 1 + 3 * 50
+    opening = (tmp_path / "reproduction/html/book/my_paper/index.html").read_text("utf-8")
+    assert ">fixed at 0.9</td>" in opening and 'alt="The median run' in opening
+
+
+@pytest.mark.slow
+def test_following_both_pages_or_the_released_one_adds_a_judged_chapter(tmp_path):
+    copy_project(tmp_path)
+    pages = {"old_paper": released_guide(), "my_paper": GUIDE + JUDGING}
     for chapter, page in pages.items():
         follow(page, tmp_path)
         assert f"```bash\npswarm reproduce {chapter} --html\n```" in page
@@ -86,10 +104,14 @@ def test_following_the_page_or_its_released_version_adds_a_chapter(tmp_path):
     run(tmp_path, "ruff", "check", "pswarm", "book/my_paper", "book/old_paper", "tests")
     run(tmp_path, "pswarm", "reproduce", *pages, "--html")
     built = tmp_path / "reproduction/html/book"
-    for chapter, title in ("my_paper", "Random inertia"), ("old_paper", "Random inertia0"):
-        opening = (built / chapter / "index.html").read_text("utf-8")
-        assert re.search(r"We get <span[^>]*>\d", opening)
-        assert f"{title}</a></td>" in (built / "index.html").read_text("utf-8")
+    for chapter, title, page in (
+        ("my_paper", "Random inertia", "verdicts"),
+        ("old_paper", "Random inertia0", "index"),
+    ):
+        assert re.search(
+            r"We get <span[^>]*>\d", (built / chapter / f"{page}.html").read_text("utf-8")
+        )
+        assert f"{title}</a></td>" in (built / "judging.html").read_text("utf-8")
         found = results.read(tmp_path / "reproduction" / chapter / "experiment/results.json")
         assert not found["unmet"]
     assert "2 passed" in run(tmp_path, "pytest", "tests")
