@@ -1,6 +1,7 @@
 """The gradient chapter: its plain code, its firings, its traps, and what a few runs conclude."""
 
 from dataclasses import replace
+from functools import partial
 
 import lockstep
 import numpy as np
@@ -23,17 +24,44 @@ STREAMS = {
 }
 
 
-def agree(code, seed, **changes):
-    """Whether the notebook's code and the engine make the same search."""
-    method = replace(paper.entrants(paper.SPACE.first)[paper.NEW], **changes)
+def agree(code, seed, both=(), **changes):
+    """Whether the notebook's code and the engine make the same search.
+
+    The settings in `both` go to both, and the `changes` to the engine alone.
+    """
+    method = replace(paper.entrants(paper.SPACE.first)[paper.NEW], **dict(both), **changes)
     problem = rastrigin.off_centre(3), rastrigin.bounds(3), 1200, seed
-    plain = lockstep.plain_points(code.gradient_pso, *problem, STREAMS)
+    plain = lockstep.plain_points(partial(code.gradient_pso, **dict(both)), *problem, STREAMS)
     return lockstep.same(plain, lockstep.engine_points(method, *problem, particles=20))
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_notebooks_method_and_the_engine_evaluate_the_same_points(seed):
     assert agree(borrow("gradient/method"), seed)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        *({"boundary": rule} for rule in ("stop", "clip", "reflect", "none")),
+        {"vmax": 0.1},
+        {"vmax": 0.7, "boundary": "reflect"},
+        {"alpha": 0, "patience": 0},
+        {"alpha": 0.6, "patience": 1, "w_reverse": -0.5, "c_reverse": 1.2},
+    ],
+    ids=str,
+)
+def test_they_agree_under_other_settings(settings):
+    assert all(agree(borrow("gradient/method"), seed, settings) for seed in range(2))
+
+
+def test_a_whole_swarm_at_once_makes_the_same_search_as_a_point_at_a_time():
+    search, box = borrow("gradient/method").gradient_pso, np.array(paper.BOX)
+    whole, single = (
+        [x for x, *_ in search(func, box, 600, np.random.default_rng(1))]
+        for func in (rosenbrock, lambda point: float(rosenbrock(point)))
+    )
+    np.testing.assert_array_equal(whole, single)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +74,7 @@ def test_they_part_if_the_engine_loses_a_mechanism(change):
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ("reverse, -0.15", "reverse, 0.729"),
+        ("reverse, w_reverse, 0.729", "reverse, 0.729, 0.729"),
         ("g + share * heading", "g"),
         ("stall == patience", "0"),
     ],
