@@ -2,13 +2,14 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 import lockstep
 import numpy as np
 import pytest
 
-from pswarm import methods, repeat
+from pswarm import methods, minimize, repeat
 from pswarm.engine.kernels import random
 from pswarm.functions import rastrigin, rosenbrock, sphere
 from pswarm.methods.stochastic import RENEW
@@ -75,20 +76,61 @@ def test_they_part_if_the_engine_loses_a_mechanism(change):
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ("restart(s, rng)  # step c", "pass"),
-        ("escape(s, func)  # step f", "pass"),
+        ('"c" in steps', "False"),
+        ('"f" in steps', "False"),
         ("x + (farther - x) / 2", "x.copy()"),
-        ("100 * len(landing)", "1"),
+        ("search_budget * len(landing)", "1"),
         ("d = rotate(d, moved)", "pass"),
         ("ranked[-2]", "ranked[-1]"),
-        ("clear(s)  # step g", "pass"),
+        ('"g" in steps', "False"),
         ("[s.x, s.low, s.high]", "[s.x]"),
-        ("1 - 0.5 * s.spent / maxfun", "1"),
+        ("(w_end - w_start) * done", "0"),
     ],
 )
 def test_they_part_if_the_notebook_loses_a_mechanism(old, new):
     code = lockstep.edited("mine_clearing/mechanisms", old, new)
     assert not all(agree(code, seed) for seed in range(5))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        *({"boundary": rule} for rule in ("clip", "reflect", "redraw", "none")),
+        {"vmax": 0.1},
+        {"vmax": None},
+        {"w_start": 0.8, "w_end": 0.3},
+        {"patience": 7, "search_step": 0.03, "search_budget": 20},
+    ],
+    ids=str,
+)
+def test_they_agree_under_other_settings(change):
+    method = replace(setup.three_swarms(setup.SPACE.first, setup.LONG)["the method"], **change)
+    how = {"limit" if name == "vmax" else name: value for name, value in change.items()}
+    problem = rastrigin.off_centre(3), rastrigin.bounds(3), 3000, 0
+    ours = lockstep.plain_points(partial(plain.mine_clearing, **how), *problem, STREAMS)
+    assert lockstep.same(ours, lockstep.engine_points(method, *problem, particles=30))
+
+
+@pytest.mark.parametrize(
+    ("steps", "name"), [("cfg", "the method"), ("c", "the stochastic swarm"), ("", setup.BASELINE)]
+)
+def test_the_three_swarms_agree_with_the_engine_when_generations_are_counted(steps, name):
+    func, bounds, theirs = rastrigin.off_centre(3), rastrigin.bounds(3), []
+    method = setup.three_swarms(setup.SPACE.first, setup.LONG)[name]
+    how = {"method": method, "particles": 30, "maxiter": 150, "polish": False}
+    minimize(lockstep.recording(func, theirs, np.inf), bounds, rng=0, **how)
+    search = partial(plain.mine_clearing, steps=steps, generations=150)
+    ours = lockstep.plain_points(search, func, bounds, np.inf, 0, STREAMS)
+    assert lockstep.same(ours, np.array(theirs))
+    assert (len(ours) > 30 * 151) == ("f" in steps)
+
+
+def test_evaluating_the_swarm_in_one_call_changes_nothing():
+    def positions(vectorized):
+        problem = rastrigin, np.array(rastrigin.bounds(3)), 3000, np.random.default_rng(0)
+        return [s.x.copy() for s in plain.mine_clearing(*problem, vectorized=vectorized)]
+
+    np.testing.assert_array_equal(positions(True), positions(False))
 
 
 def test_the_notebooks_rotation_is_gram_schmidt_but_for_signs():
