@@ -2,12 +2,14 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 
 import lockstep
 import numpy as np
 import pytest
 
 import pswarm
+from pswarm.engine.kernels.motion import BOUNDARIES
 from pswarm.functions import sphere
 from pswarm.methods import Quadratic, Standard
 from pswarm.report import claims
@@ -16,6 +18,7 @@ from pswarm.report.notebooks import as_module, borrow
 from pswarm.structures import read_frame, read_modes
 
 model = borrow("quadratic/frame")
+plain = borrow("quadratic/method")
 paper = borrow("quadratic/swarm")
 PARTICLES, GENERATIONS = 30, 100
 
@@ -26,25 +29,43 @@ def factor(half):
     return lambda keys, t, count: both(keys, t, 2 * count).reshape(2, count)[half]
 
 
-def agree(code, seed, **changes):
-    """Whether the notebook's code and the engine, on the literal settings, search alike.
-
-    The engine is given generations, as in the chapter's experiment, so that ω follows equation 2.
-    """
-    method = replace(paper.entrants(paper.SPACE.first)[paper.NEW], **changes)
+def same_points(search, method, seed, generations=GENERATIONS):
+    """The engine is given generations, as in the experiment, so that ω follows equation 2."""
     bowl = sphere.shifted([0.2, -0.1, 0.3, -0.25])
-    maxfun = PARTICLES * (GENERATIONS + 1)
+    maxfun = PARTICLES * (generations + 1)
     streams = {"phi1": factor(0), "phi2": factor(1)}
-    plain = lockstep.plain_points(code.saqpso, bowl, paper.BOX, maxfun, seed, streams)
+    points = lockstep.plain_points(search, bowl, paper.BOX, maxfun, seed, streams)
     engine = []
-    how = {"particles": PARTICLES, "maxiter": GENERATIONS, "polish": False, "rng": seed}
+    how = {"particles": PARTICLES, "maxiter": generations, "polish": False, "rng": seed}
     pswarm.minimize(lockstep.recording(bowl, engine, maxfun), paper.BOX, method=method, **how)
-    return lockstep.same(plain, np.array(engine))
+    return lockstep.same(points, np.array(engine))
+
+
+def agree(code, seed, **changes):
+    """Whether the notebook's code and the engine, on the literal settings, search alike."""
+    method = replace(paper.entrants(paper.SPACE.first)[paper.NEW], **changes)
+    return same_points(code.saqpso, method, seed)
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_notebooks_method_and_the_engine_evaluate_the_same_points(seed):
-    assert agree(borrow("quadratic/method"), seed)
+    assert agree(plain, seed)
+
+
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+def test_they_agree_under_each_boundary_rule_and_other_constants(boundary):
+    """The runs are short, since these swarms amplify rounding errors, or overflow without walls."""
+    both = {"w_start": 1.5, "w_end": 0.5, "boundary": boundary}
+    search = partial(plain.saqpso, phi_max=1, **both)
+    assert same_points(search, Quadratic(pull=1, **both), 0, generations=4)
+
+
+@pytest.mark.filterwarnings("ignore::pswarm.UnstableWarning")
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize(("w", "c", "vmax"), [(2.5, 2, None), (0.729, 1.49445, 0.2)])
+def test_the_notebooks_pso_is_the_engines(boundary, w, c, vmax):
+    both = {"w": w, "vmax": vmax, "boundary": boundary}
+    assert same_points(partial(plain.pso, c=c, **both), Standard(c1=c, c2=c, **both), 0, 10)
 
 
 @pytest.mark.parametrize(
@@ -60,7 +81,7 @@ def test_the_notebooks_method_and_the_engine_evaluate_the_same_points(seed):
     ],
 )
 def test_they_part_if_the_engine_loses_a_mechanism(change):
-    assert not agree(borrow("quadratic/method"), 0, **change)
+    assert not agree(plain, 0, **change)
 
 
 @pytest.mark.parametrize(
@@ -68,11 +89,11 @@ def test_they_part_if_the_engine_loses_a_mechanism(change):
     [
         ("* t / T", "* 0"),
         ("w * x +", "x +"),
-        ("phi1 = rng.uniform(-2", "phi1 = rng.uniform(0"),
-        ("phi2 = rng.uniform(-2", "phi2 = rng.uniform(0"),
+        ("phi1 = rng.uniform(-phi_max", "phi1 = rng.uniform(0"),
+        ("phi2 = rng.uniform(-phi_max", "phi2 = rng.uniform(0"),
         ("(p - x) ** 2", "(p - x)"),
         ("(g - x) ** 2", "(g - x)"),
-        ("value < p_value", "value < -np.inf"),
+        ("better = value < p_value", "better = value < -np.inf"),
     ],
 )
 def test_they_part_if_the_notebook_loses_a_mechanism(old, new):
@@ -90,8 +111,22 @@ def test_the_plain_modes_of_a_uniform_frame_are_the_known_sines():
 @pytest.mark.parametrize("variables", [model.VARIABLES, model.NAMES])
 def test_the_plain_misfit_is_the_librarys(variables):
     points = np.random.default_rng(0).uniform(-0.5, 0.5, (20, len(variables)))
-    plain = [model.misfit(x, variables) for x in points]
-    np.testing.assert_allclose(plain, model.fast_misfit(variables=variables)(points.T))
+    values = [model.misfit(x, variables) for x in points]
+    np.testing.assert_allclose(values, model.fast_misfit(variables=variables)(points.T))
+
+
+def test_the_experiments_misfit_is_the_frame_pages():
+    points = np.random.default_rng(0).uniform(-0.9, 2, (20, 4))
+    measured = model.MEASURED_OMEGA, model.MEASURED_SHAPES
+    values = [model.misfit(x) for x in points]
+    np.testing.assert_allclose(plain.misfit(points.T, measured), values)
+
+
+@pytest.mark.parametrize("change", [-1, -3, 1e200, np.inf, np.nan])
+def test_an_impossible_frame_has_an_infinite_misfit(change):
+    points = np.array([[0, 0, 0, 0], [change, 0, 0, 0]]).T
+    original = model.modes(model.MASSES, model.STIFFNESSES)
+    assert plain.misfit(points, original) == pytest.approx([0, np.inf])
 
 
 def test_the_sample_files_hold_the_notebooks_table_2():
