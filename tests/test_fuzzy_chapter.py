@@ -11,7 +11,7 @@ from scipy.optimize import NonlinearConstraint
 
 from pswarm import AskTell, Barrier, minimize, repeat, stability
 from pswarm.functions import rastrigin, sphere
-from pswarm.methods import FuzzyAnnealing, fuzzy
+from pswarm.methods import FuzzyAnnealing, Standard, fuzzy
 from pswarm.report.notebooks import borrow
 from pswarm.report.page import Page
 from pswarm.report.readings import Study
@@ -68,7 +68,7 @@ def test_the_notebooks_method_and_the_engine_evaluate_the_same_points():
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_they_keep_step_through_the_whole_of_the_pages_race(seed):
+def test_they_keep_step_through_a_whole_run_on_the_sphere(seed):
     bowl = sphere.off_centre(10), sphere.bounds(10), 3030, seed
     ours = lockstep.plain_points(plain.fuzzy_pso, *bowl, STREAMS)
     assert lockstep.same(ours, lockstep.engine_points(FuzzyAnnealing(), *bowl, particles=30))
@@ -98,13 +98,13 @@ def test_they_part_if_the_engine_loses_a_mechanism(change):
     ("old", "new"),
     [
         ("draw >= P", "draw >= 1"),
-        ("T *= 0.95", "pass"),
+        ("cooling * T", "T"),
         ("new_v[resting] = v[resting]", "pass"),
         ("w + delta_w", "w"),
         ("c + delta_c", "c"),
         ("1 - 4 * abs(scaled - PEAKS)", "1 - 4 * abs(np.sign(scaled) - PEAKS)"),
         ("f - r * (1 / g_j).sum(axis=1)", "f"),
-        ("r *= 0.2", "pass"),
+        ("shrink * r", "r"),
     ],
 )
 def test_they_part_if_the_notebook_loses_a_mechanism(old, new):
@@ -121,9 +121,49 @@ def test_both_give_the_same_action_for_every_pair_of_labels_and_in_the_dead_zone
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_notebooks_guard_is_the_engines(seed):
-    assert agree_on_the_girder(problem.guarded_pso, literal(guarded=True), seed)
-    assert not agree_on_the_girder(problem.guarded_pso, literal(guarded=False), seed)
+    enforced = partial(plain.fuzzy_pso, enforce=True)
+    assert agree_on_the_girder(enforced, literal(guarded=True), seed)
+    assert not agree_on_the_girder(enforced, literal(guarded=False), seed)
     assert not agree_on_the_girder(plain.fuzzy_pso, literal(guarded=True), seed)
+
+
+@pytest.mark.parametrize("guarded", [False, True])
+@pytest.mark.parametrize(
+    ("ours", "engines"),
+    [
+        *(({"boundary": rule},) * 2 for rule in ("clip", "reflect", "redraw", "none")),
+        ({"vmax": 0.1 * np.ptp(paper.BOX, axis=1)}, {"vmax": 0.1}),
+        ({"vmax": None},) * 2,
+        ({"w": 0.6, "c": 1, "cooling": 0.5},) * 2,
+        (
+            {"lambda_": -0.01, "gamma": (1, 3)},
+            {"scale": -0.01, "gamma_w": 1, "gamma_c": 3},
+        ),
+    ],
+)
+def test_they_keep_step_under_other_settings(ours, engines, guarded):
+    search = partial(plain.fuzzy_pso, enforce=guarded, **ours)
+    assert agree_on_the_girder(search, replace(literal(guarded), **engines), seed=0)
+    assert not agree_on_the_girder(search, literal(guarded), seed=0)
+
+
+@pytest.mark.parametrize("guarded", [False, True])
+def test_with_its_mechanisms_off_the_notebooks_swarm_is_standard_pso(guarded):
+    off = {"anneal": False, "fuzzy": False}
+    search = partial(plain.fuzzy_pso, enforce=guarded, **off, **paper.STANDARD)
+    method = paper.steered(Standard(), weight=1, guarded=guarded, **paper.STANDARD)
+    assert agree_on_the_girder(search, method, seed=0)
+
+
+def test_the_barrier_is_finite_exactly_on_a_limit():
+    on_the_limit = np.array([[80, 45, 0.5, 1]])
+    values = [plain.barrier(problem.area, problem.constraints, on_the_limit, r) for r in (1, 0)]
+    assert 1e6 < values[0] < np.inf and values[1] == 85
+
+
+def test_the_pages_shares_of_the_limits_are_the_librarys():
+    x = np.random.default_rng(0).uniform(*paper.BOX.T, (20, 4)).T
+    assert problem.use(x) == pytest.approx(paper.GIRDER.use(x))
 
 
 def on_the_girder(method=None, **changes):

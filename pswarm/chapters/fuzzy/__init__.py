@@ -1,5 +1,29 @@
 """Liu, Yuan, Zhang and Wu: fuzzy control, annealing and a crane girder."""
 
-from .your_girder import RULES
+import math
+from dataclasses import replace
 
-__all__ = ["RULES"]
+from ...methods.fuzzy import C_RANGE, W_RANGE
+from ...report.parameters import SWARM, between, positive
+from . import your_girder
+
+
+def _vmax(name: str, value: object) -> object:
+    """The paper's limit is the same length in every coordinate, so no one share can give it."""
+    return value if value == "paper" else SWARM["vmax"](name, value)
+
+
+RULES = replace(
+    your_girder.RULES,
+    each={
+        **your_girder.RULES.each,
+        **SWARM,
+        "vmax": _vmax,
+        "first_w": between(*W_RANGE),
+        "first_c": between(*C_RANGE),
+        "lambda_": between(-math.inf),
+        **dict.fromkeys(("gamma_w", "gamma_c", "first_r"), positive),
+        **dict.fromkeys(("step_w", "step_c"), between(0)),
+        **dict.fromkeys(("cooling", "r_factor"), between(0, 1)),
+    },
+)
