@@ -35,8 +35,8 @@ class Method:
     Attributes
     ----------
     vmax
-        The velocity limit, as a share of the box's width: one number, one for each dimension, or None.
-        The default is the customary Vmax = Xmax of a box centred on zero.
+        The velocity limit, as a share of the box's width: one number, one for each dimension, or
+        None. The default is the customary Vmax = Xmax of a box centred on zero.
     boundary
         What happens to a coordinate that leaves the box. "stop": it halts at the wall. "clip": it
         is put on the wall and keeps its velocity. "reflect": it bounces. "redraw": it is drawn
