@@ -50,14 +50,15 @@ def searched_table(seed):
     return levels(pswarm.uniform_design(30, 29, rng=int(32 * draw), effort=0.005))
 
 
-def agree(code, scheme, seed, method=None):
+def agree(code, scheme, seed, method=None, **settings):
     """Whether the notebook's code, given the engine's table, makes the engine's search."""
     declared, box = primary(scheme)
     particles = 30 if scheme <= 2 else 60
     maxfun = particles * (GENERATIONS + 1)
 
     def search(*problem):
-        return code.ud_pso(*problem, searched_table(seed), getattr(code, f"scheme_{scheme}"))
+        start = getattr(code, f"scheme_{scheme}")
+        return code.ud_pso(*problem, searched_table(seed), start, **settings)
 
     ours = lockstep.plain_points(search, rosenbrock, box, maxfun, seed, STREAMS)
     engines = []
@@ -71,6 +72,26 @@ def agree(code, scheme, seed, method=None):
 @pytest.mark.parametrize("scheme", [1, 2, 3, 4])
 def test_the_notebooks_method_and_the_engine_evaluate_the_same_points(scheme, seed):
     assert agree(plain, scheme, seed)
+
+
+@pytest.mark.parametrize("vmax", [None, 0.206])
+@pytest.mark.parametrize("boundary", ["stop", "clip", "reflect", "redraw", "none"])
+def test_they_agree_under_each_velocity_limit_and_boundary_rule(vmax, boundary):
+    motion = {"vmax": vmax, "boundary": boundary}
+    assert agree(plain, 1, 0, replace(primary(1)[0], **motion), **motion)
+
+
+def test_they_agree_with_other_coefficients():
+    method = replace(primary(1)[0], w_start=0.8, w_end=0.5, c1=1.7, c2=1.7)
+    assert agree(plain, 1, 0, method, w=(0.8, 0.5), c=1.7)
+
+
+def test_evaluating_the_whole_swarm_at_once_changes_nothing():
+    def positions(vectorized):
+        problem = rosenbrock, np.array([(-2, 2)] * 6), 60, np.random.default_rng(0)
+        return [x for x, _, _ in plain.ud_pso(*problem, plain.lattice(6), vectorized=vectorized)]
+
+    np.testing.assert_array_equal(positions(True), positions(False))
 
 
 @pytest.mark.parametrize(
@@ -102,7 +123,7 @@ def test_they_part_if_the_engine_loses_its_table():
         (1, "x = low + u * (high - low)", "x = rng.uniform(low, high, u.shape)"),
         (1, "2 * table - 1", "2 * table"),
         (1, "shuffled(table, rng))", "table)"),
-        (1, "(0.9 - 0.4) * t", "0 * t"),
+        (1, "(w[0] - w[1]) * t", "0 * t"),
         (1, "[u, filling]", "[u, u[:, :1]]"),
         (2, "u[:, copied]", "np.full((30, 1), 0.5)"),
         (3, "[1, 0, *range", "[0, 1, *range"),
