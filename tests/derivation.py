@@ -77,9 +77,12 @@ def passes_the_papers_test(name, w, total):
 
 
 def run(folder, lines=None, notebook="theory"):
-    """The notebook's names after its last cell, with what it `drew`, `wrote` and `recorded`."""
+    """The notebook's names after its last cell, with what it `drew`, `wrote` and `recorded`.
+
+    `maps` holds the HTML of its live figures.
+    """
     path = book_root() / f"book/gradient/{notebook}.ipynb"
-    drew, wrote, names = [], [], {}
+    drew, wrote, maps, names = [], [], [], {}
 
     def keep_figure(page, figure, caption):
         drew.append(figure)
@@ -90,7 +93,7 @@ def run(folder, lines=None, notebook="theory"):
         wrote.append(" ".join(prose.split()))
 
     def keep_live(page, html, caption):
-        names["live"] = html
+        maps.append(html)
 
     with mock.patch.multiple(Page, figure=keep_figure, write=keep_prose, live=keep_live):
         for cell in json.loads(path.read_text("utf-8"))["cells"]:
@@ -104,4 +107,4 @@ def run(folder, lines=None, notebook="theory"):
             if "parameters" in tags:
                 names["output_dir"] = str(folder)
     recorded = json.loads((folder / "results.json").read_text("utf-8"))
-    return SimpleNamespace(**names, drew=drew, wrote=wrote, recorded=recorded)
+    return SimpleNamespace(**names, drew=drew, wrote=wrote, maps=maps, recorded=recorded)

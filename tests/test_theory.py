@@ -155,7 +155,7 @@ def test_the_paper_is_judged_on_its_own_rule(derived, name):
     page, unedited = derived(name), derived("paper")
     assert page.recorded == unedited.recorded and not page.recorded["unmet"]
     assert [claim["verdict"] for claim in page.recorded["claims"]] == ["reproduced"] * 10
-    assert page.wrote[-2:] == unedited.wrote[-2:]
+    assert page.wrote[-1] == unedited.wrote[-1]
 
 
 @pytest.mark.parametrize(
@@ -184,6 +184,21 @@ def test_the_paper_is_judged_on_its_own_rule(derived, name):
 def test_another_kind_of_edit_is_refused_with_its_reason(tmp_path, lines, complaint):
     with pytest.raises(ValueError, match=complaint):
         run(tmp_path, lines)
+
+
+def test_the_opening_map_shows_the_derived_regions(derived):
+    page = derived("paper")
+    assert page.usual_step == page.A.subs(page.phi, page.mean_pull)
+    ws, totals = points(page.totals).T
+    for name, stated in page.stated.items():
+        passes = page.totals.values(stated, ws, totals)
+        np.testing.assert_array_equal(passes, page.totals.values(page.tests[name], ws, totals))
+
+
+@each_edit
+def test_only_an_edited_rule_gets_a_second_map_to_drag(derived, name):
+    maps = derived(name).maps
+    assert len(maps) == (1 if name == "paper" else 2)
 
 
 def test_the_exercises_answer_is_what_the_edit_gives(derived):

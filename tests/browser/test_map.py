@@ -67,7 +67,7 @@ def test_the_map_follows_mouse_touch_and_keys(visit):
 )
 def test_the_map_follows_an_edited_rule(browser, screenshot, tmp_path, name, places):
     tab = browser.new_page(viewport={"width": 760, "height": 500})
-    tab.set_content(run(tmp_path, EDITS[name].lines).live)
+    tab.set_content(run(tmp_path, EDITS[name].lines).maps[-1])
     figure = tab.locator("[data-figure=map]")
     screenshot(figure, f"map-{name}")
     agrees(figure, name)
