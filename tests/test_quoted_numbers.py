@@ -34,5 +34,10 @@ def test_a_misspelt_name_is_reported(toy):
 
 @pytest.mark.parametrize(("value", "shown"), [("7%", "7%"), ("7.5", "7.5%"), (None, "83%")])
 def test_the_page_shows_this_runs_value_if_there_is_one(value, shown):
-    page = "In 2,300 runs, {} <!-- toy/b:rate --> succeed."
-    assert prose.refreshed(page.format("83%"), records(value)) == page.format(shown)
+    page = "In 2,300 runs it is 83% <!-- toy/b:rate -->."
+    assert prose.refreshed(page, records(value)) == f"In 2,300 runs it is {shown}."
+
+
+def test_an_example_in_the_guide_is_left_as_it_is():
+    example = "Type `1,083.5 <!-- toy/b:rate -->`."
+    assert prose.refreshed(example, records("7")) == example

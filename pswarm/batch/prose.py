@@ -22,7 +22,7 @@ from .summary import Record
 SLACK = 0.03  # of a number, or of 1 (100%) if that is larger: platforms round differently
 FIGURE_SLACK = 0.05  # wider, since the worst of a figure's hundreds of points decides
 VERDICT = "|".join(sorted(VERDICTS, key=len, reverse=True))
-QUOTED = re.compile(r"(\d[\d,]*\.?\d*%?)(\s*<!-- (\w+/\w+):([\w-]+) -->)")
+QUOTED = re.compile(r"(?<![`\d.,])(\d[\d,]*\.?\d*%?)\s*<!-- (\w+/\w+):([\w-]+) -->")
 
 
 def _value(records: Mapping[str, Record], notebook: str, name: str) -> str | None:
@@ -33,10 +33,10 @@ def refreshed(text: str, records: Mapping[str, Record]) -> str:
     """A page's source, with this run's values for the numbers that it quotes."""
 
     def fresh(quoted: re.Match[str]) -> str:
-        typed, comment, notebook, name = quoted.groups()
+        typed, notebook, name = quoted.groups()
         value = _value(records, notebook, name) or typed
         unit = "%" if typed.endswith("%") and not value.endswith("%") else ""
-        return value + unit + comment
+        return value + unit
 
     return QUOTED.sub(fresh, text)
 
@@ -59,7 +59,7 @@ def _in_markdown(text: str, records: Mapping[str, Record]) -> Iterator[str]:
     for id, said in typed + re.findall(rf"<!-- (\w+\.\S+) = ({VERDICT}) -->", text):
         if verdicts.get(id) != said:
             yield f"{id} is {verdicts.get(id, 'no claim')}, not {said}"
-    for said, _, notebook, name in QUOTED.findall(text):
+    for said, notebook, name in QUOTED.findall(text):
         ours = _value(records, notebook, name)
         scale = 100 if said.endswith("%") else 1
         if not _agree(_amount(ours) / scale, _amount(said) / scale):
