@@ -42,7 +42,7 @@ def run(notebook, folder, edit=None, answers=True, **parameters):
             tables[name] = [[cell.text for cell in row.find_all(["th", "td"])] for row in rows]
 
     with mock.patch.object(canvas, "glue", keep), redirect_stdout(io.StringIO()):
-        names = notebooks.as_module(notebook, "\n".join(code))
+        names = notebooks.as_module(f"{notebook}, whole", "\n".join(code))
     saved = (folder / "experiment.csv").read_text("utf-8")
     return SimpleNamespace(
         csv=saved,
