@@ -100,3 +100,13 @@ def test_a_copy_of_the_book_is_checked_and_run_on_its_own_data(tmp_path):
     for folder in tmp_path / "reproduction", chapter / "results":
         row = (folder / "quadratic/your_frame/updated.csv").read_text().splitlines()[1]
         assert float(row.split(",")[3]) == pytest.approx(1000 * 1.8**2)
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda notebook: notebook.name)
+def test_jupyter_folds_the_cells_that_the_book_leaves_out(notebook):
+    for cell in json.loads(notebook.source)["cells"]:
+        tags = set(cell["metadata"].get("tags", ()))
+        folded = cell["metadata"].get("jupyter", {}).get("source_hidden", False)
+        assert folded == bool(tags & {"remove-input", "remove-cell", "hide-cell"}), cell["source"][
+            0
+        ]
