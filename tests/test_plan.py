@@ -233,3 +233,10 @@ def test_a_wheel_and_a_checkout_of_the_same_code_have_the_same_stamp(tmp_path, m
     assert catalogue.code_stamp() == ours
     (wheel / "report/live/live.css").write_text("")
     assert catalogue.code_stamp() != ours
+
+
+def test_the_example_sweep_over_the_velocity_limit_is_the_command_in_its_comment():
+    path = book_root() / "examples" / "vmax.yml"
+    chosen = catalogue.notebooks(book_root(), [path.read_text().split()[3]])
+    limits = [job.parameters["vmax"] for job in plan.jobs(chosen, {}, sweep.read(path))]
+    assert len(limits) > 4 and {0.32, 0.5} <= set(limits)
