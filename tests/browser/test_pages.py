@@ -47,6 +47,19 @@ def test_a_page_is_whole(visit, screenshot, name):
     assert tab.locator(".tag_hide-input + .tag_hide-input").count() == 0
 
 
+def main_path():
+    every = pages(book_root())
+    return every[: every.index("book/contest/index")]
+
+
+@pytest.mark.parametrize("name", main_path())
+def test_the_main_path_needs_none_of_the_words_of_the_evidence(visit, name):
+    words = (
+        "literal setting|best-fit|reading-dependent|verdict|head-to-head|Holm|placebo|99% interval"
+    )
+    assert not re.findall(words, visit(name).inner_text("article"), re.I)
+
+
 @pytest.fixture(scope="module")
 def pdf():
     book = PdfReader(book_root() / "_build/pswarm.pdf")
