@@ -12,6 +12,7 @@ ROOT = book_root()
 PARTS = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))["parts"]
 (PAPERS,) = (part["chapters"] for part in PARTS if part["caption"] == "The five papers")
 QUESTIONS = ["What does the paper claim?", "What did we find?", "Should I use it?"]
+ADVICE = " For a problem of your own, [use `pswarm.minimize` or CMA-ES](../contest/index.md)."
 chapters = pytest.mark.parametrize("chapter", PAPERS, ids=lambda chapter: chapter["file"])
 
 
@@ -37,12 +38,14 @@ def is_visible(cell):
 @chapters
 def test_an_opening_begins_with_the_three_answers(chapter):
     assert list(answers(chapter)) == QUESTIONS
+    assert answers(chapter)[QUESTIONS[-1]].endswith(ADVICE)
 
 
 @chapters
 @pytest.mark.parametrize("page", ["book/index.md", "README.md"])
 def test_the_front_page_and_the_readme_give_the_same_answers(chapter, page):
-    assert " | ".join(answers(chapter).values()) in words((ROOT / page).read_text("utf-8"))
+    row = " | ".join(answers(chapter).values()).removesuffix(ADVICE) + " |"
+    assert row in words((ROOT / page).read_text("utf-8"))
 
 
 @chapters
