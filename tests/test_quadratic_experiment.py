@@ -60,11 +60,11 @@ def changed(before, after):
     return {a["experiment"].partition(", fitting")[0] for a, b in pairs if a != b}
 
 
-def test_an_edit_to_the_method_changes_its_row_of_the_table_and_no_other(run, usual):
+def test_an_edit_to_the_method_changes_its_rows_of_the_table_and_no_other(run, usual):
     edited = run(edit=("return w * x + phi1", "return g + phi1"))
     assert changed(usual, edited) == {NEW, REFLECTING}
     pairs = zip(usual.tables["table"], edited.tables["table"], strict=True)
-    assert [a[0] for a, b in pairs if a != b] == [NEW]
+    assert [a[0] for a, b in pairs if a != b] == [NEW, REFLECTING]
 
 
 def test_an_edit_to_the_misfit_reaches_every_method(run, usual):
@@ -82,9 +82,10 @@ def test_a_seed_repeats_the_file_with_or_without_the_exercise(run, usual):
 
 
 def test_the_table_holds_the_papers_errors_and_the_medians_of_the_file(usual):
+    papers = {NEW: "0.67%", REFLECTING: "0.67%", OLD: "3.35%", STANDARD: "–"}
     expected = [
         [name, printed, *(f"{np.median(column(usual, name, aim, 'error')):.2f}%" for aim in AIMS)]
-        for name, printed in [(NEW, "0.67%"), (OLD, "3.35%"), (STANDARD, "–")]
+        for name, printed in papers.items()
     ]
     assert usual.tables["table"][1:] == expected
 
