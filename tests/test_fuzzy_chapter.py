@@ -98,7 +98,7 @@ def test_they_part_if_the_engine_loses_a_mechanism(change):
     ("old", "new"),
     [
         ("draw >= P", "draw >= 1"),
-        ("cooling * T", "T"),
+        ("cooling * T_value", "T_value"),
         ("new_v[resting] = v[resting]", "pass"),
         ("w + delta_w", "w"),
         ("c + delta_c", "c"),
@@ -125,6 +125,19 @@ def test_the_notebooks_guard_is_the_engines(seed):
     assert agree_on_the_girder(enforced, literal(guarded=True), seed)
     assert not agree_on_the_girder(enforced, literal(guarded=False), seed)
     assert not agree_on_the_girder(plain.fuzzy_pso, literal(guarded=True), seed)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("cooling * T_violation", "T_violation"),
+        ("p_score.violation[better] = now.violation[better]", "pass"),
+        ("zip(scores.violation, scores.value", "zip(scores.value, scores.violation"),
+    ],
+)
+def test_they_part_if_the_notebook_loses_part_of_its_guard(old, new):
+    enforced = partial(lockstep.edited("fuzzy/method", old, new).fuzzy_pso, enforce=True)
+    assert not all(agree_on_the_girder(enforced, literal(guarded=True), seed) for seed in SEEDS)
 
 
 @pytest.mark.parametrize("guarded", [False, True])

@@ -85,11 +85,11 @@ def test_a_parameter_acts_on_the_swarms_that_have_it(run, usual, name, value, re
 def test_the_table_and_the_headline_follow_from_the_saved_runs(usual):
     shown = {name: cells for name, *cells in usual.tables["table"] + usual.tables["printed"]}
     for name, label in {
-        "Ours: fuzzy swarm": FUZZY[0],
-        "Ours: standard PSO": "standard PSO, barrier only",
-        "Enforced: fuzzy swarm": FUZZY[1],
-        "Enforced: fixed swarm": FIXED,
-        "Enforced: standard PSO": STANDARD,
+        "Ours: fuzzy swarm, barrier only": FUZZY[0],
+        "Ours: standard PSO, barrier only": "standard PSO, barrier only",
+        "Ours: fuzzy swarm, enforced": FUZZY[1],
+        "Ours: fixed swarm, enforced": FIXED,
+        "Ours: standard PSO, enforced": STANDARD,
     }.items():
         areas = [float(x) for x in column(usual, label)]
         middle = areas.index(np.median(areas))
