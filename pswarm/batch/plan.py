@@ -124,8 +124,6 @@ def _check_together(notebook: Notebook, values: Mapping[str, object]) -> None:
         rules.together(
             {k: rules.each[k](k, v) if k in rules.each else v for k, v in values.items()}
         )
-    except ValueError as error:
-        raise ValueError(f"{notebook.name}: {error}") from None
     finally:
         COPY.reset(token)
 
@@ -161,7 +159,10 @@ def jobs(
         if notebook.chapter in OUR_FOLDERS or any(inside):
             raise ValueError(f"rename {notebook.name}: other results go in the folder of that name")
         companions = notebook.companions()
-        combinations = list(_combinations(notebook, given, sweep, beside))
+        try:
+            combinations = list(_combinations(notebook, given, sweep, beside))
+        except ValueError as error:
+            raise ValueError(f"{notebook.name}: {error}") from None
         labels = _labels([swept for _, swept in combinations])
         for (chosen, swept), label in zip(combinations, labels, strict=True):
             inputs = dict(companions)

@@ -90,7 +90,13 @@ def between(least: float, most: float = math.inf) -> Check:
 
 
 def or_none(rule: Check) -> Check:
-    return lambda name, value: None if _as_written(value) is None else rule(name, value)
+    def optional(name: str, value: object) -> object:
+        try:
+            return None if _as_written(value) is None else rule(name, value)
+        except ValueError as error:
+            raise ValueError(f"{error} (it may also be None)") from None
+
+    return optional
 
 
 def one_of(options: Iterable[str]) -> Check:
