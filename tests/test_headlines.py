@@ -16,6 +16,7 @@ import numpy as np
 from pswarm.report.page import Page
 page = Page("toy/a", seed=seed, small=small, output_dir=output_dir)
 page.headline("runs that succeed (%)", {"new": np.arange(10) < small, "old": np.zeros(10, bool)})
+page.expect(small < 5, "Most runs fail.")
 page.finish()
 """
 
@@ -67,26 +68,27 @@ def swept(values, found):
         shown = {name: str(value) for name, value in given.items()}
         job = SimpleNamespace(notebook=notebook, parameters=given, swept=shown, folder="f")
         headline = {"measure": "area", "statistic": "median", "results": each}
-        records.append((job, {"parameters": given, "headline": headline}))
+        records.append((job, {"parameters": given, "headline": headline, "weak": False}))
     return records
 
 
 @pytest.mark.parametrize(
-    ("values", "x", "y", "label"),
+    ("values", "ticks", "y", "label"),
     [
-        ([{"vmax": 0.5}, {"vmax": 0.1}], [0.1, 0.5], [5, 2], "vmax"),
-        ([{"vmax": 0.5, "n": 3}, {"vmax": 1, "n": 3}], [0.5, 1], [2, 5], "vmax"),
-        ([{"vmax": 0.5}, {"vmax": None}], [0, 1], [2, 5], "vmax"),
-        ([{"seed": 7}, {"seed": 3}], [0, 1], [2, 5], "seed"),
-        ([{"vmax": 0.5, "n": 3}, {"vmax": 1, "n": 4}], [0, 1], [2, 5], "vmax, n"),
+        ([{"vmax": 0.5}, {"vmax": 0.1}], ["0.1", "0.5"], [5, 2], "vmax"),
+        ([{"vmax": 0.5, "n": 3}, {"vmax": 1, "n": 3}], ["0.5", "1"], [2, 5], "vmax"),
+        ([{"vmax": None}, {"vmax": 0.5}], ["0.5", "None"], [5, 2], "vmax"),
+        ([{"seed": 10}, {"seed": 3}], ["3", "10"], [5, 2], "seed"),
+        ([{"vmax": 0.5, "n": 3}, {"vmax": 1, "n": 4}], ["0.5\n3", "1\n4"], [2, 5], "vmax\nn"),
     ],
 )
-def test_a_sweep_is_plotted_against_what_varies(values, x, y, label, tmp_path, monkeypatch):
+def test_a_sweep_is_plotted_against_what_varies(values, ticks, y, label, tmp_path, monkeypatch):
     drawn = []
     monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: drawn.append(figure))
     headlines.report(swept(values, [{"a": [1, 2, 3]}, {"a": [4, 5, 6]}]), tmp_path)
     (ax,) = drawn[0].axes
-    assert [list(each) for each in ax.lines[0].get_data()] == [x, y]
+    assert [each.get_text() for each in ax.get_xticklabels()] == ticks
+    assert list(ax.lines[0].get_ydata()) == y
     assert (ax.get_xlabel(), ax.get_ylabel()) == (label, "area")
 
 
@@ -111,7 +113,13 @@ def test_a_sweep_prints_saves_and_plots_the_headline(toy):
         ("old", 0),
     ]
     assert (toy.out / "sweep/toy/a/headline.png").read_bytes().startswith(b"\x89PNG")
-    assert "10.0 (" in toy.call("toy/a")
+    assert "Some of the pages' sentences fail" in printed and "Scorecard" not in printed
+
+    (toy.control / "s.yml").write_text(json.dumps({"small": [3]}))
+    toy.call("toy/a", "--sweep", toy.control / "s.yml")
+    assert not (toy.out / "sweep/toy/a/headline.png").exists()
+    printed = toy.call("toy/a", "-p", "small", "9")
+    assert "90.0 (" in printed and "toy/a: Most runs fail." in printed
 
 
 @pytest.mark.parametrize(("given", "value"), [("0.5", 0.5), (None, None), ("none", None)])

@@ -43,30 +43,33 @@ def _table(records: Records) -> str:
 
 
 def _figure(records: Records) -> Figure:
-    """Lines against the parameter if one number was swept, and otherwise a place for each job."""
+    """A place for each job, with numbers in rising order.
+
+    No line joins the places, because a result can jump between two values.
+    """
     first, headline = records[0][0], records[0][1]["headline"]
     varied = [name for name in first.swept if len({job.swept[name] for job, _ in records}) > 1]
-    given = [job.parameters[name] for job, _ in records for name in varied]
-    on_a_scale = len(varied) == 1 and varied != ["seed"] and set(map(type, given)) <= {int, float}
-    x = np.array(given) if on_a_scale else np.arange(len(records))
-    order = x.argsort()
 
+    def position(job: Job) -> list[tuple[float, str]]:
+        values = (job.parameters[name] for name in varied)
+        return [(x, "") if isinstance(x, int | float) else (np.inf, str(x)) for x in values]
+
+    records = sorted(records, key=lambda each: position(each[0]))
+    ranges, places = _ranges(records), np.arange(len(records))
     plots.use_style()
     figure = Figure(figsize=(plots.PAGE, 4.5), layout="constrained")
     ax = figure.add_subplot()
-    ranges = _ranges(records)
     for k, (label, rows) in enumerate(ranges.items()):
-        low, value, high = rows[order].T
-        at = x[order] + (0 if on_a_scale else 0.08 * k)
-        style = plots.MARKERS[k % len(plots.MARKERS)] + ("-" if on_a_scale else "")
-        ax.errorbar(at, value, (value - low, high - value), fmt=style, label=label)
-    if not on_a_scale:
-        names = [", ".join(job.swept[name] for name in varied) for job, _ in records]
-        ax.set_xticks(x, names, rotation=90 if len(records) > 6 else 0)
+        low, value, high = rows.T
+        beside = places + 0.4 * ((k + 0.5) / len(ranges) - 0.5)
+        marker = plots.MARKERS[k % len(plots.MARKERS)]
+        ax.errorbar(beside, value, (value - low, high - value), fmt=marker, ls="", label=label)
+    names = ["\n".join(job.swept[name] for name in varied) for job, _ in records]
+    ax.set_xticks(places, names, rotation=90 if len(records) > 12 else 0)
     if headline["statistic"] == "median" and 0 < 100 * ax.dataLim.ymin < ax.dataLim.ymax:
         ax.set_yscale("log")
     title = f"{first.notebook.name}: {headline['statistic']}, {RANGES[headline['statistic']]}"
-    ax.set(xlabel=", ".join(varied), ylabel=headline["measure"], title=title)
+    ax.set(xlabel="\n".join(varied), ylabel=headline["measure"], title=title)
     plots.legend(figure)
     return figure
 
@@ -91,7 +94,11 @@ def report(records: Records, out: Path) -> list[str]:
         job, headline = own[0][0], own[0][1]["headline"]
         statistic = headline["statistic"]
         lines = [f"{name}: {headline['measure']}; {statistic}, {RANGES[statistic]}", _table(own)]
+        if any(record["weak"] for _, record in own):
+            lines.append("So few runs say little.")
         path = out / "sweep" / name / "headline.png"
+        if job.folder != name:  # an earlier sweep's figure would describe another run
+            path.unlink(missing_ok=True)
         if len(own) > 1:
             _figure(own).savefig(image := io.BytesIO(), format="png")
             files.write_whole(path, image.getvalue())

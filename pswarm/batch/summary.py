@@ -116,10 +116,12 @@ def report(records: Records, out: Path, swept: bool) -> str:
         (out / "sweep.csv").unlink(missing_ok=True)  # it would describe another run
     if any(row["weak"] for row in rows):
         parts.append("Some notebooks made too few runs, so their verdicts are weak.")
+    parts.append(f"Scorecard: {out / 'scorecard.csv'}")
+    if not rows or all(record.get("headline") for _, record in records):
+        parts = []  # whoever runs only a paper's experiment wants its result, and no verdicts
+    parts = [*headlines.report(records, out), *parts]
     if unmet := _unmet(records, swept):
         parts.append(unmet)
-    parts = [*parts, f"Scorecard: {out / 'scorecard.csv'}"] if rows else []
-    parts += headlines.report(records, out)
     for job, record in records:
         if record.get("answer") or not (rows or record.get("headline")):
             values = (f"{name}={value}" for name, value in job.swept.items())
