@@ -89,6 +89,35 @@ def test_the_first_page_alone_adds_a_chapter(tmp_path):
     assert len((saved / "experiment.csv").read_text().splitlines()) == 1 + 3 * 50
     opening = (tmp_path / "reproduction/html/book/my_paper/index.html").read_text("utf-8")
     assert ">fixed at 0.9</td>" in opening and 'alt="The median run' in opening
+    assert "may not hold" not in opening
+    refusal = run(tmp_path, "pswarm", "reproduce", "my_paper", "-p", "vmax", "-1", status=1)
+    assert "vmax must be above 0" in refusal
+
+
+@pytest.mark.slow
+def test_a_rendered_chapter_warns_of_a_sentence_that_a_hidden_check_denies(tmp_path):
+    copy_project(tmp_path)
+    check = "page.expect(vmax, 'The limit helps.')\npage.finish()"
+    follow(
+        f"{GUIDE}\n```python\n# book/my_paper/method.ipynb, tagged remove-cell\n{check}\n```",
+        tmp_path,
+    )
+    run(
+        tmp_path,
+        "pswarm",
+        "reproduce",
+        "my_paper",
+        "-p",
+        "vmax",
+        "None",
+        "-p",
+        "runs",
+        "3",
+        "--html",
+    )
+    built = tmp_path / "reproduction/html/book/my_paper"
+    assert "does not bear out “The limit helps.”" in (built / "method.html").read_text("utf-8")
+    assert "may not hold" in (built / "index.html").read_text("utf-8")
 
 
 @pytest.mark.slow

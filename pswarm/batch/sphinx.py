@@ -30,6 +30,10 @@ from .store import Store
 BUILDERS = ("html", "dirhtml", "singlehtml", "linkcheck")
 DRAFT = "PSWARM_DRAFT"  # set this to reuse the last build's results where the code is the same
 GLUED = r"{glue:text}`[^`]*::|{glue}[^\n]*\n:doc:"  # from a notebook, into another page
+OUTDATED = (
+    "```{warning}\nThe numbers on this page come from your run, but its words were written for "
+    "the default run, and some may not hold.\n```"
+)
 _run = SimpleNamespace()  # what `_execute` found, for the rest of the build
 
 
@@ -132,7 +136,13 @@ def _substitute(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] = json.dumps(new_notebook(cells=[new_markdown_cell(_notice(words))]))
     elif name.split("/")[0] in _run.incomplete and re.search(GLUED, source[0]):
         source[0] = _notice(source[0])
+    elif re.search(GLUED, source[0]) and _is_outdated(name.split("/")[0]):
+        source[0] = re.sub(r"^# .*\n", rf"\g<0>\n{OUTDATED}\n", source[0], count=1, flags=re.M)
     source[0] = prose.refreshed(source[0], _run.records)
+
+
+def _is_outdated(chapter: str) -> bool:
+    return any(r.get("unmet") for name, r in _run.records.items() if name.split("/")[0] == chapter)
 
 
 def _with_outputs(notebook: dict[str, Any], executed: dict[str, Any]) -> dict[str, Any]:
@@ -143,11 +153,19 @@ def _with_outputs(notebook: dict[str, Any], executed: dict[str, Any]) -> dict[st
     outputs, cells = (cell for cell in ran if cell not in injected), []
     for cell in notebook["cells"]:
         shown = {"outputs": next(outputs)["outputs"]} if cell["cell_type"] == "code" else {}
-        cells.append(cell | shown)
+        cells.append(_with_warnings(cell | shown))
         if "parameters" in cell["metadata"].get("tags", ()) and given - {"output_dir"}:
             cells += injected
     executed["metadata"].pop("source_map", None)  # a text format's line for each cell, as it was
     return executed | {"cells": _one_fold(cells)}
+
+
+def _with_warnings(cell: dict[str, Any]) -> dict[str, Any]:
+    """A cell that the book leaves out still shows that a sentence no longer holds."""
+    warnings = [each for each in cell.get("outputs", ()) if "pswarm-warning" in str(each)]
+    if warnings and "remove-cell" in cell["metadata"].get("tags", ()):
+        return cell | {"outputs": warnings, "metadata": {"tags": ["remove-input"]}}
+    return cell
 
 
 def _one_fold(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -18,6 +18,10 @@ from . import text
 from .cells import SESSION
 
 T = TypeVar("T")
+WARNING = (  # its style is inline, so that Jupyter shows it too
+    '<div class="pswarm-warning" style="border-left:4px solid #e69f00;background:#e69f0030;'
+    'padding:0.2em 0.8em;margin:0.6em 0">'
+)
 FITS_A_PHONE = 520  # pixels: a figure this wide can shrink to fit, and still be read
 
 
@@ -40,9 +44,9 @@ class Canvas:
         self._unmet.pop(sentence, None)
         if not condition:
             self._unmet[sentence] = None
-            start = text.escape(shorten(sentence, 70, placeholder="…"))
+            start = text.escape(shorten(sentence, 200, placeholder="…"))
             note = f"This run does not bear out “{start}”, which was written for the default run."
-            display(HTML(f'<div class="admonition warning"><p><b>{note}</b></p></div>'))
+            display(HTML(f"{WARNING}<p><b>{note}</b></p></div>"))
 
     def source(self, *objects: Callable[..., object]) -> None:
         """Show the library's own code for these functions or methods."""

@@ -17,7 +17,7 @@ FAULTS = r"""() => {
     report("image not loaded", all("img").filter(e => !e.naturalWidth));
     report("figure without a description", all("article .cell_output img, article .pswarm-figure img").filter(e => e.alt.length < 20 || e.alt.includes(".png")));
     report("empty value", all(".pasted-text").filter(e => /^(|none|nan)$/.test(e.textContent.trim())));
-    report("warning or error shown", all(".output.stderr, .output.traceback, .problematic"));
+    report("warning or error shown", all(".output.stderr, .output.traceback, .problematic, .pswarm-warning"));
     const prose = document.querySelector("article").cloneNode(true);
     prose.querySelectorAll("code, pre, script, style, .math").forEach(e => e.remove());
     const raw = prose.textContent.match(/\{(glue|verdict|eq|cite|badge)[^ ]*|\$[^$]+\$/);
