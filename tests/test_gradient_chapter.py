@@ -55,6 +55,16 @@ def test_they_agree_under_other_settings(settings):
     assert all(agree(borrow("gradient/method"), seed, settings) for seed in range(2))
 
 
+@pytest.mark.parametrize("maxfun", [20, 59, 2020])
+def test_without_pushes_it_keeps_to_its_budget_and_yields_every_generation(maxfun):
+    points, box, rng = [], np.array(paper.BOX), np.random.default_rng(1)
+    func = lockstep.recording(rosenbrock, points, most=maxfun)
+    search = borrow("gradient/method").gradient_pso(func, box, maxfun, rng, patience=0)
+    swarms = [x for x, *_ in search]
+    assert len(swarms) == maxfun // 20
+    np.testing.assert_array_equal(np.concatenate(swarms), points)
+
+
 def test_a_whole_swarm_at_once_makes_the_same_search_as_a_point_at_a_time():
     search, box = borrow("gradient/method").gradient_pso, np.array(paper.BOX)
     whole, single = (

@@ -12,6 +12,7 @@ from scipy.stats import ks_2samp
 import pswarm
 from pswarm.functions import rosenbrock
 from pswarm.methods import Gradient
+from pswarm.report.book import book_root
 from pswarm.report.notebooks import borrow
 from pswarm.report.page import Page
 
@@ -104,9 +105,21 @@ def test_the_file_agrees_with_a_count_of_every_evaluation(run):
     for row in (row for row in found.rows if row["experiment"] == GRADIENT):
         values.clear()
         search = borrow("gradient/method").gradient_pso(counted, BOX, 20 * 71, rng)
-        best, spent = np.transpose([(min(values), len(values)) for _ in search])
-        assert (float(row["best"]), int(row["evaluations"])) == (best[-1], spent[-1])
+        best = np.array([min(values) for _ in search])
+        assert (float(row["best"]), int(row["evaluations"])) == (min(values), len(values))
         assert int(row["generations"]) == next(iter(np.flatnonzero(best <= 1e-4)), 70)
+
+
+def test_an_edit_that_triples_the_calls_shows_in_the_file(run):
+    line = "previous, value = value, evaluate(func, x)"
+    edited = run((line, f"evaluate(func, x), evaluate(func, x); {line}"))
+    assert set(column(edited, STANDARD, "evaluations")) == {20 + 3 * 20 * 70}
+
+
+def test_a_warning_quotes_the_pages_own_words(run):
+    unmet = run(runs=2, generations=1).results["unmet"]
+    page = (book_root() / "book/gradient/method.ipynb").read_text("utf-8")
+    assert unmet and all(page.count(words) == 2 for words in unmet)  # the guard, and the sentence
 
 
 @pytest.mark.parametrize(
