@@ -1,5 +1,8 @@
 """The quadratic method's notebook: its table comes from its own code and parameters."""
 
+import ast
+import json
+
 import experiments
 import matplotlib.pyplot as plt
 import numpy as np
@@ -9,24 +12,26 @@ from scipy.stats import ks_2samp
 from pswarm.chapters.quadratic import RULES
 from pswarm.methods import Quadratic, RandomSearch, Standard
 from pswarm.report import parameters
+from pswarm.report.book import book_root
 from pswarm.report.canvas import Canvas
 from pswarm.report.notebooks import borrow
 
 SMALL = {"runs": 3, "particles": 6, "generations": 8}
 AIMS = {"original": "the original frame", "measured": "the measurements"}
 NEW, REFLECTING, RANDOM = "SAQPSO", "SAQPSO, reflecting", "random search"
-OLD, STANDARD = "baseline PSO", "standard PSO"
+OLD, STANDARD, MENDED = "baseline PSO", "standard PSO", "mended SAQPSO"
+ALL = {NEW, REFLECTING, OLD, STANDARD, RANDOM, MENDED}
 ACTS_ON = {
-    ("particles", 7): {NEW, REFLECTING, OLD, STANDARD, RANDOM},
-    ("generations", 9): {NEW, REFLECTING, OLD, STANDARD, RANDOM},
-    ("seed", 1): {NEW, REFLECTING, OLD, STANDARD, RANDOM},
-    ("w_initial", 0.5): {NEW, REFLECTING},
-    ("w_final", 0.2): {NEW, REFLECTING},
-    ("phi_max", 0.5): {NEW, REFLECTING},
+    ("particles", 7): ALL,
+    ("generations", 9): ALL,
+    ("seed", 1): ALL,
+    ("w_start", 0.5): {NEW, REFLECTING},
+    ("w_end", 0.2): {NEW, REFLECTING},
+    ("phi_max", 0.5): {NEW, REFLECTING, MENDED},
     ("baseline_w", 0.5): {OLD},
     ("baseline_c", 0.5): {OLD},
     ("vmax", 0.1): {OLD, STANDARD},
-    ("boundary", "redraw"): {NEW, OLD, STANDARD},
+    ("boundary", "redraw"): {NEW, OLD, STANDARD, MENDED},
     ("boundary", ""): set(),
 }
 
@@ -69,7 +74,7 @@ def test_an_edit_to_the_method_changes_its_rows_of_the_table_and_no_other(run, u
 
 def test_an_edit_to_the_misfit_reaches_every_method(run, usual):
     edited = run(edit=("(ER + 1 - MAC)", "(1 - MAC)"))
-    assert changed(usual, edited) == {NEW, REFLECTING, OLD, STANDARD, RANDOM}
+    assert changed(usual, edited) == ALL
 
 
 @pytest.mark.parametrize(("name", "value"), ACTS_ON)
@@ -77,8 +82,26 @@ def test_a_parameter_acts_on_the_methods_that_have_it(run, usual, name, value):
     assert changed(usual, run(**{name: value})) == ACTS_ON[name, value]
 
 
-def test_a_seed_repeats_the_file_with_or_without_the_exercise(run, usual):
-    assert run(answers=False).csv == usual.csv
+def test_a_seed_repeats_the_file_and_the_exercise_only_adds_to_it(run, usual):
+    assert run().csv == usual.csv
+    others = [row for row in usual.rows if not row["experiment"].startswith(MENDED)]
+    assert run(answers=False).rows == others != usual.rows
+
+
+def test_evaluations_are_counted(run):
+    thrice = run(edit=("return func(x.T) if", "return [func(x.T) for _ in range(3)][0] if"))
+    assert {row["evaluations"] for row in thrice.rows} == {str(3 * 6 * 9)}
+
+
+def test_a_warning_stands_just_before_the_words_that_it_quotes():
+    cells = json.loads((book_root() / "book/quadratic/method.ipynb").read_text("utf-8"))["cells"]
+    guards = [k for k, cell in enumerate(cells) if "page.expect(" in "".join(cell["source"])]
+    assert guards
+    for k in guards:
+        assert cells[k]["metadata"]["tags"] == ["remove-input"]
+        for node in ast.walk(ast.parse("".join(cells[k]["source"]))):
+            if isinstance(node, ast.Call) and ast.unparse(node.func) == "page.expect":
+                assert node.args[1].value in "".join(cells[k + 1]["source"])
 
 
 def test_the_table_holds_the_papers_errors_and_the_medians_of_the_file(usual):
@@ -91,7 +114,7 @@ def test_the_table_holds_the_papers_errors_and_the_medians_of_the_file(usual):
 
 
 def test_every_method_gets_the_same_runs_and_evaluations(usual):
-    assert len(usual.rows) == 5 * 2 * 3
+    assert len(usual.rows) == (5 * 2 + 1) * 3  # the exercise makes only one of the fits
     assert {row["evaluations"] for row in usual.rows} == {str(6 * 9)}
 
 
@@ -115,8 +138,8 @@ def test_a_run_is_scored_as_table_3_is(usual):
         ("generations", 0),
         ("vmax", 0),
         ("boundary", "bounce"),
-        ("w_initial", -1),
-        ("w_final", "low"),
+        ("w_start", -1),
+        ("w_end", "low"),
         ("phi_max", "nan"),
         ("baseline_w", 100),
         ("baseline_c", None),
@@ -133,7 +156,7 @@ def test_a_bad_value_is_refused_by_name(run, name, value):
 @pytest.mark.parametrize(
     "extreme",
     [
-        {"particles": 2, "generations": 1, "w_initial": 0, "w_final": 0, "phi_max": 0},
+        {"particles": 2, "generations": 1, "w_start": 0, "w_end": 0, "phi_max": 0},
         pytest.param(
             {"generations": 400, "boundary": "none", "baseline_w": 10, "phi_max": 10},
             marks=pytest.mark.slow,
