@@ -1,5 +1,9 @@
 """The experiment of fuzzy/method comes from the code on the page, and obeys its parameters."""
 
+import json
+import re
+from itertools import pairwise
+
 import experiments
 import numpy as np
 import pytest
@@ -7,6 +11,7 @@ from scipy.stats import ks_2samp
 
 from pswarm.methods import FuzzyAnnealing, Standard
 from pswarm.report import canvas, page
+from pswarm.report.book import book_root
 from pswarm.report.notebooks import borrow
 
 TINY = {"runs": 3, "particles": 8, "generations": 15}
@@ -103,12 +108,37 @@ def test_the_table_and_the_headline_follow_from_the_saved_runs(usual):
     assert rate == pytest.approx(100 * column(usual, STANDARD, "success").count("True") / 3)
 
 
-def test_a_run_spends_the_evaluations_that_are_recorded(usual):
-    points = []
-    (spent,) = {int(row["evaluations"]) for row in usual.rows}
-    how = spent, np.random.default_rng(0), problem.constraints, TINY["particles"]
-    steps = list(usual.names.fuzzy_pso(lambda x: points.append(x) or 0, problem.BOX, *how))
-    assert (len(points), len(steps)) == (spent, TINY["generations"] + 1)
+def test_the_evaluations_are_counted(run, usual):
+    tripled = run(("[func(point) for", "[min(func(point), func(point), func(point)) for"))
+    spent = TINY["particles"] * (TINY["generations"] + 1)
+    assert {int(row["evaluations"]) for row in usual.rows} == {spent}
+    assert {int(row["evaluations"]) for row in tripled.rows} == {3 * spent}
+
+
+def test_a_table_says_when_a_swarm_has_left_the_box(run, usual):
+    rows = run(boundary="none").tables["printed"][1:]
+    negative = [name for name, sizes, *_ in rows if "-" in sizes]
+    assert negative and all("left the search box" in name for name in negative)
+    assert "left the" not in str(usual.tables)
+
+
+@pytest.mark.parametrize("value", ["Paper", 100])
+def test_a_bad_velocity_limit_is_told_its_choices(run, value):
+    with pytest.raises(ValueError, match=r'"paper" .* None .* share of the box'):
+        run(vmax=value)
+
+
+def test_a_warning_quotes_the_paragraph_that_follows_it():
+    cells = json.loads((book_root() / "book/fuzzy/method.ipynb").read_text("utf-8"))["cells"]
+    checked = 0
+    for cell, following in pairwise(cells):
+        code = "".join(cell["source"])
+        for words in re.findall(r'page\.expect\(.*?,\s+"([^"]*)",?\s*\)', code, re.S):
+            assert "remove-input" in cell["metadata"]["tags"]
+            shown = code.partition("page.live")[2] or "".join(following["source"])
+            assert words in shown
+            checked += 1
+    assert checked == sum("".join(cell["source"]).count("page.expect") for cell in cells)
 
 
 @pytest.mark.parametrize(
@@ -149,7 +179,8 @@ def test_a_bad_value_is_refused_by_name(run, name, value):
 )
 def test_extreme_values_run_to_the_end(run, extreme):
     found = run(drawn=True, runs=2, **extreme)
-    assert all(len(column(found, label)) == 2 for label in EVERY)
+    exercise = "fuzzy swarm, enforced, good start"
+    assert all(len(column(found, label)) == 2 for label in (*EVERY, exercise))
 
 
 @pytest.mark.slow

@@ -4,13 +4,21 @@ import math
 from dataclasses import replace
 
 from ...methods.fuzzy import C_RANGE, W_RANGE
-from ...report.parameters import SWARM, between, positive
+from ...report.parameters import SWARM, between, or_none, positive
 from . import your_girder
 
 
 def _vmax(name: str, value: object) -> object:
     """The paper's limit is the same length in every coordinate, so no one share can give it."""
-    return value if value == "paper" else SWARM["vmax"](name, value)
+    if value == "paper":
+        return value
+    try:
+        return or_none(between(0, 10))(name, SWARM["vmax"](name, value))
+    except (TypeError, ValueError):
+        raise ValueError(
+            f'{name} must be "paper" (its 100 cm), None (no limit), or a share of the '
+            f"box's width, above 0 and at most 10, not {value!r}"
+        ) from None
 
 
 RULES = replace(
