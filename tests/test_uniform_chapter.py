@@ -86,6 +86,15 @@ def test_they_agree_with_other_coefficients():
     assert agree(plain, 1, 0, method, w=(0.8, 0.5), c=1.7)
 
 
+@pytest.mark.parametrize(
+    ("engines", "ours"), [({"start_speed": 0}, "at_rest"), ({"draws": "particle"}, "one_draw")]
+)
+def test_they_agree_from_rest_and_with_one_draw_for_a_particle(engines, ours):
+    method = replace(primary(4)[0], vmax=0.515, **engines)
+    assert agree(plain, 4, 0, method, vmax=0.515, **{ours: True})
+    assert not agree(plain, 4, 0, method, vmax=0.515)
+
+
 def test_evaluating_the_whole_swarm_at_once_changes_nothing():
     def positions(vectorized):
         problem = rosenbrock, np.array([(-2, 2)] * 6), 60, np.random.default_rng(0)

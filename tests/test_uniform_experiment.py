@@ -34,7 +34,7 @@ def run(folder, edit=None, answers=False, **parameters):
 
 
 def best(found, start, name="Rosenbrock's function"):
-    rows = [row for row in found.rows if row["experiment"] == f"{start} on {name}"]
+    rows = [row for row in found.rows if row["experiment"] == f"{start}, {FUNCTIONS[name].name}"]
     assert rows
     return [float(row["best"]) for row in rows]
 
@@ -56,6 +56,33 @@ def test_an_edit_to_the_swarm_changes_both_rows(usual, tmp_path):
     found = run(tmp_path, ("confine(x + v, v,", "confine(x / 2, v,"))
     assert [row[2] for row in found.tables["table"][1:]] == ["100% (6 of 6)"] * 2
     assert found.tables != usual.tables and found.csv != usual.csv
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        ("steps) % (n + 1)", "steps) % (n + 1) // 2"),
+        ("return table[:, chosen]", "return table[:, :2]"),
+    ],
+)
+def test_an_edit_to_the_lattice_changes_its_runs_alone(usual, tmp_path, edit):
+    rows = zip(run(tmp_path, edit).rows, usual.rows, strict=True)
+    changed = {new["experiment"] for new, old in rows if new != old}
+    assert changed == {"Lattice with 8, changed settings, rosenbrock"}
+
+
+def test_evaluations_are_counted(usual, tmp_path):
+    found = run(tmp_path, ("value = evaluate(x)", "value = [evaluate(x) for _ in range(3)][0]"))
+    once, thrice = (
+        np.array([int(row["evaluations"]) for row in each.rows if row["best"]])
+        for each in (usual, found)
+    )
+    assert set(once) == {8 * 31, 16 * 31} and (thrice == 3 * once).all()
+
+
+def test_a_start_that_is_not_even_is_not_said_to_lose_its_evenness(tmp_path):
+    found = run(tmp_path, scheme=4, particles=60, generations=2, runs=2)
+    assert "the first move destroys what there is" in found.results["unmet"]
 
 
 @pytest.mark.parametrize(
@@ -88,8 +115,9 @@ def test_each_scheme_starts_as_many_particles_as_the_baseline(usual, tmp_path, s
     assert names.starts["uniform start"] is getattr(names, f"scheme_{scheme}")
     for start in names.starts.values():
         calls = mock.Mock(side_effect=sphere)
-        list(names.ud_pso(calls, names.box, names.maxfun, names.rng, names.tables[0], start))
-        assert {row["evaluations"] for row in found.rows} == {str(calls.call_count)} == {"248"}
+        list(names.ud_pso(calls, names.box, 8 * 31, names.rng, names.tables[0], start))
+        saved = {row["evaluations"] for row in found.rows if "start, rosen" in row["experiment"]}
+        assert saved == {str(calls.call_count)} == {"248"}
         assert start(names.points(names.tables[0]), 30, names.rng).shape == (8, 30)
 
 
@@ -102,12 +130,35 @@ def test_the_table_and_the_headline_count_the_saved_runs(usual):
     counts = []
     for start, row in zip(STARTS, usual.tables["table"][1:], strict=True):
         hits = [value < 1000 for value in best(usual, start)]
-        saved = [r["success"] for r in usual.rows if r["experiment"].startswith(f"{start} on R")]
+        saved = [r["success"] for r in usual.rows if r["experiment"] == f"{start}, rosenbrock"]
         assert saved == list(map(str, hits))
         assert row[0].lower() == start and row[2] == f"{np.mean(hits):.0%} ({sum(hits)} of 6)"
         assert usual.results["headline"]["results"][start][1] == pytest.approx(100 * np.mean(hits))
         counts.append(sum(hits))
     assert 0 < sum(counts) < 12
+
+
+def test_the_later_tables_count_saved_runs_of_the_sizes_that_they_name(tmp_path):
+    with mock.patch.object(Page, "table") as table:
+        found = run(tmp_path)
+    _, others, favoured = (call.args[2] for call in table.call_args_list)
+    assert [row[1] for row in others + favoured] == [8, 16, 16, 16, 8, 8, 16, 16]
+    for rows, suffix in (others, ""), (favoured, ", changed settings"):
+        for name, size, shown in rows:
+            values = best(found, f"{name} with {size}{suffix}")
+            assert shown == f"{np.mean(np.less(values, 1000)):.0%}"
+    names = found.names
+    for _, size, scheme, tables in [names.two, names.three, *names.entrants]:
+        assert scheme(names.points(tables[0]), 30, names.rng).shape == (size, 30)
+
+
+def test_the_changed_settings_are_the_best_fit_settings(usual):
+    small, changed = borrow("uniform/small_swarms"), usual.names.changed
+    fitted = small.SPACE.first.but(small.NEAREST).options()
+    assert changed["box"].tolist() == [[-fitted["reach"], fitted["reach"]]] * 30
+    assert changed["vmax"] == fitted["vmax"]
+    assert changed["at_rest"] == (fitted["start_speed"] == 0)
+    assert changed["one_draw"] == (fitted["draws"] == "particle")
 
 
 def test_the_share_ahead_counts_every_pair_of_runs(usual):
@@ -170,7 +221,8 @@ def test_nonsense_is_refused(tmp_path, bad, cause):
 )
 def test_extreme_values_run_to_the_end_with_every_figure(tmp_path, extreme):
     found = experiments.run("uniform/method", tmp_path, **TINY | {"runs": 2} | extreme)
-    assert len(found.rows) == 8 and all(np.isfinite(float(row["best"])) for row in found.rows)
+    ends = [float(row["best"]) for row in found.rows if row["best"]]
+    assert len(ends) == 28 and np.isfinite(ends).all()
 
 
 @pytest.mark.slow
