@@ -13,7 +13,7 @@ from pswarm import methods, minimize, repeat
 from pswarm.engine.kernels import random
 from pswarm.functions import rastrigin, rosenbrock, sphere
 from pswarm.methods.stochastic import RENEW
-from pswarm.report import scorecard, statistics
+from pswarm.report import claims, scorecard, statistics
 from pswarm.report.notebooks import borrow
 from pswarm.report.page import Page
 from pswarm.report.readings import Study
@@ -23,6 +23,7 @@ long_runs = borrow("mine_clearing/long_runs")
 setup = long_runs.setup
 short_runs = long_runs.short
 LINE = [(-10, 10)]
+LANDING = setup.SPACE.first.but(setup.LANDING)
 
 
 def renewal(half):
@@ -220,16 +221,18 @@ def test_stopping_a_baseline_at_zero_saves_work_and_changes_no_result():
         assert spared[measure].tolist() == whole[measure].tolist()
 
 
-@pytest.mark.parametrize(("vmax", "runs"), [(0.32, 200), (0.5, 50)])
-def test_the_method_gets_fewer_runs_only_where_particles_land_on_the_minimum(vmax, runs):
+@pytest.mark.parametrize(
+    ("changes", "runs"), [({}, 200), (setup.BEST_FIT, 50), (setup.LANDING, 50)], ids=str
+)
+def test_only_the_literal_settings_get_all_the_methods_runs(changes, runs):
     arm = long_runs.sparing(setup.swarm_arm(methods.MineClearing(), "rastrigin", 30, 3))
-    found = arm.run(runs=200, rng=0, vmax=vmax)
+    found = arm.run(runs=200, rng=0, **setup.SPACE.first.but(changes).options())
     assert found["nit"].tolist() == [3] * runs
 
 
 def test_a_race_that_ends_before_any_jump_decides_nothing(tmp_path):
     study = Study(Page("mine_clearing/test", seed=0, runs=2, output_dir=tmp_path), long_runs.PAPER)
-    assert "the jump" in study.evidence(long_runs.SOONER, study.nearest).void
+    assert "the jump" in study.evidence(long_runs.SOONER, LANDING).void
     assert not study.evidence(long_runs.SOONER).void
 
 
@@ -257,17 +260,35 @@ def test_a_row_includes_its_cost():
     assert not row_holds("griewank", 1e-12, 60_000)
 
 
-def test_only_the_methods_seven_rows_choose_the_best_fit_settings(tmp_path):
+def test_the_methods_seven_rows_and_the_baselines_six_choose_the_best_fit_settings(tmp_path):
     page = Page("mine_clearing/test", seed=0, runs=30, output_dir=tmp_path)
-    arms = [row.arms for row in Study(page, long_runs.PAPER).results]
-    assert len(arms) == 7
-    assert all(len(each) == 1 and each[0].startswith("mine-clearing") for each in arms)
+    swarms = [arm.split()[0] for row in Study(page, long_runs.PAPER).results for arm in row.arms]
+    assert sorted(swarms) == ["PSO"] * 3 + ["mine-clearing"] * 7 + ["stochastic"] * 3
+
+
+def test_the_best_fit_settings_leave_the_baselines_as_calibrated():
+    first = setup.SPACE.first
+    assert first.but(setup.BEST_FIT).options(shared_only=True) == first.options(shared_only=True)
+
+
+@pytest.mark.parametrize(
+    ("changes", "verdict"),
+    [(setup.BEST_FIT, claims.READING_DEPENDENT), (setup.LANDING, claims.NOT_REPRODUCED)],
+    ids=["tuned", "landing"],
+)
+def test_table_2_counts_with_the_tuned_search_and_not_by_landing(changes, verdict, tmp_path):
+    page = Page("mine_clearing/test", seed=1, runs=25, output_dir=tmp_path)
+    asked = [each for each in long_runs.QUESTIONS if each.id == "griewank.solved"]
+    Study(page, replace(long_runs.PAPER, questions=asked, nearest=changes)).confirm()
+    page.finish()
+    (claim,) = json.loads((tmp_path / "results.json").read_text())["claims"]
+    assert claim["verdict"] == verdict
 
 
 def test_a_quoted_baseline_follows_the_program_only_when_it_is_compared(tmp_path):
     page = Page("mine_clearing/test", seed=0, runs=2, output_dir=tmp_path)
     study = Study(page, short_runs.PAPER)
-    first, second = (study.trial(reading) for reading in study.deciding)
+    first, second = study.trial(), study.trial(LANDING)
     quoted, alike = "SF1 with 20 on Griewank", short_runs.arm("griewank", 20, "our SF1")
     assert first[quoted] is second[quoted]
     assert first[alike] is not second[alike]
@@ -282,9 +303,9 @@ def test_a_quoted_mean_is_credited_to_neither_program(tmp_path):
     assert "program" not in scorecard.claims_table([claim])
 
 
-def test_the_best_fit_settings_spend_no_more_than_table_3_allows(tmp_path):
+def test_one_search_in_a_stall_spends_no_more_than_table_3_allows(tmp_path):
     study = Study(Page("mine_clearing/test", seed=0, runs=2, output_dir=tmp_path), long_runs.PAPER)
-    found = study.trial(study.nearest)[long_runs.arm("rastrigin", "mine-clearing")]
+    found = study.trial(LANDING)[long_runs.arm("rastrigin", "mine-clearing")]
     assert found["cost"].mean() == pytest.approx(603_480, rel=0.03)
 
 
