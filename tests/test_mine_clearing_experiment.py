@@ -12,6 +12,7 @@ from pswarm.report.text import number, percent
 
 NOTEBOOK = "mine_clearing/mechanisms"
 SWARMS = "mine clearing", "stochastic swarm", "baseline PSO"
+TUNED = "mine clearing, tuned"
 TINY = {"runs": 2, "particles": 8, "generations": 30, "jump_after": 4, "search_budget": 3}
 setup = borrow("mine_clearing/calibration")
 
@@ -21,12 +22,7 @@ def run(tmp_path_factory):
     def run(edit=None, **changes):
         return experiments.run(NOTEBOOK, tmp_path_factory.mktemp("run"), edit, **TINY | changes)
 
-    # Rendering figures and hunting for the hidden well would take most of the time.
-    def briefly(page, label, *problem, **how):
-        return repeat(*problem, runs=2, rng=0, **how | {"maxfun": 100})
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pswarm.report.page.Page.repeat", briefly)
+    with pytest.MonkeyPatch.context() as patch:  # rendering would take most of the time
         patch.setattr("matplotlib.figure.Figure.savefig", lambda *args, **kwargs: None)
         yield run
 
@@ -86,6 +82,7 @@ def test_the_tables_and_the_headline_hold_what_the_saved_runs_give(run):
         return (column(found, label) < 1e-4).mean()
 
     assert any(rate(name) for name in SWARMS)
+    assert table[TUNED][:2] == [percent(rate(TUNED)), number(column(found, TUNED).mean())]
     for name in SWARMS:
         best, spent = column(found, name), column(found, name, "evaluations")
         assert len(best) == 5
@@ -100,6 +97,27 @@ def test_the_baselines_get_the_methods_evaluations(usual):
     method, *baselines = (column(usual, name, "evaluations") for name in SWARMS)
     assert method.mean() > 8 * 32  # so the local searches are counted
     assert abs(np.array(baselines) - method.mean()).max() <= 8 / 2
+
+
+def test_evaluations_are_counted_and_not_assumed(run, usual):
+    wasteful = run(("    s.spent += len(s.x)\n", "    s.spent += len(func(s.x.T) + func(s.x.T))\n"))
+    before, after = (column(x, "mine clearing", "evaluations") for x in (usual, wasteful))
+    assert (after - before == 2 * 8 * 31).all()
+
+
+def test_random_search_hunts_the_well_with_the_methods_evaluations(usual):
+    method, blind = (
+        column(usual, f"{name}, hidden well", "evaluations").tolist()
+        for name in ("mine clearing", "random search")
+    )
+    assert method and method == blind
+
+
+def test_the_tuned_search_has_the_best_fit_settings(usual):
+    fitted, tuned = setup.SPACE.first.but(setup.BEST_FIT).options(), usual.names.TUNED
+    width = np.ptp(usual.names.box[0])
+    assert fitted["search_absolute"] and tuned["search_budget"] == fitted["search_budget"]
+    assert tuned["search_step"] * width == pytest.approx(fitted["search_step"])
 
 
 def test_the_papers_rows_are_those_of_the_evidence(usual):
@@ -147,7 +165,8 @@ def test_extreme_values_run_to_the_end(run, change):
 def test_the_plain_runs_are_a_sample_of_the_engines(tmp_path):
     found = experiments.run(NOTEBOOK, tmp_path, answers=False, runs=30)
     swarms = setup.three_swarms(setup.SPACE.first, setup.LONG).values()
-    for name, method in zip(SWARMS, swarms, strict=True):
+    tuned = setup.three_swarms(setup.SPACE.first.but(setup.BEST_FIT), setup.LONG)["the method"]
+    for name, method in zip((*SWARMS, TUNED), (*swarms, tuned), strict=True):
         how = {"method": method, "maxiter": int(column(found, name, "generations")[0])}
         large = repeat(griewank, [(-300, 300)] * 10, particles=30, runs=300, rng=0, **how)
         assert stats.mannwhitneyu(column(found, name), large.fun).pvalue > 0.001
