@@ -66,7 +66,7 @@ def test_the_papers_table_is_made_in_view_and_without_the_engine(chapter):
     cells = code_cells(chapter["sections"][-1])
     code = ["".join(cell["source"]) for cell in cells]
     (table,) = (k for k, source in enumerate(code) if 'name="table"' in source)
-    recording = [cell for cell, source in zip(cells, code, strict=True) if "page.record(" in source]
-    assert recording and all(map(is_visible, [cells[table], *recording]))
+    recording = next(k for k, source in enumerate(code) if "page.record(" in source)
+    assert recording <= table and is_visible(cells[recording]) and is_visible(cells[table])
     engine = r"Study|\b(page|pswarm)\.(repeat|compare|minimize)\("
     assert not re.search(engine, "\n".join(code[: table + 1]))
