@@ -189,9 +189,9 @@ def _function(constraint: Constraint, dims: int, vectorized: bool) -> Callable[[
 class Barrier:
     """Steer by f − r·Σ 1/gⱼ, with r = weight·shrinkᵗ (Liu, Yuan, Zhang and Wu, eq 18).
 
-    As printed, the barrier rewards a point that has crossed it, so the swarm may leave the feasible
-    set; `guarded=True` ranks such points last. Either way the result of a run is the best point
-    evaluated under the usual rule, feasible first.
+    As printed, the barrier does not penalise a point that has crossed it, so the swarm may leave
+    the feasible set; `guarded=True` ranks such points last. Either way the result of a run is the
+    best point evaluated under the usual rule, feasible first.
     """
 
     weight: float = 1.0
