@@ -339,6 +339,15 @@ def test_the_list_of_verdicts_leaves_out_cells_that_say_nothing():
     assert "results.json</code>: 3." in shown
 
 
+def test_an_opening_explains_the_badges_that_it_shows_in_plain_words():
+    fails, holds = claims.observed(False, ""), claims.observed(True, "")
+    tuned = judge([Claim("p.tuned", "", "It", fails, {"tuned": holds})])
+    assert tuned[0]["verdict"] == "reading-dependent"
+    shown = scorecard.claims_table(tuned)
+    assert ">depends on settings<" in shown and "“Depends on settings” means" in shown
+    assert "Refuted" not in shown
+
+
 def test_a_stored_format_1_result_still_opens(tmp_path):
     record = results.read(Path(__file__).parent / "data" / "results-format-1.json")
     assert record["notebook"] == "gradient/randomness"

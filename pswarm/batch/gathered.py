@@ -13,10 +13,6 @@ from ..report.live import swarm
 from ..report.text import Markup, escape
 
 NOT_RUN = scorecard.badge({"verdict": "not run"})
-KEY = (
-    '<p class="pswarm-caption">“Not reproduced” means that our runs do not support a claim, '
-    "and “refuted” that we show it to be false.</p>"
-)
 
 
 class Gathered:
@@ -71,7 +67,7 @@ class Gathered:
 
     def findings(self, ids: str) -> str:
         found = list(filter(None, map(self._claim, ids.split())))
-        return scorecard.claims_table(found) + KEY if found else NOT_RUN
+        return scorecard.claims_table(found) if found else NOT_RUN
 
     def verdicts(self, chapter: str) -> str:
         if not (claims := self.chapters.get(chapter, [])) and chapter in self.incomplete:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from . import text
-from .claims import INCONCLUSIVE, NOT_REPRODUCED, REFUTED, UNTESTABLE, VERDICTS
+from .claims import INCONCLUSIVE, NOT_REPRODUCED, READING_DEPENDENT, REFUTED, UNTESTABLE, VERDICTS
 from .text import Markup, escape
 from .verdicts import Record
 
@@ -182,11 +182,18 @@ def callout(claim: Record) -> Markup:
 
 
 def claims_table(claims: Iterable[Record]) -> Markup:
-    """A few findings at a glance."""
-    return _two_columns(
+    """A few findings at a glance, for a reader who has not met the rules of judging."""
+    table = _two_columns(
         [Markup(_said(claim, with_id=False)), claim.get("summary") or Markup(_numbers(claim))]
         for claim in claims
     )
+    key = "“Not reproduced” means that our runs do not support a claim."
+    if (badged := f">{READING_DEPENDENT}</span>") in table:
+        table = Markup(table.replace(badged, ">depends on settings</span>"))
+        key += " “Depends on settings” means that they do, but only with values that we tuned."
+    if f">{REFUTED}</span>" in table:
+        key += " “Refuted” means that we show it to be false."
+    return Markup(f'{table}<p class="pswarm-caption">{key}</p>')
 
 
 def findings_in_full(claims: Sequence[Record]) -> Markup:
