@@ -26,9 +26,10 @@ class Gathered:
         self.records = [records[name] for name in names if name in records]  # in the book's order
         self.chapters: dict[str, list[Any]] = defaultdict(list)
         for record in self.records:
+            shown = app.env.get_doctree(f"book/{record['notebook']}").astext()
             for claim in record["claims"]:
                 link = self._address(record["notebook"], claim.get("at", ""))
-                if claim.get("summary"):  # its page shows it, under its id
+                if f'id="{escape(claim["id"])}"' in shown:  # not if its cell is left out
                     link = f"{self._address(record['notebook'])}#{claim['id']}"
                 self.chapters[record["notebook"].split("/")[0]].append(claim | {"link": link})
         self.by_id = {claim["id"]: claim for claims in self.chapters.values() for claim in claims}
