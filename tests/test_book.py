@@ -45,7 +45,7 @@ def test_an_answer_is_code_and_a_notebook_writes_its_own_sentences(notebook):
         assert "story.answers" not in code
         if "answer" in cell["metadata"].get("tags", ()):
             assert "page.write" not in code
-            assert cell["metadata"]["jupyter"]["outputs_hidden"]  # or Jupyter gives it away
+            assert cell["metadata"]["jupyter"]["outputs_hidden"]
             assert "answer" in cell["metadata"]["mystnb"]["code_prompt_show"]
 
 
