@@ -10,6 +10,7 @@ from toy import Toy
 from pswarm._arguments import make_keys, make_problem
 from pswarm.engine.kernels import random
 from pswarm.engine.swarm import Budget, Swarm
+from pswarm.report.page import Page
 
 RUN_KEYS = random.run_keys  # every search's seed passes through this
 
@@ -23,6 +24,8 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "keeps_seed: --shift-seeds leaves this test alone")
     if shift := config.getoption("--shift-seeds"):
         random.run_keys = lambda seed, runs: RUN_KEYS(seed ^ np.uint64(shift), runs)
+        page_rng = Page.rng  # the notebooks' plain code draws from this, and not from keys
+        Page.rng = lambda page, label: [*page_rng(page, label), shift]
 
 
 @pytest.fixture(autouse=True)
