@@ -1,9 +1,5 @@
 """The experiment of fuzzy/method comes from the code on the page, and obeys its parameters."""
 
-import json
-import re
-from itertools import pairwise
-
 import experiments
 import numpy as np
 import pytest
@@ -11,7 +7,6 @@ from scipy.stats import ks_2samp
 
 from pswarm.methods import FuzzyAnnealing, Standard
 from pswarm.report import canvas, page
-from pswarm.report.book import book_root
 from pswarm.report.notebooks import borrow
 
 TINY = {"runs": 3, "particles": 8, "generations": 15}
@@ -126,19 +121,6 @@ def test_a_table_says_when_a_swarm_has_left_the_box(run, usual):
 def test_a_bad_velocity_limit_is_told_its_choices(run, value):
     with pytest.raises(ValueError, match=r'"paper" .* None .* share of the box'):
         run(vmax=value)
-
-
-def test_a_warning_quotes_the_paragraph_that_follows_it():
-    cells = json.loads((book_root() / "book/fuzzy/method.ipynb").read_text("utf-8"))["cells"]
-    checked = 0
-    for cell, following in pairwise(cells):
-        code = "".join(cell["source"])
-        for words in re.findall(r'page\.expect\(.*?,\s+"([^"]*)",?\s*\)', code, re.S):
-            assert "remove-input" in cell["metadata"]["tags"]
-            shown = code.partition("page.live")[2] or "".join(following["source"])
-            assert words in shown
-            checked += 1
-    assert checked == sum("".join(cell["source"]).count("page.expect") for cell in cells)
 
 
 @pytest.mark.parametrize(

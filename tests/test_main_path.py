@@ -1,7 +1,9 @@
 """The part "The five papers": answers first, the same everywhere, and results from visible code."""
 
+import ast
 import json
 import re
+from itertools import pairwise
 
 import pytest
 import yaml
@@ -70,3 +72,19 @@ def test_the_papers_table_is_made_in_view_and_without_the_engine(chapter):
     assert recording <= table and is_visible(cells[recording]) and is_visible(cells[table])
     engine = r"Study|\b(page|pswarm)\.(repeat|compare|minimize)\("
     assert not re.search(engine, "\n".join(code[: table + 1]))
+
+
+@pytest.mark.parametrize("name", ["quadratic/method", "fuzzy/method"])
+def test_a_check_stands_just_before_the_words_that_it_quotes(name):
+    """So a reader who changes the method finds each warning beside the sentence that it denies."""
+    path = ROOT / f"book/{name}.ipynb"
+    cells, checked = json.loads(path.read_text("utf-8"))["cells"], 0
+    for cell, following in pairwise(cells):
+        code = "".join(cell["source"]) if cell["cell_type"] == "code" else ""
+        for node in ast.walk(ast.parse(code)):
+            if isinstance(node, ast.Call) and ast.unparse(node.func) == "page.expect":
+                assert cell["metadata"]["tags"] == ["remove-input"], code
+                shown = code.partition("page.live")[2] or "".join(following["source"])
+                assert node.args[1].value in shown
+                checked += 1
+    assert checked == sum("".join(cell["source"]).count("page.expect") for cell in cells) > 0

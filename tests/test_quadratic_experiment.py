@@ -1,8 +1,5 @@
 """The quadratic method's notebook: its table comes from its own code and parameters."""
 
-import ast
-import json
-
 import experiments
 import matplotlib.pyplot as plt
 import numpy as np
@@ -12,18 +9,17 @@ from scipy.stats import ks_2samp
 from pswarm.chapters.quadratic import RULES
 from pswarm.methods import Quadratic, RandomSearch, Standard
 from pswarm.report import parameters
-from pswarm.report.book import book_root
 from pswarm.report.canvas import Canvas
 from pswarm.report.notebooks import borrow
 
-SMALL = {"runs": 3, "particles": 6, "generations": 8}
+SMALL = {"runs": 3, "particles": 6, "generations": 40}  # in fewer, SAQPSO may never improve
 AIMS = {"original": "the original frame", "measured": "the measurements"}
 NEW, REFLECTING, RANDOM = "SAQPSO", "SAQPSO, reflecting", "random search"
 OLD, STANDARD, MENDED = "baseline PSO", "standard PSO", "mended SAQPSO"
 ALL = {NEW, REFLECTING, OLD, STANDARD, RANDOM, MENDED}
 ACTS_ON = {
     ("particles", 7): ALL,
-    ("generations", 9): ALL,
+    ("generations", 41): ALL,
     ("seed", 1): ALL,
     ("w_start", 0.5): {NEW, REFLECTING},
     ("w_end", 0.2): {NEW, REFLECTING},
@@ -90,18 +86,7 @@ def test_a_seed_repeats_the_file_and_the_exercise_only_adds_to_it(run, usual):
 
 def test_evaluations_are_counted(run):
     thrice = run(edit=("return func(x.T) if", "return [func(x.T) for _ in range(3)][0] if"))
-    assert {row["evaluations"] for row in thrice.rows} == {str(3 * 6 * 9)}
-
-
-def test_a_warning_stands_just_before_the_words_that_it_quotes():
-    cells = json.loads((book_root() / "book/quadratic/method.ipynb").read_text("utf-8"))["cells"]
-    guards = [k for k, cell in enumerate(cells) if "page.expect(" in "".join(cell["source"])]
-    assert guards
-    for k in guards:
-        assert cells[k]["metadata"]["tags"] == ["remove-input"]
-        for node in ast.walk(ast.parse("".join(cells[k]["source"]))):
-            if isinstance(node, ast.Call) and ast.unparse(node.func) == "page.expect":
-                assert node.args[1].value in "".join(cells[k + 1]["source"])
+    assert {row["evaluations"] for row in thrice.rows} == {str(3 * 6 * 41)}
 
 
 def test_the_table_holds_the_papers_errors_and_the_medians_of_the_file(usual):
@@ -115,7 +100,7 @@ def test_the_table_holds_the_papers_errors_and_the_medians_of_the_file(usual):
 
 def test_every_method_gets_the_same_runs_and_evaluations(usual):
     assert len(usual.rows) == (5 * 2 + 1) * 3  # the exercise makes only one of the fits
-    assert {row["evaluations"] for row in usual.rows} == {str(6 * 9)}
+    assert {row["evaluations"] for row in usual.rows} == {str(6 * 41)}
 
 
 def test_a_run_is_scored_as_table_3_is(usual):
