@@ -6,7 +6,7 @@ from collections.abc import Callable
 from numpy import ndarray
 
 import pswarm
-from pswarm.engine.interrupts import whole_runs
+from pswarm._common.interrupts import whole_runs
 from pswarm.functions import rastrigin, rosenbrock
 
 WORKERS = (2, 4, 8, 16, 64)

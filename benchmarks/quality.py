@@ -22,8 +22,8 @@ from scipy.optimize import NonlinearConstraint
 from suites import SETTINGS, Task
 
 import pswarm
+from pswarm._common.interrupts import whole_runs
 from pswarm.chapters import rivals
-from pswarm.engine.interrupts import whole_runs
 
 INSTANCES = range(1, 16)  # "auto" was tuned on 101 to 112
 SLACK = 1e-4  # of an equality, as in CEC 2006

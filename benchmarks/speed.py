@@ -22,7 +22,7 @@ import numpy as np
 from scipy import linalg
 
 import pswarm
-from pswarm.engine.interrupts import whole_runs
+from pswarm._common.interrupts import whole_runs
 from pswarm.functions import rastrigin
 from pswarm.structures import Frame, identify
 

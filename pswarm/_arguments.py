@@ -9,9 +9,9 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
+from ._common import checks
+from ._common.aliases import BoundsLike, ConstraintsLike, Func, Seed
 from ._stability import warn_if_unstable
-from .engine import checks
-from .engine.aliases import BoundsLike, ConstraintsLike, Func, Seed
 from .engine.box import Box
 from .engine.checked_swarm import CheckedSwarm
 from .engine.constraints import Constraints

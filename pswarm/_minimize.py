@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from ._arguments import count_workers, make_budget, make_keys, make_problem, make_swarm, resolve
+from ._common import checks
+from ._common.aliases import BoundsLike, ConstraintsLike, Func, Seed
+from ._common.interrupts import SCORING
 from ._result import STOPS, attach, result
 from ._run import drive, make_plan
-from .engine import checks
-from .engine.aliases import BoundsLike, ConstraintsLike, Func, Seed
-from .engine.interrupts import SCORING
 from .engine.objective import Stop
 from .engine.spreading import Map, Mapped, Pool
 from .engine.swarm import Swarm

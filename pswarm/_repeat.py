@@ -13,11 +13,11 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from ._arguments import count_workers, make_budget, make_keys, make_problem, make_swarm, resolve
+from ._common import checks
+from ._common.aliases import BoundsLike, ConstraintsLike, Func, Seed
+from ._common.interrupts import whole_runs
 from ._result import attach
 from ._run import Plan, drive, make_plan
-from .engine import checks
-from .engine.aliases import BoundsLike, ConstraintsLike, Func, Seed
-from .engine.interrupts import whole_runs
 from .engine.ledger import UNLIMITED, Problem
 from .engine.swarm import Swarm
 from .methods import Method

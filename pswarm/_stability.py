@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .engine import checks
+from ._common import checks
 
 
 class UnstableWarning(UserWarning):

@@ -19,12 +19,12 @@ from scipy.optimize import OptimizeResult
 
 from . import methods
 from ._arguments import make_budget, make_keys, make_problem, make_swarm, resolve
+from ._common import checks, files
+from ._common.aliases import BoundsLike, ConstraintsLike, Seed
 from ._relay import Relay
 from ._result import result
 from ._run import Plan, drive, make_plan
 from ._saved import Batch, read_batches
-from .engine import checks, files
-from .engine.aliases import BoundsLike, ConstraintsLike, Seed
 from .engine.box import Box
 from .engine.constraints import Barrier
 from .engine.objective import Objective

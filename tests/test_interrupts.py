@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import pswarm
+from pswarm._common.interrupts import whole_runs
 from pswarm.chapters import rivals
 from pswarm.chapters.contest import bbob
-from pswarm.engine.interrupts import whole_runs
 from pswarm.report.book import book_root
 from pswarm.report.page import Page
 from pswarm.structures import Frame, identify

@@ -6,9 +6,9 @@ from concurrent.futures import as_completed
 from contextlib import closing
 
 from .._arguments import count_workers, make_keys
+from .._common import checks
+from .._common.aliases import Seed
 from .._result import attach
-from ..engine import checks
-from ..engine.aliases import Seed
 from ..engine.objective import BuiltIn
 from ..engine.workers import executor
 from ..methods import Method

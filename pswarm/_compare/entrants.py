@@ -10,12 +10,12 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from .._arguments import resolve
+from .._common.aliases import Func
+from .._common.interrupts import whole_runs
 from .._minimize import minimize
 from .._repeat import repeat
-from ..engine.aliases import Func
 from ..engine.box import Box
 from ..engine.constraints import Constraints
-from ..engine.interrupts import whole_runs
 from ..engine.values import as_value
 from ..methods import Method, RandomSearch
 from .problems import Benchmark, unused_name

@@ -6,8 +6,8 @@ from typing import TypeGuard
 
 import numpy as np
 
-from ..engine import checks
-from ..engine.aliases import BoundsLike, ConstraintsLike, Func
+from .._common import checks
+from .._common.aliases import BoundsLike, ConstraintsLike, Func
 from ..engine.box import Box
 from ..engine.constraints import Constraints
 from ..functions import Function, ackley, griewank, rastrigin, sphere

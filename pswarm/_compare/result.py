@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ..engine.printing import printable
+from .._common.printing import printable
 from . import table
 from .scores import Scores
 

@@ -11,8 +11,8 @@ import scipy
 from numpy import ndarray
 
 from .. import _ranks
+from .._common import checks
 from .._ranks import ALPHA, Outcome, Pair
-from ..engine import checks
 from .entrants import Run, checkpoints
 from .problems import CENTRED, MOVED
 

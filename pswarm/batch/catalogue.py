@@ -6,7 +6,7 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..engine import checks
+from .._common import checks
 from ..report.book import PACKAGE
 from ..report.notebooks import packed
 from ..report.parameters import Rules

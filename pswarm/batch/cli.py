@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 from .. import __version__
-from ..engine import checks
-from ..engine.printing import printable
+from .._common import checks
+from .._common.printing import printable
 from ..report.book import book_root
 
 

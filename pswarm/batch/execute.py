@@ -14,7 +14,7 @@ import papermill
 from papermill.engines import NBClientEngine, NotebookExecutionManager, papermill_engines
 from papermill.execute import remove_error_markers
 
-from ..engine import files
+from .._common import files
 from ..report.book import RUNNING
 from ..report.results import UNFINISHED
 from .catalogue import code_stamp

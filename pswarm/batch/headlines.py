@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..engine import files
+from .._common import files
 from ..report import plots, results, text
 from .plan import Job
 

@@ -10,7 +10,7 @@ import yaml
 from playwright.sync_api import Page, sync_playwright
 from pypdf import PdfReader, PdfWriter
 
-from ..engine import files
+from .._common import files
 from ..report.book import book_root
 from .contents import Contents
 

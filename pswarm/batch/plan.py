@@ -11,7 +11,7 @@ from functools import cache
 from itertools import product
 from pathlib import Path
 
-from ..engine import checks, files
+from .._common import checks, files
 from ..report import parameters, results
 from ..report.book import COPY
 from ..structures.sheets import MOST_BYTES

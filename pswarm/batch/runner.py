@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 from .._arguments import count_workers
-from ..engine.printing import printable
+from .._common.printing import printable
 from .execute import Outcome, execute, execute_on_worker
 from .plan import Job
 from .store import Store

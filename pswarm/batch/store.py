@@ -10,7 +10,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from ..engine import files
+from .._common import files
 from .execute import NOTEBOOK, Outcome
 from .plan import Job
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy import ndarray
 from scipy import optimize
 
-from ..engine.aliases import ConstraintsLike
-from ..engine.interrupts import whole_runs
+from .._common.aliases import ConstraintsLike
+from .._common.interrupts import whole_runs
 
 ArrayFunction = Callable[[ndarray], ndarray]
 

@@ -5,7 +5,7 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds
 
-from .aliases import BoundsLike
+from .._common.aliases import BoundsLike
 
 
 class Box:

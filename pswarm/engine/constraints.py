@@ -8,8 +8,8 @@ import numpy as np
 from numpy import ndarray
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
-from . import checks
-from .aliases import Constraint, ConstraintsLike
+from .._common import checks
+from .._common.aliases import Constraint, ConstraintsLike
 from .box import Box
 from .values import as_floats
 

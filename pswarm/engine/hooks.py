@@ -7,7 +7,7 @@ from typing import ClassVar, TypeVar
 import numpy as np
 from numpy import ndarray
 
-from . import checks
+from .._common import checks
 from .box import Box
 from .constraints import Barrier
 from .kernels.motion import BOUNDARIES

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from numpy import ndarray
 
-from .aliases import Func
+from .._common.aliases import Func
 from .kernels import landscapes
 from .spreading import Mapped, Pool
 from .values import as_value, as_values

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from ..engine import checks
+from .._common import checks
 from ..engine.hooks import between
 from ..engine.kernels import inner
 from ..engine.kernels.motion import alike, repeat_into

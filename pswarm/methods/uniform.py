@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy import ndarray
 
-from ..engine import checks
+from .._common import checks
 from ..engine.hooks import between
 from ..engine.ledger import Problem
 from ..engine.swarm import Budget, Swarm

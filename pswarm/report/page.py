@@ -14,9 +14,9 @@ from myst_nb import glue
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
+from .._common import checks
 from .._compare import Comparison, compare
 from .._repeat import Runs, repeat
-from ..engine import checks
 from . import parameters, plots, results, scorecard, text
 from .book import RUNNING
 from .canvas import Canvas

@@ -12,7 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..engine import checks
+from .._common import checks
 from ..engine.kernels.motion import BOUNDARIES
 from ..methods import METHODS
 

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..engine import files
+from .._common import files
 
 FORMAT = 1
 UNFINISHED = ".unfinished"  # a batch finds this file if claims were made but not written

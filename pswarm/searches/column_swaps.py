@@ -10,8 +10,8 @@ import numpy as np
 from numpy import ndarray, uint64
 from numpy.typing import ArrayLike
 
-from ..engine import checks
-from ..engine.aliases import Seed
+from .._common import checks
+from .._common.aliases import Seed
 from ..engine.kernels import kernel
 from ..engine.kernels.random import uniform_pair
 

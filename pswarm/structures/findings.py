@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
+from .._common.printing import plain, printable
 from .._repeat import Runs
-from ..engine.printing import plain, printable
 from .before_after import shared
 from .frame import Frame, Modes
 from .sources import SI, Column

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy import ndarray
 
-from ..engine import files
+from .._common import files
 from . import doubts, headers, quantities
 from .frame import Frame, Modes
 from .headers import columns, label

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import NonlinearConstraint
 
-from ..engine import checks
+from .._common import checks
 from .units import GRAVITY
 
 DENSITY = 7.8  # of steel, in t/m³

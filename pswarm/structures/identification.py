@@ -7,9 +7,9 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
+from .._common import checks
+from .._common.printing import printable
 from .._repeat import Runs, repeat
-from ..engine import checks
-from ..engine.printing import printable
 from ..methods import Method
 from . import pairing, uncertainty
 from .before_after import Change

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..engine import files
+from .._common import files
 from . import workbooks
 
 MOST_BYTES = 1_000_000

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...engine import checks
+from ..._common import checks
 
 
 @dataclass(frozen=True)
