@@ -13,12 +13,12 @@ from ._common import checks
 from ._common.aliases import BoundsLike, ConstraintsLike, Func, Seed
 from ._stability import warn_if_unstable
 from .engine.box import Box
-from .engine.checked_swarm import CheckedSwarm
 from .engine.constraints import Constraints
 from .engine.kernels import random
 from .engine.ledger import Problem
 from .engine.objective import Objective
-from .engine.subclasses import check_subclass, is_ours
+from .engine.subclassing.checked_swarm import CheckedSwarm
+from .engine.subclassing.class_checks import check_subclass, is_ours
 from .engine.swarm import Budget, Swarm
 from .methods import METHODS, Method
 

@@ -17,7 +17,7 @@ from ._common.interrupts import SCORING
 from ._result import STOPS, attach, result
 from ._run import drive, make_plan
 from .engine.objective import Stop
-from .engine.spreading import Map, Mapped, Pool
+from .engine.parallel.pool import Map, Mapped, Pool
 from .engine.swarm import Swarm
 from .methods import Method
 

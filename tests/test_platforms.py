@@ -12,7 +12,7 @@ import pytest
 
 from pswarm._arguments import count_workers
 from pswarm._common import checks
-from pswarm.engine import workers
+from pswarm.engine.parallel import workers
 
 
 def test_a_worker_ends_with_its_parent_where_it_keeps_the_parents_id(monkeypatch):

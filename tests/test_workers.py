@@ -21,8 +21,8 @@ import pytest
 from toy import gone, wait_for
 
 from pswarm import minimize
-from pswarm.engine import workers
-from pswarm.engine.messages import Packed
+from pswarm.engine.parallel import workers
+from pswarm.engine.parallel.messages import Packed
 from pswarm.functions import sphere
 
 BOX = [(-5, 5)] * 2

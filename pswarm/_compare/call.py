@@ -10,7 +10,7 @@ from .._common import checks
 from .._common.aliases import Seed
 from .._result import attach
 from ..engine.objective import BuiltIn
-from ..engine.workers import executor
+from ..engine.parallel.workers import executor
 from ..methods import Method
 from .entrants import Entrant, EntrantsLike, Job, Run, entrants_by_name
 from .problems import Benchmark, ProblemsLike, benchmarks

@@ -11,7 +11,7 @@ from numpy import ndarray
 
 from .._common.aliases import Func
 from .kernels import landscapes
-from .spreading import Mapped, Pool
+from .parallel.pool import Mapped, Pool
 from .values import as_value, as_values
 
 

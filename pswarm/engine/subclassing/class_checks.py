@@ -9,7 +9,7 @@ from types import CodeType
 
 import numpy as np
 
-from .hooks import Method
+from ..hooks import Method
 
 HOOKS = ("layout", "start", "prepare", "step", "coefficients", "move", "after")
 # These are written for the class, and mention every field. The last is Python 3.14's.

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, TypeVar, cast
 import numpy as np
 from numpy import ndarray
 
-from .._common.aliases import Func
+from ..._common.aliases import Func
+from ..values import as_value
 from .messages import Logbook, Logged, Packed, faithful_pickle, log_here
-from .values import as_value
 from .workers import executor
 
 if TYPE_CHECKING:

@@ -8,10 +8,10 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from .hooks import Method
-from .ledger import Problem
-from .subclasses import lookalike
-from .swarm import Budget, Swarm
+from ..hooks import Method
+from ..ledger import Problem
+from ..swarm import Budget, Swarm
+from .class_checks import lookalike
 
 ARRAYS = ("x", "v", "score", "p", "p_score", "g", "g_score", "stall")
 FIXED = ("box", "budget", "runs", "dims")

@@ -1,0 +1,1 @@
+"""Checks on a method that a user has written, so that none of it is silently ignored."""
