@@ -38,8 +38,7 @@ def _table(records: Records) -> str:
     for label, rows in _ranges(records).items():
         shown = (map(text.number, row) for row in rows)
         columns.append([label, *(f"{value} ({low} to {high})" for low, value, high in shown)])
-    padded = ([cell.ljust(max(map(len, column))) for cell in column] for column in columns)
-    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+    return text.aligned(list(zip(*columns, strict=True)))
 
 
 def _figure(records: Records) -> Figure:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from ..report import results, scorecard
+from ..report import results, scorecard, text
 from ..report.claims import VERDICTS
 from . import headlines
 from .plan import Job
@@ -55,12 +55,8 @@ def _grouped(rows: list[Record], key: str) -> dict[str, list[Record]]:
 
 
 def _table(title: str, groups: dict[str, list[Record]]) -> str:
-    width = max(map(len, [title, *groups]))
-    lines = [[title.ljust(width), *VERDICTS]]
-    for name, group in groups.items():
-        counts = zip(scorecard.count(group), VERDICTS, strict=True)
-        lines.append([name.ljust(width), *(f"{n:>{len(verdict)}}" for n, verdict in counts)])
-    return "\n".join("  ".join(line) for line in lines)
+    rows = [[name, *map(str, scorecard.count(group))] for name, group in groups.items()]
+    return text.aligned([[title, *VERDICTS], *rows], left=1)
 
 
 def _verdicts(rows: list[Record], names: list[str]) -> dict[str, set[str]]:
