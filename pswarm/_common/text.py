@@ -2,7 +2,6 @@
 
 import html
 import math
-import re
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 
@@ -34,13 +33,6 @@ def number(value: object, digits: int = 3) -> str:
     return text.replace("-", "−")
 
 
-def as_printed(printed: str) -> str:
-    """A paper's number with all its digits, but with powers of ten written our way."""
-    return re.sub(
-        r"(?<=\d)e(-?)0*(\d+)", lambda m: "×10" + (m[1] + m[2]).translate(SUPERSCRIPTS), printed
-    )
-
-
 def percent(share: float | np.floating) -> str:
     """A whole percentage, with a decimal where rounding would say 0% or 100% wrongly."""
     if 0 < share < 0.01 or 0.99 < share < 1:
@@ -51,12 +43,6 @@ def percent(share: float | np.floating) -> str:
 def signed(share: float) -> str:
     """A relative change, in per cent."""
     return f"{round(100 * share, 1) + 0.0:+.1f}%".replace("-", "−")
-
-
-def plus_minus(value: float, margin: float) -> str:
-    """A signed estimate and its margin, to the margin's first two digits."""
-    places = max(0, 1 - math.floor(math.log10(margin))) if 0 < margin < math.inf else 1
-    return f"{value:+.{places}f} ± {margin:.{places}f}".replace("-", "−")
 
 
 def listed(items: Sequence[str], most: int = 99) -> str:
@@ -70,15 +56,6 @@ def listed(items: Sequence[str], most: int = 99) -> str:
 
 def escape(value: object, digits: int = 3) -> str:
     return value if isinstance(value, Markup) else html.escape(number(value, digits))
-
-
-def tick(holds: bool) -> str:
-    return "✓" if holds else "✗"
-
-
-def folded(summary: str, body: str) -> Markup:
-    """Some HTML that the reader opens with a click."""
-    return Markup(f"<details><summary>{escape(summary)}</summary>{body}</details>")
 
 
 def table(
