@@ -7,7 +7,7 @@ import shutil
 import pytest
 from commands import BIN, run
 
-from pswarm.batch import catalogue
+from pswarm.batch.planning import catalogue
 from pswarm.report import results
 from pswarm.report.book import book_root
 

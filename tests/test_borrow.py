@@ -3,7 +3,7 @@
 import nbformat
 import pytest
 
-from pswarm.batch import catalogue, plan
+from pswarm.batch.planning import catalogue, plan
 from pswarm.report.notebooks import borrow
 
 BORROW = "from pswarm.report.notebooks import borrow\n"

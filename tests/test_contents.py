@@ -9,8 +9,8 @@ import pytest
 from papermill.translators import PythonTranslator
 from toy import TOC
 
-from pswarm.batch import catalogue, defaults, plan
 from pswarm.batch.cli import main
+from pswarm.batch.planning import catalogue, parameters_cell, plan
 from pswarm.report.book import book_root
 
 CELL = "# Title\n\n```{code-cell}\n:tags: [parameters]\nsize = 3\n```\n"
@@ -160,7 +160,7 @@ def test_a_chapters_rules_apply_whatever_the_form_of_a_default():
     (girder,) = catalogue.notebooks(book_root(), ["fuzzy/your_girder"])
 
     def edited(cell):
-        return [replace(girder, defaults=girder.defaults | defaults.read(cell))]
+        return [replace(girder, defaults=girder.defaults | parameters_cell.read(cell))]
 
     assert plan.jobs(edited("vertical_load = 16 * 9.81"), {"span": "12"})[0].parameters == {
         "span": 12

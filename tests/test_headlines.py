@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from pswarm.batch import headlines
+from pswarm.batch.running import headlines
 from pswarm.report import parameters, results
 from pswarm.report.page import Page
 

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import pytest
 
-from pswarm.batch import catalogue, plan, summary, sweep
 from pswarm.batch.cli import main
-from pswarm.batch.execute import execute
+from pswarm.batch.planning import catalogue, plan, sweep
+from pswarm.batch.running import summary
+from pswarm.batch.running.execute import execute
 from pswarm.report import results
 from pswarm.report.book import PACKAGE, book_root, sample
 

@@ -7,8 +7,8 @@ from contextlib import contextmanager, redirect_stdout
 import pytest
 
 import pswarm
-from pswarm.batch import runner
 from pswarm.batch.cli import main
+from pswarm.batch.running import runner
 from pswarm.functions import sphere
 from pswarm.structures import FileWarning, Girder, identify, read_frame, read_modes
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from commands import run
 
-from pswarm.batch import catalogue
+from pswarm.batch.planning import catalogue
 from pswarm.report import claims, results
 from pswarm.report.book import book_root
 

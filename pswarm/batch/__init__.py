@@ -1,1 +1,1 @@
-"""Running the book's notebooks in batches. The interface is the `pswarm` command."""
+"""The `pswarm` command and the book's build, which both run notebooks in a batch."""

@@ -48,7 +48,7 @@ def _parse(words: list[str]) -> tuple[argparse.Namespace, dict[str, str]]:
 
 
 def _list(options: argparse.Namespace) -> int:
-    from . import catalogue
+    from .planning import catalogue
 
     chapter = None
     for notebook in catalogue.notebooks(options.book or book_root(), options.chapters):
@@ -61,7 +61,7 @@ def _list(options: argparse.Namespace) -> int:
 
 
 def _reproduce(options: argparse.Namespace, given: dict[str, str]) -> int:
-    from . import catalogue, plan, sweep
+    from .planning import catalogue, plan, sweep
 
     root = (options.book or book_root()).resolve()
     if options.jobs is not None:
@@ -76,7 +76,7 @@ def _reproduce(options: argparse.Namespace, given: dict[str, str]) -> int:
 
     from ..report import results
     from . import render, runner, summary  # papermill is slow to import, so the checks come first
-    from .store import Store
+    from .running.store import Store
 
     with Store(options.out).locked() as store:
         errors = runner.run(jobs, store, options.jobs, options.scheduler)

@@ -12,7 +12,7 @@ from pypdf import PdfReader, PdfWriter
 
 from .._common import files
 from ..report.book import book_root
-from .contents import Contents
+from .planning.toc import Contents
 
 FOOTER = '<p style="width:100%; text-align:center; font-size:9px" class="pageNumber"></p>'
 NUMBER_THE_CONTENTS = """numbers => document.querySelectorAll(".pdf-contents span")

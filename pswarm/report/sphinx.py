@@ -4,5 +4,5 @@ from sphinx.application import Sphinx
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.setup_extension("pswarm.batch.sphinx")
+    app.setup_extension("pswarm.batch.building.extension")
     return {"parallel_read_safe": True}

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pswarm
-from pswarm.batch.catalogue import notebooks
+from pswarm.batch.planning.catalogue import notebooks
 from pswarm.report.book import book_root
 from pswarm.report.live.swarm import LANDSCAPES, SETTINGS
 from pswarm.report.text import number

@@ -6,7 +6,7 @@ import unicodedata
 import pytest
 from pypdf import PdfReader
 
-from pswarm.batch.catalogue import pages
+from pswarm.batch.planning.catalogue import pages
 from pswarm.report.book import book_root
 
 FAULTS = r"""() => {

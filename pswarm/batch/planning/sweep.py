@@ -4,7 +4,7 @@ from pathlib import Path
 
 import yaml
 
-from .._common import files
+from ..._common import files
 
 MOST_BYTES = 65_536
 MOST_VALUES = 10_000

@@ -14,19 +14,19 @@ import papermill
 from papermill.engines import NBClientEngine, NotebookExecutionManager, papermill_engines
 from papermill.execute import remove_error_markers
 
-from .._common import files
-from ..report.book import RUNNING
-from ..report.results import UNFINISHED
-from .catalogue import code_stamp
-from .jupyter import Kernel, kernel
-from .plan import Job
+from ..._common import files
+from ...report.book import RUNNING
+from ...report.results import UNFINISHED
+from ..planning.catalogue import code_stamp
+from ..planning.plan import Job
+from .kernel import Kernel, kernel
 
 NOTEBOOK = "notebook.ipynb"
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JobResult:
     files: dict[str, bytes]
     error: str = ""
     seconds: float = 0.0
@@ -52,7 +52,9 @@ papermill_engines.register("pswarm", _Engine)
 logging.getLogger("papermill").setLevel(logging.ERROR)  # it calls some parameters unknown, wrongly
 
 
-def execute(job: Job, threads: int, abandoned: Callable[[], bool], scratch: Path | None) -> Outcome:
+def execute(
+    job: Job, threads: int, abandoned: Callable[[], bool], scratch: Path | None
+) -> JobResult:
     """Run the job in an empty folder, and return the files that it leaves there."""
     started = time.monotonic()
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
@@ -71,7 +73,7 @@ def execute(job: Job, threads: int, abandoned: Callable[[], bool], scratch: Path
     for name, content in job.inputs.items():  # the book's own files need no second copy
         if not name.startswith("inputs/") and left.get(name) == content:
             del left[name]
-    return Outcome(left, error, time.monotonic() - started)
+    return JobResult(left, error, time.monotonic() - started)
 
 
 def _other_code(job: Job) -> str:
@@ -135,7 +137,7 @@ def _failure(notebook: nbformat.NotebookNode) -> str:
     return ""
 
 
-def execute_on_worker(job: Job) -> Outcome:
+def execute_on_worker(job: Job) -> JobResult:
     """As a Dask task: one thread, and the kernel is killed if the client goes away."""
     from distributed import get_worker
 

@@ -11,12 +11,12 @@ from functools import cache
 from itertools import product
 from pathlib import Path
 
-from .._common import checks, files
-from ..report import parameters, results
-from ..report.book import COPY
-from ..structures.sheets import MOST_BYTES
+from ..._common import checks, files
+from ...report import parameters, results
+from ...report.book import COPY
+from ...structures.sheets import MOST_BYTES
 from .catalogue import Notebook, code_stamp
-from .defaults import Expression
+from .parameters_cell import Expression
 
 MOST_COMBINATIONS = 1000
 LONG_VALUE, LONGEST_LABEL = 30, 60  # characters

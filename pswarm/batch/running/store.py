@@ -10,9 +10,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from .._common import files
-from .execute import NOTEBOOK, Outcome
-from .plan import Job
+from ..._common import files
+from ..planning.plan import Job
+from .execute import NOTEBOOK, JobResult
 
 RECEIPT = "job.json"
 
@@ -75,22 +75,22 @@ class Store:
     def failure(self, job: Job) -> Path:
         return self.out / "failed" / f"{job.folder}.ipynb"
 
-    def keep(self, job: Job, outcome: Outcome) -> None:
+    def keep(self, job: Job, result: JobResult) -> None:
         self.failure(job).unlink(missing_ok=True)
-        if outcome.error:
-            if NOTEBOOK in outcome.files:
-                files.write_whole(self.failure(job), outcome.files[NOTEBOOK])
+        if result.error:
+            if NOTEBOOK in result.files:
+                files.write_whole(self.failure(job), result.files[NOTEBOOK])
             return
         draft = Path(tempfile.mkdtemp(dir=self.scratch)) / "results"
-        for name, content in outcome.files.items():
+        for name, content in result.files.items():
             if not (draft / name).resolve().is_relative_to(draft):
                 raise ValueError(f"a worker returned a file outside its folder: {name}")
             files.write_whole(draft / name, content)
         receipt = {
             "fingerprint": job.fingerprint,
             "computation": job.computation,
-            "seconds": round(outcome.seconds, 1),
-            "files": {name: _checksum(content) for name, content in outcome.files.items()},
+            "seconds": round(result.seconds, 1),
+            "files": {name: _checksum(content) for name, content in result.files.items()},
         }
         files.write_whole(draft / RECEIPT, json.dumps(receipt, indent=1))
         (self.out / job.folder).parent.mkdir(parents=True, exist_ok=True)

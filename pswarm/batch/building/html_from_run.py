@@ -6,14 +6,14 @@ import subprocess
 import sys
 from pathlib import Path
 
-from .plan import Job
-from .store import Store
+from ..planning.plan import Job
+from ..running.store import Store
 
 RUN = "PSWARM_RUN"  # tells the Sphinx extension where the executed notebooks are
 MARK = ".buildinfo"  # Sphinx leaves this in the folders that it makes
 
 
-def render(root: Path, jobs: list[Job], store: Store) -> Path:
+def build(root: Path, jobs: list[Job], store: Store) -> Path:
     """Build `html` in the store. Of a notebook's several jobs, the first is shown."""
     folders = {job.notebook.name: str(store.out / job.folder) for job in reversed(jobs)}
     built = subprocess.run(

@@ -6,12 +6,12 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._common import checks
-from ..report.book import PACKAGE
-from ..report.notebooks import packed
-from ..report.parameters import Rules
-from . import defaults
-from .contents import Contents
+from ..._common import checks
+from ...report.book import PACKAGE
+from ...report.notebooks import packed
+from ...report.parameters import Rules
+from . import parameters_cell
+from .toc import Contents
 
 RUN_TAGS = ("parameters", "raises-exception", "skip-execution")
 
@@ -84,7 +84,7 @@ def _read(name: str, source: str, root: Path) -> Notebook:
     cells = json.loads(source)["cells"]
     tagged = [cell for cell in cells if "parameters" in cell["metadata"].get("tags", ())]
     try:  # papermill puts its values after the first such cell, so a later one would undo them
-        found = defaults.read("".join(tagged[0]["source"])) if tagged else {}
+        found = parameters_cell.read("".join(tagged[0]["source"])) if tagged else {}
     except SyntaxError as error:
         raise ValueError(f"{name}: parameters cell, line {error.lineno}: {error.msg}") from None
     return Notebook(name, source, found, str(root))

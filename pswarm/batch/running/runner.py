@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
-from .._arguments import count_workers
-from .._common.printing import printable
-from .execute import Outcome, execute, execute_on_worker
-from .plan import Job
+from ..._arguments import count_workers
+from ..._common.printing import printable
+from ..planning.plan import Job
+from .execute import JobResult, execute, execute_on_worker
 from .store import Store
 
-Executor = Callable[[Job], Outcome]
+Executor = Callable[[Job], JobResult]
 
 
 def say(message: str) -> None:
@@ -29,15 +29,15 @@ def _on_dask(address: str, stop: threading.Event) -> Iterator[Executor]:
     except (OSError, ValueError) as error:
         raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
-    def remote(job: Job) -> Outcome:
+    def remote(job: Job) -> JobResult:
         try:
             future = client.submit(execute_on_worker, job, pure=False)
             while not future.done():
                 if stop.wait(0.2):
-                    return Outcome({}, "interrupted")
+                    return JobResult({}, "interrupted")
             return future.result()
         except Exception as error:  # such as a job that has outlived several workers
-            return Outcome({}, f"{type(error).__name__}: {error}")
+            return JobResult({}, f"{type(error).__name__}: {error}")
 
     with client:
         if not client.nthreads():
@@ -68,14 +68,14 @@ def run(
         if stop.is_set():
             return
         store.retire(job.folder)
-        outcome = executor(job)
-        if outcome.error and stop.is_set():
+        result = executor(job)
+        if result.error and stop.is_set():
             return
-        store.keep(job, outcome)
+        store.keep(job, result)
         with counting:
-            ended[job.folder] = outcome.error
-            state = "FAILED" if outcome.error else "done"
-            say(f"[{len(ended)}/{len(missing)}] {state} {job.folder} ({outcome.seconds:.0f} s)")
+            ended[job.folder] = result.error
+            state = "FAILED" if result.error else "done"
+            say(f"[{len(ended)}/{len(missing)}] {state} {job.folder} ({result.seconds:.0f} s)")
 
     with (
         _on_dask(scheduler, stop) if scheduler else _here(store, slots, stop) as executor,

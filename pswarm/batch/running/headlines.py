@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .._common import files
-from ..report import plots, results, text
-from .plan import Job
+from ..._common import files
+from ...report import plots, results, text
+from ..planning.plan import Job
 
 COLUMNS = "notebook", "folder", "parameters", "measure", "experiment", "value", "low", "high"
 RANGES = {"rate": "with its 99% interval", "median": "with the quartiles"}

@@ -8,9 +8,9 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
-from ..report import scorecard
-from ..report.live import swarm
-from ..report.text import Markup, escape
+from ...report import scorecard
+from ...report.live import swarm
+from ...report.text import Markup, escape
 
 NOT_RUN = scorecard.badge({"verdict": "not run"})
 

@@ -18,14 +18,16 @@ from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
-from ..report import results
-from ..report.canvas import FITS_A_PHONE
-from . import catalogue, plan, prose, runner
-from .contents import Contents, is_injected
-from .execute import NOTEBOOK
-from .gathered import Gathered
-from .render import RUN
-from .store import Store
+from ...report import results
+from ...report.canvas import FITS_A_PHONE
+from ..planning import catalogue, plan
+from ..planning.toc import Contents, is_injected
+from ..running import runner
+from ..running.execute import NOTEBOOK
+from ..running.store import Store
+from . import typed_results
+from .directives import Gathered
+from .html_from_run import RUN
 
 BUILDERS = ("html", "dirhtml", "singlehtml", "linkcheck")
 DRAFT = "PSWARM_DRAFT"  # set this to reuse the last build's results where the code is the same
@@ -103,7 +105,7 @@ def _execute(app: Sphinx) -> None:
     _run.records = {r["notebook"]: r for r in map(results.read, filter(Path.exists, found))}
     if clash := results.repeated_ids(_run.records.values()):
         raise SphinxError(clash)
-    if RUN not in os.environ and (untrue := prose.untrue(Path(app.srcdir), _run.records)):
+    if RUN not in os.environ and (untrue := typed_results.untrue(Path(app.srcdir), _run.records)):
         raise SphinxError("\n".join(["These sentences disagree with the results:", *untrue]))
 
 
@@ -138,7 +140,7 @@ def _substitute(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] = _notice(source[0])
     elif re.search(GLUED, source[0]) and _is_outdated(name.split("/")[0]):
         source[0] = re.sub(r"^# .*\n", rf"\g<0>\n{OUTDATED}\n", source[0], count=1, flags=re.M)
-    source[0] = prose.refreshed(source[0], _run.records)
+    source[0] = typed_results.refreshed(source[0], _run.records)
 
 
 def _is_outdated(chapter: str) -> bool:

@@ -5,10 +5,10 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from ..report import results, scorecard, text
-from ..report.claims import VERDICTS
+from ...report import results, scorecard, text
+from ...report.claims import VERDICTS
+from ..planning.plan import Job
 from . import headlines
-from .plan import Job
 
 COLUMNS = (
     *("chapter", "notebook", "parameters", "id", "source", "statement", "paper", "ours"),

@@ -15,9 +15,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..report.claims import VERDICTS
-from .contents import Contents
-from .summary import Record
+from ...report.claims import VERDICTS
+from ..planning.toc import Contents
+from ..running.summary import Record
 
 SLACK = 0.03  # of a number, or of 1 (100%) if that is larger: platforms round differently
 FIGURE_SLACK = 0.05  # wider, since the worst of a figure's hundreds of points decides
@@ -67,7 +67,7 @@ def _in_markdown(text: str, records: Mapping[str, Record]) -> Iterator[str]:
 
 
 def _stale(figure: Path, records: Mapping[str, Record]) -> Iterator[str]:
-    from ..report import copies  # it loads Matplotlib
+    from ...report import copies  # it loads Matplotlib
 
     for notebook, record in records.items():
         if plotted := record.get("values", {}).get(figure.name):

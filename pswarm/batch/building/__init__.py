@@ -1,0 +1,1 @@
+"""Building the book's pages with Sphinx, from executed notebooks."""

@@ -1,0 +1,1 @@
+"""Running jobs through papermill, storing their results, and summarising them."""
