@@ -75,7 +75,8 @@ def _reproduce(options: argparse.Namespace, given: dict[str, str]) -> int:
     jobs = plan.jobs(catalogue.notebooks(root, options.chapters), given, swept, beside)
 
     from ..report import results
-    from . import render, runner, summary  # papermill is slow to import, so the checks come first
+    from .building import html_from_run
+    from .running import runner, summary  # papermill is slow to import, so the checks come first
     from .running.store import Store
 
     with Store(options.out).locked() as store:
@@ -94,7 +95,7 @@ def _reproduce(options: argparse.Namespace, given: dict[str, str]) -> int:
                 runner.say("Rendering the book from the sweep's first values")
             else:
                 runner.say("Rendering the book")
-            runner.say(f"Book: {render.render(root, done, store)}")
+            runner.say(f"Book: {html_from_run.build(root, done, store)}")
     return 1 if errors else 0
 
 
