@@ -6,14 +6,14 @@ from collections.abc import Callable
 from numpy import ndarray
 
 import pswarm
-from pswarm._common.interrupts import whole_runs
+from pswarm._common.interrupts import propagate_interrupts
 from pswarm.functions import rastrigin, rosenbrock
 
 WORKERS = (2, 4, 8, 16, 64)
 ROWS = (("auto", 2, 30), ("auto", 10, 30), ("auto", 30, 30), ("standard", 10, 64))
 
 
-@whole_runs()
+@propagate_interrupts()
 def batch_sizes(method: str, dims: int, particles: int) -> list[int]:
     """Of ten runs, on a smooth function and on a rugged one, with 1,000 evaluations a variable."""
     sizes = []

@@ -22,7 +22,7 @@ from scipy.optimize import NonlinearConstraint
 from suites import SETTINGS, Task
 
 import pswarm
-from pswarm._common.interrupts import whole_runs
+from pswarm._common.interrupts import propagate_interrupts
 from pswarm.chapters import rivals
 
 INSTANCES = range(1, 16)  # "auto" was tuned on 101 to 112
@@ -155,7 +155,7 @@ def grades(setting: str, method: str, instance: int) -> list[float]:
     found = []
     for k, task in enumerate(tasks(instance)):
         attempt = Attempt(task, budget)
-        with whole_runs(), suppress(rivals.Spent):
+        with propagate_interrupts(), suppress(rivals.Spent):
             METHODS[method](attempt.counter, task, 100 * instance + k)
         found.append(attempt.grade)
     return found

@@ -22,7 +22,7 @@ import numpy as np
 from scipy import linalg
 
 import pswarm
-from pswarm._common.interrupts import whole_runs
+from pswarm._common.interrupts import propagate_interrupts
 from pswarm.functions import rastrigin
 from pswarm.structures import Frame, identify
 
@@ -32,7 +32,7 @@ PAPERS = "gradient", "uniform", "mine-clearing", "quadratic", "fuzzy-annealing"
 README = Path(__file__).resolve().parents[1] / "README.md"
 
 
-@whole_runs()
+@propagate_interrupts()
 def fastest(tasks: dict[str, Callable[[], Any]], rounds: int = 3) -> dict[str, float]:
     """The least time of each task, taking turns so that all meet the same background load."""
     seconds = dict.fromkeys(tasks, np.inf)

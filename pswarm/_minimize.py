@@ -10,12 +10,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from ._arguments import count_workers, make_budget, make_keys, make_problem, make_swarm, resolve
 from ._common import checks
-from ._common.aliases import BoundsLike, ConstraintsLike, Func, Seed
-from ._common.interrupts import SCORING
-from ._result import STOPS, attach, result
-from ._run import drive, make_plan
+from ._common.argument_types import BoundsLike, ConstraintsLike, Func, Seed
+from ._common.interrupts import PROPAGATING
+from ._driver.arguments import (
+    count_workers,
+    make_budget,
+    make_keys,
+    make_problem,
+    make_swarm,
+    resolve,
+)
+from ._driver.plan import drive, make_plan
+from ._driver.result import STOPS, attach, result
 from .engine.objective import Stop
 from .engine.parallel.pool import Map, Mapped, Pool
 from .engine.swarm import Swarm
@@ -206,7 +213,7 @@ def minimize(
         except BaseException as error:
             if ledger.nfev[0] == 0:
                 raise
-            if not isinstance(error, KeyboardInterrupt) or SCORING.get():
+            if not isinstance(error, KeyboardInterrupt) or PROPAGATING.get():
                 attach(error, result(swarm, "error"))
                 raise
             stop = "interrupted"

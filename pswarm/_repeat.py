@@ -12,12 +12,19 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from ._arguments import count_workers, make_budget, make_keys, make_problem, make_swarm, resolve
 from ._common import checks
-from ._common.aliases import BoundsLike, ConstraintsLike, Func, Seed
-from ._common.interrupts import whole_runs
-from ._result import attach
-from ._run import Plan, drive, make_plan
+from ._common.argument_types import BoundsLike, ConstraintsLike, Func, Seed
+from ._common.interrupts import propagate_interrupts
+from ._driver.arguments import (
+    count_workers,
+    make_budget,
+    make_keys,
+    make_problem,
+    make_swarm,
+    resolve,
+)
+from ._driver.plan import Plan, drive, make_plan
+from ._driver.result import attach
 from .engine.ledger import UNLIMITED, Problem
 from .engine.swarm import Swarm
 from .methods import Method
@@ -208,7 +215,7 @@ def _run_chunk(
 
     finished = False
     try:
-        with whole_runs():
+        with propagate_interrupts():
             stop = drive(method, swarm, plan, pause)
         finished = stop != "interrupted"
         if probes and (swarm.t % every or plan.polish):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from toy import Toy
 
-from pswarm._arguments import make_keys, make_problem
+from pswarm._driver.arguments import make_keys, make_problem
 from pswarm.engine.kernels import random
 from pswarm.engine.swarm import Budget, Swarm
 from pswarm.report.page import Page

@@ -12,7 +12,7 @@ from contextlib import suppress
 import numpy as np
 
 import pswarm
-from pswarm._arguments import make_keys
+from pswarm._driver.arguments import make_keys
 from pswarm.engine.kernels import motion, random
 from pswarm.engine.swarm import stream
 from pswarm.report import notebooks

@@ -13,7 +13,7 @@ from scipy import optimize, stats
 
 import pswarm
 from pswarm import _repeat, functions
-from pswarm._arguments import make_keys
+from pswarm._driver.arguments import make_keys
 from pswarm.engine.kernels import landscapes, random
 from pswarm.engine.swarm import stream
 from pswarm.functions import rastrigin, sphere

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import pswarm
-from pswarm._common.interrupts import whole_runs
+from pswarm._common.interrupts import propagate_interrupts
 from pswarm.chapters import rivals
 from pswarm.chapters.contest import bbob
 from pswarm.report.book import book_root
@@ -169,7 +169,7 @@ def test_a_programs_own_handler_decides_what_ctrl_c_means():
 
 def test_another_thread_can_score_runs():
     done = []
-    thread = threading.Thread(target=whole_runs()(lambda: done.append(True)))
+    thread = threading.Thread(target=propagate_interrupts()(lambda: done.append(True)))
     thread.start()
     thread.join()
     assert done

@@ -10,8 +10,8 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from pswarm._arguments import count_workers
 from pswarm._common import checks
+from pswarm._driver.arguments import count_workers
 from pswarm.engine.parallel import workers
 
 

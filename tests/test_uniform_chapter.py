@@ -10,7 +10,7 @@ from scipy.stats import qmc
 
 import pswarm
 from pswarm import designs
-from pswarm._arguments import make_keys
+from pswarm._driver.arguments import make_keys
 from pswarm.functions import rosenbrock, sphere
 from pswarm.methods import LDW, Uniform
 from pswarm.report import claims

@@ -1,4 +1,4 @@
-"""Making Ctrl-C, or Jupyter's stop button, stop work whose runs will be scored."""
+"""Ctrl-C, or Jupyter's stop button, must stop a comparison, and not just shorten one run."""
 
 import signal
 import threading
@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
 
-SCORING = ContextVar("scoring", default=False)  # True within `whole_runs`
+PROPAGATING = ContextVar("propagating", default=False)  # True within `propagate_interrupts`
 
 
 @contextmanager
-def whole_runs() -> Iterator[None]:
-    """A block that an interrupt always ends with KeyboardInterrupt, so that no cut run is scored.
+def propagate_interrupts() -> Iterator[None]:
+    """A block that always raises KeyboardInterrupt after Ctrl-C, so no partial run is scored.
 
     Within it `minimize` raises the interrupt, where by itself it returns the best point so far.
     Other code may catch an interrupt, or turn it into another error, so the signal is noted too.
@@ -29,7 +29,7 @@ def whole_runs() -> Iterator[None]:
             interrupted = True
             raise
 
-    token = SCORING.set(True)
+    token = PROPAGATING.set(True)
     try:
         if callable(previous) and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGINT, note)
@@ -38,7 +38,7 @@ def whole_runs() -> Iterator[None]:
         interrupted = False  # it is already on its way out
         raise
     finally:
-        SCORING.reset(token)
+        PROPAGATING.reset(token)
         if signal.getsignal(signal.SIGINT) is note:
             signal.signal(signal.SIGINT, previous)
         if interrupted:

@@ -5,10 +5,10 @@ from collections.abc import Generator
 from concurrent.futures import as_completed
 from contextlib import closing
 
-from .._arguments import count_workers, make_keys
 from .._common import checks
-from .._common.aliases import Seed
-from .._result import attach
+from .._common.argument_types import Seed
+from .._driver.arguments import count_workers, make_keys
+from .._driver.result import attach
 from ..engine.objective import BuiltIn
 from ..engine.parallel.workers import executor
 from ..methods import Method

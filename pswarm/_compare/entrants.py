@@ -9,9 +9,9 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from .._arguments import resolve
-from .._common.aliases import Func
-from .._common.interrupts import whole_runs
+from .._common.argument_types import Func
+from .._common.interrupts import propagate_interrupts
+from .._driver.arguments import resolve
 from .._minimize import minimize
 from .._repeat import repeat
 from ..engine.box import Box
@@ -98,7 +98,7 @@ class Job:
     seed: list[int]
     runs: range
 
-    @whole_runs()
+    @propagate_interrupts()
     def __call__(self) -> list[Run]:
         if not isinstance(self.entrant, Method):
             return [self._counted(self.entrant, k) for k in self.runs]

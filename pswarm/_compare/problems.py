@@ -7,7 +7,7 @@ from typing import TypeGuard
 import numpy as np
 
 from .._common import checks
-from .._common.aliases import BoundsLike, ConstraintsLike, Func
+from .._common.argument_types import BoundsLike, ConstraintsLike, Func
 from ..engine.box import Box
 from ..engine.constraints import Constraints
 from ..functions import Function, ackley, griewank, rastrigin, sphere

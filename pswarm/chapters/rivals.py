@@ -8,8 +8,8 @@ import numpy as np
 from numpy import ndarray
 from scipy import optimize
 
-from .._common.aliases import ConstraintsLike
-from .._common.interrupts import whole_runs
+from .._common.argument_types import ConstraintsLike
+from .._common.interrupts import propagate_interrupts
 
 ArrayFunction = Callable[[ndarray], ndarray]
 
@@ -56,7 +56,7 @@ class Counter:
 
     def run(self, optimiser: Callable[..., None], *arguments: object) -> ndarray:
         """The best value so far after each evaluation, held to the end of the budget."""
-        with whole_runs(), suppress(Spent):
+        with propagate_interrupts(), suppress(Spent):
             optimiser(self, *arguments)
         return np.minimum.accumulate(self.values).take(np.arange(self.budget), mode="clip")
 

@@ -5,7 +5,7 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds
 
-from .._common.aliases import BoundsLike
+from .._common.argument_types import BoundsLike
 
 
 class Box:

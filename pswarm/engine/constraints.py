@@ -9,7 +9,7 @@ from numpy import ndarray
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from .._common import checks
-from .._common.aliases import Constraint, ConstraintsLike
+from .._common.argument_types import Constraint, ConstraintsLike
 from .box import Box
 from .values import as_floats
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from numpy import ndarray
 
-from .._common.aliases import Func
+from .._common.argument_types import Func
 from .kernels import landscapes
 from .parallel.pool import Mapped, Pool
 from .values import as_value, as_values

@@ -11,7 +11,7 @@ from numpy import ndarray, uint64
 from numpy.typing import ArrayLike
 
 from .._common import checks
-from .._common.aliases import Seed
+from .._common.argument_types import Seed
 from ..engine.kernels import kernel
 from ..engine.kernels.random import uniform_pair
 

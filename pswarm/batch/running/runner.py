@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
-from ..._arguments import count_workers
 from ..._common.printing import printable
+from ..._driver.arguments import count_workers
 from ..planning.plan import Job
 from .execute import JobResult, execute, execute_on_worker
 from .store import Store

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, TypeVar, cast
 import numpy as np
 from numpy import ndarray
 
-from ..._common.aliases import Func
+from ..._common.argument_types import Func
 from ..values import as_value
 from .messages import Logbook, Logged, Packed, faithful_pickle, log_here
 from .workers import executor

@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 
 from ... import functions, repeat
-from ..._arguments import make_keys
+from ..._driver.arguments import make_keys
 from . import figure
 
 X, Y = sp.symbols("x y")

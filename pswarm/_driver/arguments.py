@@ -9,18 +9,18 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from ._common import checks
-from ._common.aliases import BoundsLike, ConstraintsLike, Func, Seed
-from ._stability import warn_if_unstable
-from .engine.box import Box
-from .engine.constraints import Constraints
-from .engine.kernels import random
-from .engine.ledger import Problem
-from .engine.objective import Objective
-from .engine.subclassing.checked_swarm import CheckedSwarm
-from .engine.subclassing.class_checks import check_subclass, is_ours
-from .engine.swarm import Budget, Swarm
-from .methods import METHODS, Method
+from .._common import checks
+from .._common.argument_types import BoundsLike, ConstraintsLike, Func, Seed
+from .._stability import warn_if_unstable
+from ..engine.box import Box
+from ..engine.constraints import Constraints
+from ..engine.kernels import random
+from ..engine.ledger import Problem
+from ..engine.objective import Objective
+from ..engine.subclassing.checked_swarm import CheckedSwarm
+from ..engine.subclassing.class_checks import check_subclass, is_ours
+from ..engine.swarm import Budget, Swarm
+from ..methods import METHODS, Method
 
 ARRAYS_PER_SWARM = 16  # arrays of particles × dims alive at once, temporary ones included
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy import ndarray
 from scipy.optimize import OptimizeResult
 
-from .engine.swarm import Swarm
+from ..engine.swarm import Swarm
 
 FINISHED = {
     "maxiter": "Completed the generations allowed.",

@@ -4,7 +4,7 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from .engine.box import Box
+from ..engine.box import Box
 
 Batch = tuple[ndarray, ndarray | None]  # points, and their values once they are told
 

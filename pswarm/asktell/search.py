@@ -17,18 +17,18 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from . import methods
-from ._arguments import make_budget, make_keys, make_problem, make_swarm, resolve
-from ._common import checks, files
-from ._common.aliases import BoundsLike, ConstraintsLike, Seed
-from ._relay import Relay
-from ._result import result
-from ._run import Plan, drive, make_plan
-from ._saved import Batch, read_batches
-from .engine.box import Box
-from .engine.constraints import Barrier
-from .engine.objective import Objective
-from .engine.values import as_floats, shuffled_index
+from .. import methods
+from .._common import checks, files
+from .._common.argument_types import BoundsLike, ConstraintsLike, Seed
+from .._driver.arguments import make_budget, make_keys, make_problem, make_swarm, resolve
+from .._driver.plan import Plan, drive, make_plan
+from .._driver.result import result
+from ..engine.box import Box
+from ..engine.constraints import Barrier
+from ..engine.objective import Objective
+from ..engine.values import as_floats, shuffled_index
+from .loop_thread import Relay
+from .saved import Batch, read_batches
 
 FORMAT = 1
 # What a search that was saved without these settings did, where that is not their default.

@@ -8,13 +8,13 @@ from functools import partial
 import numpy as np
 from numpy import ndarray
 
-from .engine import loop
-from .engine.ledger import UNLIMITED, Problem
-from .engine.swarm import Budget, Swarm
-from .methods import Auto, Method
-from .searches.descent import Descent
-from .searches.precision import choose_nudge
-from .searches.walk import Walk
+from ..engine import loop
+from ..engine.ledger import UNLIMITED, Problem
+from ..engine.swarm import Budget, Swarm
+from ..methods import Auto, Method
+from ..searches.descent import Descent
+from ..searches.precision import choose_nudge
+from ..searches.walk import Walk
 
 MOST_LISTED = 10**6  # points of a grid of whole numbers
 

@@ -1,0 +1,1 @@
+"""What `minimize`, `repeat` and `AskTell` share: checked arguments, a run, and its result."""
