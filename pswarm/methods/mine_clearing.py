@@ -8,7 +8,7 @@ from numpy import ndarray
 from .._common import checks
 from ..engine.hooks import between
 from ..engine.kernels import inner
-from ..engine.kernels.motion import alike, repeat_into
+from ..engine.kernels.motion import all_equal, repeat_into
 from ..engine.kernels.ranking import beats
 from ..engine.ledger import Problem
 from ..engine.swarm import Budget, Swarm
@@ -74,7 +74,7 @@ def loneliest(x: ndarray, low: ndarray, high: ndarray, centre: ndarray) -> int:
 def worst_of(values: ndarray, excesses: ndarray) -> int:
     """The first of the worst scores."""
     worst, highest = 0, values[0]
-    if alike(excesses):  # as without constraints; this loop is much the quicker
+    if all_equal(excesses):  # as without constraints; this loop is much the quicker
         for i in range(len(values)):
             if values[i] > highest:
                 worst, highest = i, values[i]

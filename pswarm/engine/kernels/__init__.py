@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 from numba.extending import register_jitable
 
-from .compiling import watch_compiles
+from .compiling import Notice
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -17,7 +18,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _STAMP = hashlib.sha256(_SOURCES).hexdigest()[:12]
 
-watch_compiles(_STAMP)
+event.register("numba:compile", Notice(_STAMP))
 
 
 def _compile(function: F, **options: Any) -> F:

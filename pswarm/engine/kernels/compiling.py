@@ -1,4 +1,4 @@
-"""While the kernels compile: no collecting of garbage, and a word if it takes long."""
+"""While the kernels compile, pause garbage collection, and tell the user if it takes long."""
 
 import gc
 import os
@@ -9,15 +9,15 @@ from typing import Any
 
 from numba.core import event
 
-PATIENCE = 5.0  # seconds of compiling, in all
+QUIET_SECONDS = 5.0  # seconds of compiling, in all
 MESSAGE = "pswarm: compiling its inner loops. They are cached, so later runs will start at once."
 
 
 class Notice(event.Listener):
-    """Hears of every compilation, and adds up the time of those whose names end in `stamp`."""
+    """Times the compilation of functions whose names end in `stamp`, and prints `MESSAGE` once."""
 
     def __init__(self, stamp: str) -> None:
-        self.stamp, self.left, self.depth = stamp, PATIENCE, 0
+        self.stamp, self.left, self.depth = stamp, QUIET_SECONDS, 0
         self.said = "PSWARM_QUIET" in os.environ
 
     def ours(self, compilation: Any) -> bool:
@@ -45,7 +45,3 @@ class Notice(event.Listener):
         if not self.said:
             self.said = True
             print(MESSAGE, file=sys.stderr, flush=True)
-
-
-def watch_compiles(stamp: str) -> None:
-    event.register("numba:compile", Notice(stamp))

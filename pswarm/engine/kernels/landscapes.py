@@ -41,7 +41,7 @@ def workspace(kind: int, shift: ndarray, rows: int) -> ndarray:
 
 
 @inner
-def fold(terms: ndarray, dims: int, used: int, product: bool, out: ndarray) -> None:
+def reduce_rows(terms: ndarray, dims: int, used: int, product: bool, out: ndarray) -> None:
     """Add (or multiply) the first `used` terms of each point, in order, four points at a time."""
     last = len(out) - 1
     for i in range(0, last + 1, 4):
@@ -76,18 +76,18 @@ def evaluate_block(kind: int, x: ndarray, work: ndarray, out: ndarray) -> None:
     else:
         for k in range(size):
             terms[k] = (x[k] - shift[k]) ** 2
-    fold(terms, dims, dims - 1 if kind == ROSENBROCK else dims, False, out)
+    reduce_rows(terms, dims, dims - 1 if kind == ROSENBROCK else dims, False, out)
 
     if kind == GRIEWANK:
         for k in range(size):
             waves[k] = cos_turns((x[k] - shift[k]) * frequency[k])
-        fold(waves, dims, dims, True, terms[:rows])
+        reduce_rows(waves, dims, dims, True, terms[:rows])
         for i in range(rows):
             out[i] = out[i] / 4000.0 - terms[i] + 1.0
     elif kind == ACKLEY:
         for k in range(size):
             waves[k] = cos_turns(x[k] - shift[k])
-        fold(waves, dims, dims, False, terms[:rows])
+        reduce_rows(waves, dims, dims, False, terms[:rows])
         for i in range(rows):
             funnel = 20.0 - 20.0 * math.exp(-0.2 * math.sqrt(out[i] / dims))
             out[i] = funnel + (math.e - math.exp(terms[i] / dims))

@@ -98,10 +98,10 @@ def fly_run(
 
 
 @helper
-def fly_alike(
+def fly_run_scalar(
     x: ndarray, v: ndarray, p: ndarray, g: ndarray, rates: Triple, box: Triple, words: ndarray
 ) -> None:
-    """`fly_run` and the rule "stop" in one pass, when ω, c₁, c₂ and the limits are all alike."""
+    """`fly_run` and the rule "stop" in one pass, when ω, c₁, c₂ and the limits are scalars."""
     (w, c1, c2), (low, high, vmax) = rates, box
     for k in range(len(x)):
         r1, r2 = halves(words[k])
@@ -112,7 +112,7 @@ def fly_alike(
 
 
 @helper
-def alike(values: ndarray) -> bool:
+def all_equal(values: ndarray) -> bool:
     differ = False
     for k in range(len(values)):
         differ |= values[k] != values[0]
@@ -120,45 +120,49 @@ def alike(values: ndarray) -> bool:
 
 
 @helper
-def draw(words: ndarray, particles: int, whole: bool, seed: uint64) -> None:
+def draw_bits(words: ndarray, particles: int, shared: bool, seed: uint64) -> None:
+    """Random bits for each coordinate. If `shared`, a particle's coordinates get the same."""
     dims = len(words) // particles
-    fill_bits(words[:particles] if whole else words, seed)
-    for i in range(particles * whole - 1, -1, -1):
+    fill_bits(words[:particles] if shared else words, seed)
+    for i in range(particles * shared - 1, -1, -1):
         word = words[i]
         for k in range(uint64(i * dims), uint64((i + 1) * dims)):
             words[k] = word
 
 
 @inner
-def fly_plainly(
+def fly_fast_path(
     x: ndarray, v: ndarray, p: ndarray, leaders: ndarray, coefficients: ndarray,
-    limits: ndarray, rule: int, whole: bool, keys: ndarray, t: int, work: ndarray, words: ndarray,
+    limits: ndarray, rule: int, shared: bool, keys: ndarray, t: int, work: ndarray, words: ndarray,
 ) -> bool:  # fmt: skip
-    """The quick way. Unless each run's coefficients and limits are alike, it returns False."""
-    particles, plain = coefficients.shape[2], True
+    """Needs the same coefficients throughout each run, and the same limits in every dimension.
+
+    Otherwise it does nothing, and returns False.
+    """
+    particles, applies = coefficients.shape[2], True
     for kind in range(3):
-        plain &= alike(limits[kind, : x.shape[1] // particles])
+        applies &= all_equal(limits[kind, : x.shape[1] // particles])
         for run in range(len(x)):
-            plain = plain and alike(coefficients[kind, run])
+            applies = applies and all_equal(coefficients[kind, run])
     low, high = (limits[0, 0], limits[1, 0]) if rule == STOP else (-np.inf, np.inf)
-    for run in range(len(x) * plain):
+    for run in range(len(x) * applies):
         repeat_into(work[3], leaders[run])
-        draw(words, particles, whole, stream_seed(keys[run], t, PULL_STREAM))
+        draw_bits(words, particles, shared, stream_seed(keys[run], t, PULL_STREAM))
         rates = coefficients[0, run, 0], coefficients[1, run, 0], coefficients[2, run, 0]
-        fly_alike(x[run], v[run], p[run], work[3], rates, (low, high, limits[2, 0]), words)
-    return plain
+        fly_run_scalar(x[run], v[run], p[run], work[3], rates, (low, high, limits[2, 0]), words)
+    return applies
 
 
 @inner
-def fly_anyhow(
+def fly_general(
     x: ndarray, v: ndarray, p: ndarray, leaders: ndarray, coefficients: ndarray,
-    limits: ndarray, rule: int, whole: bool, keys: ndarray, t: int, work: ndarray, words: ndarray,
+    limits: ndarray, rule: int, shared: bool, keys: ndarray, t: int, work: ndarray, words: ndarray,
 ) -> None:  # fmt: skip
     particles = coefficients.shape[2]
     dims = x.shape[1] // particles
     for run in range(len(x)):
         repeat_into(work[3], leaders[run])
-        draw(words, particles, whole, stream_seed(keys[run], t, PULL_STREAM))
+        draw_bits(words, particles, shared, stream_seed(keys[run], t, PULL_STREAM))
         w, c1, c2 = coefficients[0, run], coefficients[1, run], coefficients[2, run]
         for i in range(particles):
             for k in range(uint64(i * dims), uint64((i + 1) * dims)):
@@ -175,20 +179,20 @@ def fly(
     coefficients: ndarray,
     limits: ndarray,
     rule: int,
-    whole: bool,
+    shared: bool,
     keys: ndarray,
     t: int,
 ) -> None:
     """v ← ωv + c₁r₁(p − x) + c₂r₂(g − x), x ← x + v, then the rule at the bounds.
 
-    If `whole`, a particle's coordinates share one r₁ and one r₂.
+    If `shared`, a particle's coordinates share one r₁ and one r₂.
     """
     flat, work = (len(x), -1), np.empty((4, limits.shape[1]))
     arguments = (
         x.reshape(flat), v.reshape(flat), p.reshape(flat), leaders.reshape(flat),
-        coefficients, limits, rule, whole, keys, t, work, np.empty(limits.shape[1], uint64),
+        coefficients, limits, rule, shared, keys, t, work, np.empty(limits.shape[1], uint64),
     )  # fmt: skip
-    if not fly_plainly(*arguments):
-        fly_anyhow(*arguments)
+    if not fly_fast_path(*arguments):
+        fly_general(*arguments)
     elif rule not in (STOP, NONE):
         confine(x, v, limits, rule, keys, t)

@@ -12,7 +12,7 @@ from numpy import ndarray, uint64
 from . import helper, inner
 
 GOLDEN = uint64(0x9E3779B97F4A7C15)
-MILLION = np.float64(2.0**20).view(uint64)  # the last bit of this float is worth 2⁻³²
+BITS_OF_2_TO_20 = np.float64(2.0**20).view(uint64)  # the last bit of this float is worth 2⁻³²
 
 
 @helper
@@ -49,7 +49,7 @@ def uniform(seed: uint64, index: int) -> float:
 @helper
 def fraction(word: uint64) -> float:
     """word ÷ 2³², exactly. AVX2 cannot convert vectors of 64-bit integers, but it can do this."""
-    return np.uint64(word | MILLION).view(np.float64) - 2.0**20
+    return np.uint64(word | BITS_OF_2_TO_20).view(np.float64) - 2.0**20
 
 
 @helper

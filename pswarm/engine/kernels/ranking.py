@@ -41,7 +41,7 @@ def remember(
 ) -> None:
     """Update each particle's best, the swarm's best, and the generations since it improved.
 
-    `improved` is room for an index for each particle.
+    `improved` is scratch space, with one element for each particle.
     """
     runs, particles, dims = x.shape
     for run in range(runs):
