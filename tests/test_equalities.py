@@ -77,6 +77,17 @@ def test_a_grid_that_the_budget_can_list_is_listed_at_once():
     assert (*found.x, found.stop) == (17, 23, "exhausted")
 
 
+@every_door
+def test_constraints_may_be_given_as_scipys_dicts(solve):
+    rules = [
+        {"type": "eq", "fun": lambda x, total: x.sum() - total, "args": (3,)},
+        {"type": "ineq", "fun": lambda x: x[0] - 2},
+        {"type": "ineq", "fun": lambda x: x[1] + 4},
+    ]
+    found = solve(lambda x: x @ x, [(-5, 5)] * 3, constraints=rules, maxfun=600, rng=0)
+    assert found.success and found.x == pytest.approx([2, 0.5, 0.5], abs=1e-4)
+
+
 def shares(costs, unit=1.0):
     """Σ cᵢxᵢ² is least, where Σ xᵢ = 1, at xᵢ ∝ 1/cᵢ. Returns the function and that least value."""
     return lambda x: costs @ (x / unit) ** 2, 1 / (1 / costs).sum()

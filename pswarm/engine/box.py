@@ -25,6 +25,7 @@ class Box:
         self.highest[self.integer] = np.floor(self.highest[self.integer])
         for d in np.flatnonzero(self.lowest > self.highest):
             raise ValueError(f"bounds[{d}] = {tuple(pairs[d].tolist())} holds no whole number")
+        self.free_integer = self.integer & (self.highest > self.lowest)
         half_cell = np.where(self.integer, 0.5, 0.0)
         self.low = self.lowest - half_cell
         self.high = self.highest + half_cell

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy import ndarray
@@ -26,15 +27,17 @@ class Constraints:
     def __init__(
         self, constraints: ConstraintsLike, box: Box, vectorized: bool, ctol: float | None
     ) -> None:
-        self.given: list[Constraint] = [constraints]
-        if isinstance(constraints, list | tuple):
-            self.given = list(constraints)
+        listed = constraints if isinstance(constraints, list | tuple) else [constraints]
+        self.given: list[Constraint] = [
+            _from_dict(each) if isinstance(each, dict) else each for each in listed
+        ]
         self.box = box
         self.ctol = None if ctol is None else checks.number("ctol", ctol, 0)
         self.parts = [_function(each, box.dims, vectorized) for each in self.given]
         for each in self.given:
             if not np.all(np.less_equal(each.lb, each.ub)):
                 raise ValueError(f"a constraint's lb {each.lb} is not at or below its ub {each.ub}")
+        self.linear = not any(isinstance(each, NonlinearConstraint) for each in self.given)
         self.layout: list[tuple[ndarray, ndarray, ndarray]] = []
         self.equality = self.guarded = np.zeros(0, bool)
         self.tolerance = np.zeros(0)
@@ -150,6 +153,17 @@ def _size(misses: ndarray, limit: float) -> float:
     return min((side for side in sides if side > 0), default=1.0)
 
 
+def _from_dict(given: dict[str, Any]) -> NonlinearConstraint:
+    """The form that `scipy.optimize.minimize` takes: "eq" means fun = 0, and "ineq" fun ≥ 0."""
+    kind = str(given.get("type")).lower()
+    fun = given.get("fun")
+    if kind not in ("eq", "ineq") or not callable(fun):
+        wanted = 'a "type" of "eq" or "ineq", and a function as "fun"'
+        raise ValueError(f"a constraint given as a dict needs {wanted}, but got {given!r}")
+    args = given.get("args", ())
+    return NonlinearConstraint(lambda x: fun(x, *args), 0, 0 if kind == "eq" else np.inf)
+
+
 def _function(constraint: Constraint, dims: int, vectorized: bool) -> Callable[[ndarray], ndarray]:
     """A function from points (count, dims) to the constraint's values (count, components)."""
     if isinstance(constraint, Bounds):
@@ -163,7 +177,7 @@ def _function(constraint: Constraint, dims: int, vectorized: bool) -> Callable[[
         return lambda points: np.einsum("nd,md->nm", points, matrix)
     if not isinstance(constraint, NonlinearConstraint):
         raise TypeError(
-            "constraints must be SciPy's NonlinearConstraint, LinearConstraint or Bounds, "
+            "constraints must be SciPy's NonlinearConstraint, LinearConstraint, Bounds or dict, "
             f"not {type(constraint).__name__}"
         )
 
