@@ -2,7 +2,6 @@
 
 import inspect
 import time
-import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 
@@ -146,7 +145,7 @@ def minimize(
     method = resolve(method, settings)
     checks.choice("updating", updating, ["deferred"])
     if vectorized and workers != 1:
-        warnings.warn("workers overrides vectorized", UserWarning, stacklevel=2)
+        checks.warn("workers overrides vectorized")
         vectorized = False
     problem = make_problem(
         func, bounds, args, x0=x0, constraints=constraints,
@@ -217,7 +216,7 @@ def minimize(
                 attach(error, result(swarm, "error"))
                 raise
             stop = "interrupted"
-            warnings.warn(STOPS[stop], RuntimeWarning, stacklevel=2)
+            checks.warn(STOPS[stop], RuntimeWarning)
     return result(swarm, stop)
 
 

@@ -1,6 +1,5 @@
 """Will a particle settle? Three tests on ω, c₁ and c₂, for attractors that stay put."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,10 +81,9 @@ def _spectral_radius(matrix: np.ndarray) -> float:
 def warn_if_unstable(w: float, c1: float, c2: float) -> None:
     found = stability(w, c1, c2)
     if not found.order2:
-        warnings.warn(
+        checks.warn(
             f"w = {w:g}, c1 = {c1:g}, c2 = {c2:g} are unstable: the particles' variance does not "
             f"converge (radius {found.radius2:.3g}), so the swarm may never settle. "
             "See pswarm.stability.",
             UnstableWarning,
-            stacklevel=4,
         )

@@ -3,8 +3,20 @@
 import difflib
 import math
 import os
+import sys
+import warnings
 from collections.abc import Iterable
 from numbers import Real
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the nearest calling line outside pswarm, however deep this call is."""
+    frame = sys._getframe()
+    level = 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "pswarm":
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def whole(name: str, value: object, least: int = 1, most: int = 2**62) -> int:

@@ -5,7 +5,6 @@ settings and its measurements; since the loop is deterministic, replaying them r
 """
 
 import json
-import warnings
 import weakref
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -166,11 +165,10 @@ class AskTell:
             if np.array_equal(np.sort(index), np.arange(len(points))):
                 numbers = numbers[index.argsort()]
             else:
-                message = (
+                checks.warn(
                     f"the values' index is out of order, and is not 0 to {len(points) - 1}, "
                     "so they are taken in the order given. Pass .to_numpy() if that is meant"
                 )
-                warnings.warn(message, UserWarning, stacklevel=2)
         self._relay.answers.append(numbers)
         self._relay.pending()
 
@@ -266,7 +264,7 @@ class AskTell:
                 search._problem.constraints.guards = False
         if not search._replay(keys, batches, earlier, extensions):
             message = "the saved search does not replay exactly; it continues from its best point"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            checks.warn(message, RuntimeWarning)
             if extensions:  # they become part of the budget
                 search._enlarge(sum(extensions))
             search._replay(keys, batches, len(batches), [])

@@ -1,6 +1,5 @@
 """What all methods share: the settings that papers tend to leave out, and the hooks."""
 
-import warnings
 from dataclasses import dataclass, field, fields
 from typing import ClassVar, TypeVar
 
@@ -24,8 +23,7 @@ def between(least: float, most: float = 1e18, *, default: Number) -> Number:
 
 def _discard(hook: str, returned: object) -> None:
     if returned is not None:
-        message = f"what the hook {hook} returns is ignored: it must change the swarm itself"
-        warnings.warn(message, UserWarning, stacklevel=2)
+        checks.warn(f"what the hook {hook} returns is ignored: it must change the swarm itself")
 
 
 @dataclass(frozen=True, kw_only=True)

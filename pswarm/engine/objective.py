@@ -2,13 +2,13 @@
 
 import inspect
 import time
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Sized
 from dataclasses import dataclass
 
 from numpy import ndarray
 
+from .._common import checks
 from .._common.argument_types import Func
 from .kernels import landscapes
 from .parallel.pool import Mapped, Pool
@@ -55,11 +55,10 @@ def _as_tuple(args: object, func: Func) -> tuple[object, ...]:
             return tuple(args)
         count = len(args) if isinstance(args, Sized) else 1
         if count > 1 and _takes(func, 1) and _takes(func, count):
-            message = (
+            checks.warn(
                 f"args is ambiguous: func could take it as one argument or as {count}. It is "
                 "passed as one, where SciPy would unpack it. Write args=(a,) or args=tuple(a)"
             )
-            warnings.warn(message, UserWarning, stacklevel=5)
     return (args,)
 
 

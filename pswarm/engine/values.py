@@ -1,9 +1,9 @@
 """Numbers from the user's code. What it returns is always copied, and a masked value is NaN."""
 
-import warnings
-
 import numpy as np
 from numpy import ndarray
+
+from .._common import checks
 
 
 def as_floats(returned: object, who: str) -> ndarray:
@@ -33,11 +33,10 @@ def as_values(returned: object, count: int) -> ndarray:
             f"the results have shape {values.shape}"
         )
     if count > 1 and shuffled_index(returned, count) is not None:
-        message = (
+        checks.warn(
             "func returned values whose index is out of order. They are taken in the order given: "
             "return .sort_index() or .to_numpy() to say which is meant"
         )
-        warnings.warn(message, UserWarning, stacklevel=2)
     return values.reshape(count)
 
 

@@ -1,6 +1,5 @@
 """The swarm that a method from outside the library gets. What its hooks assign takes effect."""
 
-import warnings
 from dataclasses import fields
 from types import SimpleNamespace
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
+from ..._common import checks
 from ..hooks import Method
 from ..ledger import Problem
 from ..swarm import Budget, Swarm
@@ -112,7 +112,7 @@ class CheckedSwarm(Swarm):
                 message += f" Did you mean swarm.{SYNONYMS.get(meant, meant)}?"
             elif meant := lookalike(name, self._settings):
                 message += f" {meant} is a setting of the method, fixed for the run."
-            warnings.warn(message, UserWarning, stacklevel=4)
+            checks.warn(message)
 
 
 def _wrong_shape(name: str, array: ndarray, shape: tuple[int, ...]) -> ValueError:

@@ -2,13 +2,13 @@
 
 import difflib
 import inspect
-import warnings
 from collections.abc import Iterable
 from dataclasses import fields
 from types import CodeType
 
 import numpy as np
 
+from ..._common import checks
 from ..hooks import Method
 
 HOOKS = ("layout", "start", "prepare", "step", "coefficients", "move", "after")
@@ -123,4 +123,4 @@ def _report_unused(title: str, name: str, member: object, base: type[Method]) ->
         )
     else:
         return
-    warnings.warn(message, UserWarning, stacklevel=5)
+    checks.warn(message)
