@@ -62,7 +62,7 @@ def minimize(
     """Find the minimum of `func` within `bounds`, without derivatives.
 
     It takes most of the keywords of `scipy.optimize.differential_evolution`. Some differ in detail,
-    and the guide's page "Coming from SciPy" lists them all.
+    and the guide's page "Coming from SciPy or pyswarms" lists them all.
 
     Parameters
     ----------

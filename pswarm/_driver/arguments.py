@@ -21,6 +21,7 @@ from ..engine.subclassing.checked_swarm import CheckedSwarm
 from ..engine.subclassing.class_checks import check_subclass, is_ours
 from ..engine.swarm import Budget, Swarm
 from ..methods import METHODS, Method
+from .hints import check_bounds, check_keywords
 
 ARRAYS_PER_SWARM = 16  # arrays of particles × dims alive at once, temporary ones included
 
@@ -31,16 +32,12 @@ def resolve(method: str | Method, settings: Mapping[str, object]) -> Method:
         checks.choice("method", method, METHODS)
         method = METHODS[method]
     known = [field.name for field in fields(method)]
+    check_keywords(name for name in settings if name not in known)
     for name in settings:
-        if name in ("strategy", "mutation", "recombination", "init") and name not in known:
-            raise TypeError(
-                f"{name} belongs to differential evolution. Leave it out, and choose a `method` "
-                f"instead: {', '.join(METHODS)}"
-            )
         try:
             checks.choice(f"setting of {type(method).__name__}:", name, known)
         except ValueError as error:
-            raise TypeError(str(error)) from None
+            raise TypeError(f"{error}. Arguments for func go in `args`") from None
     method = copy.copy(method)  # dataclasses.replace would lose what is not a field
     for name, value in settings.items():
         object.__setattr__(method, name, value)
@@ -62,6 +59,7 @@ def make_problem(
     vectorized: bool,
     ctol: float | None,
 ) -> Problem:
+    check_bounds(bounds)
     box = Box(bounds, integrality)
     rules = Constraints(() if constraints is None else constraints, box, vectorized, ctol)
     return Problem(

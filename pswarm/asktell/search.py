@@ -14,7 +14,7 @@ from typing import NoReturn, SupportsIndex, TypedDict
 import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
-from scipy.optimize import OptimizeResult
+from scipy.optimize import Bounds, OptimizeResult
 
 from .. import methods
 from .._common import checks, files
@@ -94,6 +94,7 @@ class AskTell:
         objective = Objective(
             lambda columns: relay.ask(columns.T), self._problem.box.dims, (), True
         )
+        objective.answered = True  # so that its first batch is never split
         swarm = make_swarm(method, replace(self._problem, objective=objective), plan.budget, keys)
         ledger = swarm.ledger
 
@@ -248,6 +249,7 @@ class AskTell:
             constrained = state["constrained"]
             extensions = [checks.whole("an extension", n) for n in state.get("extensions", ())]
             box = Box(arguments["bounds"], arguments["integrality"])
+            arguments["bounds"] = Bounds(box.lowest, box.highest)
             batches = read_batches(state["batches"], box, confined=method.boundary != "none")
         except (KeyError, TypeError, AttributeError, OverflowError, json.JSONDecodeError) as error:
             raise ValueError(f"{path}: not a saved search ({error!r})") from None

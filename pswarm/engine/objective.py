@@ -4,8 +4,10 @@ import inspect
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Sized
+from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
 from numpy import ndarray
 
 from .._common import checks
@@ -13,6 +15,11 @@ from .._common.argument_types import Func
 from .kernels import landscapes
 from .parallel.pool import Mapped, Pool
 from .values import as_value, as_values
+
+BY_ROWS = (
+    "If func takes a row for each point, as in pyswarms, pass `lambda x: func(x.T)` with "
+    "vectorized=True, or `lambda x: func(x[None])` without"
+)
 
 
 class BuiltIn(ABC):
@@ -83,7 +90,7 @@ class Objective:
         self.func = WithArgs(func, args) if args else func
         self.vectorized = vectorized
         self.workers: Mapped | Pool | None = None
-        self.answered = False  # whether the workers have finished a batch
+        self.answered = False  # whether a batch has been finished
         self.deadline: float | None = None  # by time.monotonic
         self.compiled = self.func.compiled(dims) if isinstance(self.func, BuiltIn) else None
 
@@ -94,12 +101,40 @@ class Objective:
     def __call__(self, points: ndarray, out: ndarray) -> None:
         if self.compiled:
             landscapes.evaluate(self.compiled[0], points, self.compiled[1], out)
-        elif self.workers:
-            out[:] = self._on_workers(self.workers, points.copy())
-        elif self.vectorized:
-            out[:] = as_values(self.func(points.T.copy()), len(points))
+        elif self.answered:
+            out[:] = self._values(points)
         else:
-            out[:] = self._one_by_one(points.copy())
+            out[:] = self._first_values(points)
+            self.answered = True
+
+    def _values(self, points: ndarray) -> ndarray | list[float]:
+        if self.workers:
+            return self._on_workers(self.workers, points.copy())
+        if self.vectorized:
+            return as_values(self.func(points.T.copy()), len(points))
+        return self._one_by_one(points.copy())
+
+    def _first_values(self, points: ndarray) -> ndarray | list[float]:
+        """Like `_values`, but tell the user if `func` seems to expect another shape.
+
+        A square batch would hide swapped axes, so it is first tried in two halves.
+        """
+        square = self.vectorized and len(points) == points.shape[1] > 1
+        if square:
+            with suppress(Exception):
+                return np.concatenate([self._values(half) for half in np.array_split(points, 2)])
+        try:
+            values = self._values(points)
+        except (Exception, Unfinished) as caught:
+            error = caught.error if isinstance(caught, Unfinished) and not caught.values else caught
+            if isinstance(error, IndexError | TypeError | ValueError):
+                shape = points.T.shape if self.vectorized else points[0].shape
+                with suppress(AttributeError):  # a frozen exception
+                    error.add_note(f"pswarm: func was given x of shape {shape}. {BY_ROWS}")
+            raise
+        if square:
+            checks.warn(f"func gets (variables, points), but works only if x is square. {BY_ROWS}")
+        return values
 
     def _on_workers(self, workers: Mapped | Pool, points: ndarray) -> list[float]:
         found: dict[int, float] = {}
@@ -112,7 +147,6 @@ class Objective:
             workers(points, found.__setitem__, check)
         except BaseException as error:
             raise Unfinished(error, found) from None
-        self.answered = True
         return [found[place] for place in range(len(points))]
 
     def _one_by_one(self, points: ndarray) -> list[float]:
