@@ -12,7 +12,7 @@ ALPHA = 0.01  # the level of every test
 WIDTH = 2.576  # standard errors on each side of a 99% interval
 WORTHWHILE = 0.05  # the least gain worth having: five points of a rate of wins or of successes
 
-BETTER, WORSE = "better", "worse"
+BETTER, WORSE, TIED = "better", "worse", "tied"
 NO_GAIN = "no worthwhile gain"
 NO_BETTER = "no better, and may be worse"
 TOO_FEW = "too few runs to tell"
@@ -20,24 +20,37 @@ TOO_FEW = "too few runs to tell"
 Pair = tuple[ArrayLike, ArrayLike]
 
 
-class Outcome(NamedTuple):
-    """How one method does against another.
-
-    Attributes
-    ----------
-    word
-        "better" or "worse" if a rank test at 1% says so. Otherwise "too few runs to tell", unless
-        the interval rules out ending lower in 55% of head-to-head runs. It is then "no worthwhile
-        gain", or "no better, and may be worse" if the interval reaches below 45%.
-    wins, low, high
-        The share of head-to-head runs in which it ends lower, and its 99% interval. Each of its
-        runs is set against each of the other's on the same problem, and a tie counts as half.
-    """
-
+class _Unpacked(NamedTuple):
     word: str
     wins: float
     low: float
     high: float
+
+
+class Outcome(_Unpacked):
+    """How one method does against another. It unpacks as ``word, wins, low, high``.
+
+    Attributes
+    ----------
+    word
+        "better" or "worse" if `pvalue_holm` is below 1%, and "tied" if every run of both ends at
+        the same value. Otherwise "too few runs to tell", unless the interval rules out ending
+        lower in 55% of head-to-head runs. It is then "no worthwhile gain", or "no better, and may
+        be worse" if the interval reaches below 45%.
+    wins, low, high
+        The share of head-to-head runs in which it ends lower, and its 99% interval. Each of its
+        runs is set against each of the other's on the same problem, and a tie counts as half.
+    pvalue, pvalue_holm
+        Of the two-sided Wilcoxon rank-sum (Mann–Whitney) test, before and after Holm's correction
+        for the other tests. Over several problems, runs are first ranked within each problem.
+    """
+
+    pvalue: float = np.nan
+    pvalue_holm: float = np.nan
+
+    def __repr__(self) -> str:
+        p_values = f"pvalue={self.pvalue:.3g}, pvalue_holm={self.pvalue_holm:.3g}"
+        return f"{super().__repr__().removesuffix(')')}, {p_values})"
 
 
 def failures_last(values: ArrayLike) -> ndarray:
@@ -45,7 +58,7 @@ def failures_last(values: ArrayLike) -> ndarray:
     return np.where(np.isnan(values), np.inf, values)
 
 
-def _coarse(values: ArrayLike) -> ndarray:
+def to_six_digits(values: ArrayLike) -> ndarray:
     """Values to about six digits, so that runs which end in the same minimum count as tied."""
     mantissa, exponent = np.frexp(failures_last(values))
     return np.ldexp(np.rint(mantissa * 2**20) / 2**20, exponent)
@@ -55,7 +68,7 @@ def pooled_ranks(pairs: Iterable[Pair]) -> tuple[ndarray, ndarray]:
     """Two samples of ranks between 0 and 1, each taken within its own pair."""
     first, second = [], []
     for a, b in pairs:
-        ranks = scipy.stats.rankdata(_coarse(np.r_[a, b])) / (np.size(a) + np.size(b) + 1)
+        ranks = scipy.stats.rankdata(to_six_digits(np.r_[a, b])) / (np.size(a) + np.size(b) + 1)
         first.append(ranks[: np.size(a)])
         second.append(ranks[np.size(a) :])
     return np.concatenate(first), np.concatenate(second)
@@ -63,7 +76,7 @@ def pooled_ranks(pairs: Iterable[Pair]) -> tuple[ndarray, ndarray]:
 
 def win_rate(a: ArrayLike, b: ArrayLike) -> tuple[float, float]:
     """The chance that a run of `a` is lower than a run of `b` (ties halved), and its error."""
-    a, b = _coarse(a), _coarse(b)
+    a, b = to_six_digits(a), to_six_digits(b)
 
     def share_above(values: ndarray, others: ndarray) -> ndarray:
         ordered = np.sort(others)
@@ -85,14 +98,16 @@ def win_interval(pairs: Sequence[Pair]) -> tuple[float, float, float]:
 
 
 def all_tied(a: ArrayLike, b: ArrayLike) -> bool:
-    return len(np.unique(_coarse(np.r_[a, b]))) == 1
+    return len(np.unique(to_six_digits(np.r_[a, b]))) == 1
 
 
 def p_lower(a: ArrayLike, b: ArrayLike) -> float:
     """One-sided Mann–Whitney test that `a` tends to be lower."""
     if all_tied(a, b):
         return 1.0
-    return float(scipy.stats.mannwhitneyu(_coarse(a), _coarse(b), alternative="less").pvalue)
+    return float(
+        scipy.stats.mannwhitneyu(to_six_digits(a), to_six_digits(b), alternative="less").pvalue
+    )
 
 
 def holm(p_values: ArrayLike) -> ndarray:
@@ -116,19 +131,23 @@ def outcomes(contests: Sequence[Sequence[Pair]]) -> list[tuple[Outcome, Outcome]
     corrected together.
     """
     ranks = map(pooled_ranks, contests)
-    p_values = holm([2 * min(p_lower(a, b), p_lower(b, a)) for a, b in ranks])
+    p_values = [min(1.0, 2 * min(p_lower(a, b), p_lower(b, a))) for a, b in ranks]
     found = []
-    for pairs, p in zip(contests, p_values, strict=True):
+    for pairs, p, corrected in zip(contests, p_values, holm(p_values).tolist(), strict=True):
         wins, low, high = win_interval(pairs)
-        found.append((_outcome(p, wins, low, high), _outcome(p, 1 - wins, 1 - high, 1 - low)))
+        tied = all(all_tied(a, b) for a, b in pairs)
+        sides = []
+        for share in (wins, low, high), (1 - wins, 1 - high, 1 - low):
+            outcome = Outcome(TIED if tied else _word(corrected, *share), *share)
+            outcome.pvalue, outcome.pvalue_holm = p, corrected
+            sides.append(outcome)
+        found.append((sides[0], sides[1]))
     return found
 
 
-def _outcome(p: float, wins: float, low: float, high: float) -> Outcome:
+def _word(p: float, wins: float, low: float, high: float) -> str:
     if p < ALPHA:
-        word = BETTER if wins > 0.5 else WORSE
-    elif rules_out_a_gain(low - 0.5, high - 0.5):
-        word = NO_GAIN if low > 0.5 - WORTHWHILE else NO_BETTER
-    else:
-        word = TOO_FEW
-    return Outcome(word, wins, low, high)
+        return BETTER if wins > 0.5 else WORSE
+    if rules_out_a_gain(low - 0.5, high - 0.5):
+        return NO_GAIN if low > 0.5 - WORTHWHILE else NO_BETTER
+    return TOO_FEW

@@ -1,5 +1,7 @@
 """Comparing runs by rank."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -19,7 +21,7 @@ def test_values_that_agree_to_six_digits_are_tied_and_others_are_not():
     noise = 1e-9 * np.random.default_rng(0).random(200)
     dip = 0.009715909  # rounding noise within one local minimum
     assert _ranks.win_rate(dip * (1 + noise), dip * (1 + 2e-9 + noise))[0] == 0.5
-    assert word(dip * (1 + noise), dip * (1 + 2e-9 + noise)) == "no worthwhile gain"
+    assert word(dip * (1 + noise), dip * (1 + 2e-9 + noise)) == "tied"
     assert word(dip * (1 + noise), dip * (1 + 1e-5 + noise)) == "better"
 
 
@@ -54,4 +56,21 @@ def test_equal_methods_show_no_gain_only_with_enough_runs():
     a = np.random.default_rng(0).normal(size=3000)
     assert (word(a[:20], a[:20]), word(a, a)) == ("too few runs to tell", "no worthwhile gain")
     assert word(a[:300] + 0.15, a[:300]) == "no better, and may be worse"
-    assert word(np.zeros(5), np.zeros(5)) == "too few runs to tell"
+
+
+def test_a_tie_needs_every_run_on_every_problem():
+    zeros, nearly = np.zeros(5), np.r_[np.zeros(4), 1]
+    assert (word(zeros, zeros), word(zeros, nearly)) == ("tied", "too few runs to tell")
+    assert _ranks.outcomes([[(zeros, zeros), (zeros + 1, zeros + 1)]])[0][1].word == "tied"
+    assert _ranks.outcomes([[(zeros, zeros), (zeros, nearly)]])[0][1].word != "tied"
+
+
+@pytest.mark.parametrize("runs", [4, 30])
+def test_an_outcome_has_scipys_p_value_and_still_unpacks_into_four(runs):
+    a, b = np.random.default_rng(0).normal([[0], [1]], size=(2, runs)).round(1)
+    (first, second), _ = _ranks.outcomes([[(a, b)], [(a, a)]])
+    expected = stats.mannwhitneyu(a, b).pvalue
+    for outcome in first, second, pickle.loads(pickle.dumps(first)):
+        assert outcome.pvalue == pytest.approx(expected)
+        assert outcome.pvalue_holm == pytest.approx(min(1, 2 * expected))
+    assert first == (first.word, first.wins, first.low, first.high) and "pvalue=" in repr(first)
