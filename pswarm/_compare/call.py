@@ -51,6 +51,11 @@ def compare(
         with a row (low, high) for each variable, and `rng` is a NumPy Generator. A function that
         yields after each generation need not count: it is run until the budget is spent. The table
         sets the first entrant against the others.
+
+        ``func(x)`` is inf at an infeasible point. To learn what the library's methods learn there,
+        call ``func.objective(x)`` for the value, ``func.violation(x)`` for the total violation,
+        or ``func.constraints(x)`` for an array that is all at most 0 where `x` is feasible. One
+        call of each at the same point costs one evaluation in all.
     problems
         A dict by name, or a list. Each is a pair (func, bounds), a function from
         `pswarm.functions`, or a `Benchmark`. By default: the sphere, and Rastrigin's, Griewank's

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from numpy import ndarray
@@ -15,9 +15,8 @@ from .._driver.arguments import resolve
 from .._minimize import minimize
 from .._repeat import repeat
 from ..engine.box import Box
-from ..engine.constraints import Constraints
-from ..engine.values import as_value
 from ..methods import Method, RandomSearch
+from .counting import Counter, OverBudget
 from .problems import Benchmark, unused_name
 
 RANDOM = "random"
@@ -76,14 +75,11 @@ class Run:
     outside: int = 0  # evaluations beyond the bounds
     overspent: bool = False
     raised: str = ""
+    ignored_constraints: bool = False  # it met infeasible points, and never asked how far out
 
     @property
     def value(self) -> float:
         return float(self.curve[-1])
-
-
-class OverBudget(BaseException):
-    """Stops an entrant. It is no Exception, so that the entrant's own handlers let it pass."""
 
 
 @dataclass(frozen=True)
@@ -142,63 +138,46 @@ class Job:
             runs.append(Run(np.r_[np.inf, best][generations], int(nfev)))
         return runs
 
-    def _alone(self, func: Func, bounds: ndarray, maxfun: int, rng: np.random.Generator) -> None:
+    def _alone(self, func: Any, bounds: ndarray, maxfun: int, rng: np.random.Generator) -> None:
         """A Method as a function, so that every point that it evaluates is looked at."""
         assert isinstance(self.entrant, Method)
+        vectorized = self.problem.vectorized
         minimize(
-            (lambda points: [func(x) for x in points.T]) if self.problem.vectorized else func,
+            (lambda points: list(map(func.objective, points.T))) if vectorized else func.objective,
             bounds,
             method=self.entrant,
             particles=self.particles,
             maxfun=maxfun,
             rng=rng,
             constraints=self.problem.constraints,
-            vectorized=self.problem.vectorized,
+            vectorized=vectorized,
             polish=False,
         )
 
     def _counted(self, search: Search, run: int) -> Run:
-        problem = self.problem
-        box = Box(self.problem.bounds)
-        rules = Constraints(problem.constraints, box, problem.vectorized, None)
-        values: list[float] = []  # inf for a point that does not count
-        outside = 0
-        overspent = stepwise = False
-        refusals: list[ValueError] = []  # the entrant may hide these
-
-        def func(x: ArrayLike) -> float:  # a plain function, so that a copy of it still counts here
-            nonlocal outside, overspent
-            if len(values) >= self.maxfun:
-                overspent = True
-                raise OverBudget
-            point = np.array(x, dtype=float, ndmin=1)
-            if point.shape != (box.dims,):
-                wanted = f"func takes one point at a time, of shape ({box.dims},)"
-                refusals[:] = [ValueError(f"{wanted}, not {point.shape}")]
-                raise refusals[0]
-            inside = bool(((box.low <= point) & (point <= box.high)).all())
-            allowed = not rules.given or rules.excess(rules(point[None]))[0] == 0
-            value = as_value(self.func(point[:, None] if problem.vectorized else point))
-            if not inside:
-                outside += 1
-            values.append(value if inside and allowed else np.inf)
-            return value if allowed or isinstance(self.entrant, Method) else np.inf
-
-        bounds = np.c_[box.low, box.high]
+        counter = Counter(self.func, self.problem, self.maxfun)
+        bounds = np.c_[counter.box.low, counter.box.high]
         generator = np.random.default_rng([*self.seed, run])
+        stepwise = False
         try:
-            steps = search(func, bounds, self.maxfun, generator)
+            steps = search(counter.function(), bounds, self.maxfun, generator)
             if inspect.isgenerator(steps):
                 stepwise = True
                 for _ in steps:
                     pass
         except (OverBudget, Exception, SystemExit) as error:
-            if not overspent and not refusals:  # or it is ours, perhaps wrapped in the entrant's
-                return self.failed(error, len(values))
-        if refusals:
-            return self.failed(refusals[0], len(values))
-        if not values:
+            if not counter.overspent:  # or it is ours, perhaps wrapped in the entrant's
+                return self.failed(counter.refusal or error, len(counter.values))
+        if counter.refusal:
+            return self.failed(counter.refusal, len(counter.values))
+        if not counter.values:
             return self.failed(RuntimeError("it never called func, or only in another process"))
-        best = np.fmin.accumulate([np.inf, *values[: self.maxfun]])
-        curve = best.take(checkpoints(self.maxfun), mode="clip")
-        return Run(curve, len(best) - 1, outside, overspent and not stepwise)
+        best = np.fmin.accumulate([np.inf, *counter.values[: self.maxfun]])
+        informed = counter.read_constraints or isinstance(self.entrant, Method)
+        return Run(
+            curve=best.take(checkpoints(self.maxfun), mode="clip"),
+            nfev=len(best) - 1,
+            outside=counter.outside,
+            overspent=counter.overspent and not stepwise,
+            ignored_constraints=counter.met_infeasible and not informed,
+        )

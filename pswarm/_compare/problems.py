@@ -23,7 +23,7 @@ class Benchmark:
     Attributes
     ----------
     func, bounds, vectorized, constraints
-        As in `minimize`. An entrant that is a function sees inf where a constraint is broken.
+        As in `minimize`. `compare` says how an entrant of your own reads the constraints.
     minimum
         The lowest value, if it is known. Results are then shown as errors: distances above it.
     moved
