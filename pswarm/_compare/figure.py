@@ -28,27 +28,30 @@ def panel(ax: Axes, scores: Scores, problem: str, place: str) -> None:
         ax.fill_between(spent, low, high, color=colour, alpha=0.15, linewidth=0)
     title = problem if place == AS_GIVEN else f"{problem}, {place}"
     ax.set(title=title, xlabel="evaluations", ylabel=f"best {scores.quantity} so far")
+    ax.title.set_parse_math(False)
     ax.locator_params(axis="x", nbins=4)
+    if 0 < 30 * ax.dataLim.ymin < ax.dataLim.ymax:
+        ax.set_yscale("log")
 
 
 def convergence(scores: Scores) -> Figure:
-    """A row of panels for each problem, centred and moved side by side."""
+    """A row of panels for each problem, centred and moved side by side.
+
+    Each has its own scale, since a biased entrant may go ten decades lower on the left.
+    """
     columns = max(len(scores.places(problem)) for problem in scores.problems)
     rows = len(scores.problems)
     figure, axes = plt.subplots(
-        rows, columns, figsize=(7.4, 0.9 + 2 * rows), layout="constrained", squeeze=False,
-        sharey="row",
-    )  # fmt: skip
+        rows, columns, figsize=(7.4, 0.9 + 2 * rows), layout="constrained", squeeze=False
+    )
     lines: dict[str, Line2D] = {}
     for row, problem in zip(axes, scores.problems, strict=True):
         places = scores.places(problem)
         for ax, place in zip(row, places, strict=False):
             panel(ax, scores, problem, place)
             lines |= {str(line.get_label()): line for line in ax.get_lines()}
-        lowest = min(ax.dataLim.ymin for ax in row)
-        if 0 < 30 * lowest < max(ax.dataLim.ymax for ax in row):
-            row[0].set_yscale("log")
         for ax in row[len(places) :]:
             ax.remove()
-    figure.legend(list(lines.values()), list(lines), loc="outside lower center", ncols=3)
+    legend = figure.legend(list(lines.values()), list(lines), loc="outside lower center", ncols=3)
+    plt.setp(legend.get_texts(), parse_math=False)
     return figure
