@@ -131,7 +131,7 @@ def outcomes(contests: Sequence[Sequence[Pair]]) -> list[tuple[Outcome, Outcome]
     corrected together.
     """
     ranks = map(pooled_ranks, contests)
-    p_values = [min(1.0, 2 * min(p_lower(a, b), p_lower(b, a))) for a, b in ranks]
+    p_values = [min(1.0, 2 * p_lower(a, b), 2 * p_lower(b, a)) for a, b in ranks]
     found = []
     for pairs, p, corrected in zip(contests, p_values, holm(p_values).tolist(), strict=True):
         wins, low, high = win_interval(pairs)

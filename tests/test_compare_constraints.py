@@ -47,11 +47,22 @@ def asking(problem, *questions, maxfun=10):
     return answers, compare(entrant, problem, maxfun=maxfun, runs=1, rng=0).rows[0]
 
 
+@pytest.mark.slow
 def test_the_same_swarm_does_as_well_as_ours_once_it_reads_the_violation():
     found = compare([informed, blind, "standard"], BALL, maxfun=1000, runs=12, rng=0)
     assert found.outcome("informed", "standard").wins > 0.2
     assert found.outcome("informed", "blind").wins > 0.9
     assert {row["nfev"] for row in found.rows} == {1000}
+    for text in str(found), found._repr_html_(), found.table():
+        assert "blind did not read the constraints of lambda" in text
+        assert text.count("did not read") == 1
+
+
+def test_only_an_entrant_that_met_an_infeasible_point_is_told_to_read_the_constraints():
+    slack = Benchmark(lambda x: x[0], [(0, 1)], constraints=LinearConstraint([[1]], ub=2))
+    text = str(compare([blind, informed], {"slack": slack, "ball": BALL}, maxfun=40, runs=2))
+    assert "blind did not read the constraints of ball, so" in text
+    assert text.count("did not read") == 1
 
 
 def test_scipys_slsqp_can_enter_with_the_constraints():

@@ -67,8 +67,8 @@ def compare(
     particles
         The size of the swarm, for entrants that are not functions.
     tolerance
-        Where the minimum is known, runs that come within this of it count as tied. So do values
-        that agree to six digits: if yours differ only after those, give the `minimum`.
+        Where the minimum is known, runs that come within this of it count as tied. In `outcome`,
+        so do values that agree to six digits: if yours differ only after those, give the `minimum`.
     rng
         A seed or a NumPy Generator. An entrant's runs depend on it and on the names of the entrant
         and the problem, but not on the other entrants or on `workers`.

@@ -75,7 +75,8 @@ class Run:
     outside: int = 0  # evaluations beyond the bounds
     overspent: bool = False
     raised: str = ""
-    ignored_constraints: bool = False  # it met infeasible points, and never asked how far out
+    met_infeasible: bool = False
+    read_constraints: bool = True
 
     @property
     def value(self) -> float:
@@ -173,11 +174,11 @@ class Job:
         if not counter.values:
             return self.failed(RuntimeError("it never called func, or only in another process"))
         best = np.fmin.accumulate([np.inf, *counter.values[: self.maxfun]])
-        informed = counter.read_constraints or isinstance(self.entrant, Method)
         return Run(
             curve=best.take(checkpoints(self.maxfun), mode="clip"),
             nfev=len(best) - 1,
             outside=counter.outside,
             overspent=counter.overspent and not stepwise,
-            ignored_constraints=counter.met_infeasible and not informed,
+            met_infeasible=counter.met_infeasible,
+            read_constraints=counter.read_constraints or isinstance(self.entrant, Method),
         )

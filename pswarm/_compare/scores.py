@@ -1,5 +1,6 @@
 """The numbers of a comparison: errors, who beats whom, and who favours the centre."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
@@ -94,6 +95,11 @@ class Scores:
         checks.choice("problem", problem, self.problems)
         return list(dict.fromkeys(case.place for case in self._runs if case.problem == problem))
 
+    def runs(self, entrant: str, problem: str) -> list[Run]:
+        """Its runs on the problem, centred and moved."""
+        cases = (Case(entrant, problem, place) for place in self.places(problem))
+        return [run for case in cases for run in self._runs[case]]
+
     def curves(self, entrant: str, problem: str, place: str = "") -> tuple[ndarray, ndarray]:
         """Numbers of evaluations, and each run's error after them. See `errors`."""
         checks.choice("entrant", entrant, self.entrants)
@@ -118,16 +124,19 @@ class Scores:
         The overall tests of all pairs of entrants are corrected together by Holm's method, and so
         are their tests on single problems.
         """
-        for name in entrant, rival:
-            checks.choice("entrant", name, self.entrants)
-            if name not in self.tested:
-                cause = self.raised.get(name, "it was interrupted, or the problems failed")
-                raise ValueError(f"{name} did not finish its runs, so it was not tested: {cause}")
+        self._require_tested(entrant, rival)
         if entrant == rival:
             raise ValueError(f"{entrant} cannot be its own rival")
         if problem:
             checks.choice("sound problem", problem, self.sound)
         return self._outcomes[entrant, rival, problem]
+
+    def _require_tested(self, *names: str) -> None:
+        for name in names:
+            checks.choice("entrant", name, self.entrants)
+            if name not in self.tested:
+                cause = self.raised.get(name, "it was interrupted, or the problems failed")
+                raise ValueError(f"{name} did not finish its runs, so it was not tested: {cause}")
 
     @cached_property
     def tested(self) -> list[str]:
@@ -185,8 +194,11 @@ class Scores:
         """The entrants whose error is much larger on some moved problem, perhaps by luck."""
         return [name for name in self.centre_ratios if max(self.growth(name).values()) >= MUCH]
 
-    @cached_property
+    @property
     def favours_centre(self) -> list[str]:
+        if not self.centre_ratios:
+            message = "favours_centre is empty because no problem was run with its minimum moved"
+            warnings.warn(f"{message}. Give a pswarm.Benchmark with `moved`.", stacklevel=2)
         found = []
         for name in self.suspects:
             pairs = list(self._logs(name).values())
