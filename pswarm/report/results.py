@@ -19,7 +19,7 @@ from .._common import files
 
 FORMAT = 1
 UNFINISHED = ".unfinished"  # a batch finds this file if claims were made but not written
-PACKAGES = ("numpy", "scipy", "numba", "sympy", "pandas", "ioh", "cma", "pymoo")
+PACKAGES = ("numpy", "scipy", "numba", "sympy", "ioh", "cma", "pymoo")
 
 
 def versions() -> dict[str, str]:
