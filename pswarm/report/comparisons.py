@@ -12,11 +12,12 @@ from .. import _ranks
 from .._ranks import ALPHA, WIDTH, WORTHWHILE, Pair
 from . import statistics
 from .evidence import ENOUGH, FEWEST, NO_VALUE, TOO_FEW, Evidence, discounted, left_out, rounding
-from .statistics import EQUIVALENT, successes
+from .statistics import successes
 from .text import as_printed, number, percent
 
 Names = tuple[str, str]
 SIDES = ("the first", "the second")
+EQUIVALENT = 0.14  # "about the same": one side wins 36% to 64% of head-to-head runs
 MARGIN = 0.1  # "as often": at most this much less often
 MOST_MISSING = 0.05  # of the runs: with more left out, a low mean may be their doing
 
@@ -73,7 +74,10 @@ def _lower(pairs: list[Pair], lead: str) -> Evidence:
 
 def _similar(pairs: list[Pair], lead: str) -> Evidence:
     wins, low, high = _ranks.win_interval(pairs)
-    p = statistics.p_equivalent(*_ranks.pooled_ranks(pairs))
+    a, b = _ranks.pooled_ranks(pairs)
+    rate, error = _ranks.win_rate(a, b)
+    error = max(error, 1 / min(len(a), len(b)))  # a few tied runs prove nothing
+    p = float(stats.norm.sf((EQUIVALENT - abs(rate - 0.5)) / error))  # two one-sided tests
     shown = f"{lead} in {_share(wins, low, high, 'head-to-head runs')}; tested for sameness"
     differ = not _thin(pairs) and (low > 0.5 + EQUIVALENT or high < 0.5 - EQUIVALENT)
     found = _test(p, wins, (low, high), shown, "they differ" if differ else "")
@@ -144,7 +148,9 @@ def more_often(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
     """`a` succeeds more often than `b`."""
     a, b = successes(a), successes(b)
     gain, interval, shown = _rates(a, b, names)
-    return _test(statistics.p_more_often(a, b), gain, interval, shown, _shortfall(*interval))
+    table = [[hits.sum(), (~hits).sum()] for hits in (a, b)]
+    p = float(stats.fisher_exact(table, alternative="greater").pvalue)
+    return _test(p, gain, interval, shown, _shortfall(*interval))
 
 
 def as_often(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:

@@ -15,11 +15,12 @@ from numpy.typing import ArrayLike
 from .._compare import Comparison
 from .._compare.figure import COLOURS, DASHES, panel
 from .evidence import Evidence
-from .statistics import percent_range
+from .statistics import percent_range, quartiles
 
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = COLOURS
 MARKERS = "osD^vPX*"
 PAGE, PHONE = 7.4, 5.2  # widths of figures, in inches
+FLOOR = 1e-16  # on a log scale, lower values are drawn here
 
 
 def use_style() -> None:
@@ -60,7 +61,7 @@ def legend(figure: Figure, columns: int = 4) -> None:
 
 
 def bands(
-    ax: Axes, curves: Mapping[str, ndarray], every: int = 1, floor: float = 1e-16, title: str = ""
+    ax: Axes, curves: Mapping[str, ndarray], every: int = 1, floor: float = FLOOR, title: str = ""
 ) -> None:
     """The median of each set of best-so-far curves, in a band that holds the middle half."""
     for k, (label, runs) in enumerate(curves.items()):
@@ -97,20 +98,14 @@ def _ranges(ax: Axes, groups: Mapping[str, Mapping[str, Sequence[float]]]) -> No
     _rows(ax, list(rows))
 
 
-def spreads(
-    ax: Axes,
-    groups: Mapping[str, Mapping[str, ndarray]],
-    label: str = "final value",
-    floor: float = 1e-16,
-    title: str = "",
-) -> None:
-    """Medians and quartiles on a log scale."""
-
-    def quartiles(values: ndarray) -> list[float]:
-        return np.quantile(np.clip(values, floor, 1e300), [0.25, 0.5, 0.75]).tolist()
-
-    _ranges(ax, {g: {k: quartiles(v) for k, v in rows.items()} for g, rows in groups.items()})
-    ax.set(xscale="log", xlabel=label, title=title)
+def spreads(ax: Axes, groups: Mapping[str, Mapping[str, ndarray]], title: str = "") -> None:
+    """Medians and quartiles of final values, on a log scale."""
+    ranges = {
+        group: {label: quartiles(np.maximum(values, FLOOR)) for label, values in rows.items()}
+        for group, rows in groups.items()
+    }
+    _ranges(ax, ranges)
+    ax.set(xscale="log", xlabel="final value", title=title)
     ax.xaxis.set_minor_formatter(mpl.ticker.NullFormatter())
     low, high = ax.get_xlim()
     if high / low < 30:  # otherwise there may be no labelled tick at all
@@ -125,12 +120,12 @@ def rates(
     ax.set(xlim=(-2, 102), xlabel=label, title=title)
 
 
-def landscape(ax: Axes, func: Callable[[ndarray], ndarray], reach: float, title: str = "") -> None:
+def landscape(ax: Axes, func: Callable[[ndarray], ndarray], reach: float) -> None:
     """Pale contours of a function of two variables: darker is lower."""
     x, y = np.meshgrid(*[np.linspace(-reach, reach, 200)] * 2)
     heights = np.log1p(func(np.array([x.ravel(), y.ravel()]))).reshape(x.shape)
     ax.contourf(x, y, heights, levels=12, cmap="Greys_r", alpha=0.4)
-    ax.set(xlabel="$x_1$", ylabel="$x_2$", aspect="equal", title=title)
+    ax.set(xlabel="$x_1$", ylabel="$x_2$", aspect="equal")
 
 
 def against(

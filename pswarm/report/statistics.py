@@ -1,4 +1,7 @@
-"""Intervals and tests behind the verdicts. Every interval is two-sided at 99%."""
+"""Intervals and tests behind the verdicts. Every interval is two-sided at 99%.
+
+Notebooks also import `pooled_ranks` and `win_rate` from here.
+"""
 
 import math
 import warnings
@@ -8,30 +11,9 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .._ranks import ALPHA, WIDTH, WORTHWHILE, failures_last, pooled_ranks, win_rate
-
-__all__ = [
-    "ALPHA",
-    "EQUIVALENT",
-    "best_interval",
-    "failures_last",
-    "mean",
-    "mean_interval",
-    "p_equivalent",
-    "p_more_often",
-    "percent_range",
-    "pooled_ranks",
-    "quartiles",
-    "rate_gain",
-    "rate_interval",
-    "runs_to_decide",
-    "successes",
-    "valued",
-    "win_rate",
-]
+from .._ranks import ALPHA, WIDTH, WORTHWHILE, failures_last, pooled_ranks, win_rate  # noqa: F401
 
 RESAMPLES = 4000
-EQUIVALENT = 0.14  # "about the same": one side wins 36% to 64% of head-to-head runs
 
 
 def runs_to_decide(gain: float = WORTHWHILE, rate: float | None = None, tests: int = 20) -> int:
@@ -105,19 +87,6 @@ def rate_gain(a: ArrayLike, b: ArrayLike) -> tuple[float, float]:
     sizes = np.array([np.size(a), np.size(b)]) + 2
     rates = np.array([np.count_nonzero(a) + 1, np.count_nonzero(b) + 1]) / sizes
     return float(rates[0] - rates[1]), float(np.sqrt((rates * (1 - rates) / sizes).sum()))
-
-
-def p_more_often(a: ArrayLike, b: ArrayLike) -> float:
-    """One-sided Fisher exact test that `a` succeeds more often."""
-    table = [[np.count_nonzero(x), np.size(x) - np.count_nonzero(x)] for x in (a, b)]
-    return float(stats.fisher_exact(table, alternative="greater").pvalue)
-
-
-def p_equivalent(a: ArrayLike, b: ArrayLike) -> float:
-    """Two one-sided tests that the win rate is within `EQUIVALENT` of one half."""
-    rate, error = win_rate(a, b)
-    error = max(error, 1 / min(np.size(a), np.size(b)))  # a few tied runs prove nothing
-    return float(stats.norm.sf((EQUIVALENT - abs(rate - 0.5)) / error))
 
 
 def percent_range(hits: ArrayLike) -> list[float]:

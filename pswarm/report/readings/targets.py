@@ -173,7 +173,7 @@ class Compare:
         wins, error = statistics.win_rate(a, b)
         error = max(error, 0.5 / min(len(a), len(b)))
         if self.test is claims.similar:  # a few runs cannot prove sameness, only suggest it
-            return LIMIT * abs(wins - 0.5) / statistics.EQUIVALENT
+            return LIMIT * abs(wins - 0.5) / comparisons.EQUIVALENT
         if self.test is claims.as_often:
             return LIMIT * max(0, b.mean() - a.mean()) / comparisons.MARGIN
         ahead = (0.5 - wins if self.test is claims.more_often else wins - 0.5) / error
