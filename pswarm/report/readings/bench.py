@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ..evidence import ENOUGH
 from ..page import Page
 from .paper import Paper
 from .space import Reading
@@ -57,5 +58,5 @@ class Trial:
     def __getitem__(self, arm: str) -> Measures:
         return self.bench.run(arm, self.reading, self.stage, self.extra)
 
-    def runs(self, arm: str) -> int:
-        return self.bench.runs(arm, self.stage)
+    def has_few_runs(self, target: Target) -> bool:
+        return any(self.bench.runs(arm, self.stage) < ENOUGH for arm in target.arms)

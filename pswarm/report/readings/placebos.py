@@ -6,22 +6,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..._ranks import ALPHA, p_lower
-from ..evidence import ENOUGH, Evidence, controlled, discounted, untold
+from ..evidence import Evidence, controlled, discounted, untold
 from ..text import listed
 from .bench import Trial
 from .paper import Paper
-from .targets import (
-    All,
-    Below,
-    Compare,
-    Cost,
-    Count,
-    Number,
-    Observe,
-    Pooled,
-    Target,
-    numbers_in,
-)
+from .targets import All, Below, Compare, Cost, Count, Number, Observe, Pooled, Target, numbers_in
 
 
 def credited(target: Target) -> list[str]:
@@ -83,7 +72,7 @@ def _alike(target: Target, swapped: Target, trial: Trial) -> bool:
     The control may then have missed those numbers by luck alone.
     """
     pairs = [
-        (ours.sides(trial)[1], theirs.sides(trial)[1])
+        (ours.sample(trial), theirs.sample(trial))
         for (_, ours), (_, theirs) in zip(numbers_in(target), numbers_in(swapped), strict=True)
         if ours.arm != theirs.arm and not isinstance(ours, Cost | Count)
     ]
@@ -91,20 +80,16 @@ def _alike(target: Target, swapped: Target, trial: Trial) -> bool:
     return bool(pairs) and min(p_values) >= ALPHA
 
 
-def _control(target: Target, trial: Trial) -> Evidence:
-    """A control's evidence. In a few runs it may pass by luck."""
-    found = target.evidence(trial)
-    if min(map(trial.runs, target.arms)) < ENOUGH:
-        return replace(found, loose=True)
-    return found
-
-
 def challenged(found: Evidence, paper: Paper, target: Target, trial: Trial) -> Evidence:
     """Evidence that passes, with its controls beside it. It is no support if they pass too."""
     if isinstance(target, Cost | Count):  # a control is given the method's cost on purpose
         return found
     targets = _controls(paper, target, trial)
-    found = controlled(found, {name: _control(each, trial) for name, each in targets.items()})
+    controls = {name: each.evidence(trial) for name, each in targets.items()}
+    for name, each in targets.items():
+        if trial.has_few_runs(each):  # so that it may pass by luck
+            controls[name] = replace(controls[name], loose=True)
+    found = controlled(found, controls)
     if not found.counts:
         return found
     if alike := [name for name, each in targets.items() if _alike(target, each, trial)]:

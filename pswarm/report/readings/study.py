@@ -10,7 +10,7 @@ import numpy as np
 from numpy import ndarray
 
 from ... import _ranks
-from ..evidence import ENOUGH, Evidence
+from ..evidence import Evidence
 from ..page import Page
 from ..text import listed
 from ..verdicts import Search
@@ -235,11 +235,10 @@ class Study:
         found, trial = self.fresh(question.target, reading), self.trial(reading)
         if names := idle(trial, question.target.arms):
             reason = f"{listed(names)} never {'fires' if len(names) == 1 else 'fire'}"
-            if min(map(trial.runs, question.target.arms)) >= ENOUGH:
-                return replace(found, void=reason)
-            return replace(
-                found, unsure=f"{reason} in so few runs", spoiled=f"{reason} in so few runs"
-            )
+            if trial.has_few_runs(question.target):
+                reason += " in so few runs"
+                return replace(found, unsure=reason, spoiled=reason)
+            return replace(found, void=reason)
         challenge = question.credits and not reading.departs
         if not found.passes:
             if challenge and found.borderline:  # a lucky pass would not count if a control's does

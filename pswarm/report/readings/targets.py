@@ -1,6 +1,6 @@
 """What a claim asks of an experiment.
 
-A target gives full `evidence` for a verdict, and a quick `miss` to rank surveyed readings by. A
+A target gives full `evidence` for a verdict, and a miss_of `miss` to rank surveyed readings by. A
 miss is roughly a number of standard errors, and a reading gives the result up to `LIMIT`.
 """
 
@@ -14,6 +14,7 @@ import numpy as np
 from numpy import ndarray
 from scipy.stats import norm
 
+from ... import _ranks
 from .. import claims, comparisons, evidence, statistics
 from ..claims import Evidence
 
@@ -37,14 +38,27 @@ class Target(Protocol):
     def evidence(self, trial: Trial) -> Evidence: ...
 
 
-def _miss(found: Evidence) -> float:
-    if found.p is None:
-        return 0.0 if found.holds else 3 * LIMIT
-    return float(np.clip(LIMIT + (LEAD + norm.ppf(found.p)) / 2, 0, 3 * LIMIT))
+class OneArm(ABC):
+    """A target that needs the runs of only one arm."""
+
+    arm: str
+
+    @property
+    def arms(self) -> tuple[str, ...]:
+        return (self.arm,)
+
+    def miss(self, trial: Trial) -> float:
+        found = self.evidence(trial)
+        if found.p is None:
+            return 0.0 if found.holds else 3 * LIMIT
+        return float(np.clip(LIMIT + (LEAD + norm.ppf(found.p)) / 2, 0, 3 * LIMIT))
+
+    @abstractmethod
+    def evidence(self, trial: Trial) -> Evidence: ...
 
 
 @dataclass(frozen=True)
-class Number(ABC):
+class Number(OneArm):
     """A `printed` number for one `measure` of an `arm`.
 
     `n` is the paper's number of runs, or the name of a measure that gives it. Values below
@@ -60,38 +74,33 @@ class Number(ABC):
     rivals: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     @property
-    def arms(self) -> tuple[str, ...]:
-        return (self.arm,)
+    def value(self) -> float:
+        return evidence.rounding(self.printed)[0]
 
-    def sides(self, trial: Trial) -> tuple[float, ndarray, int]:
-        """The paper's value, our runs, and the paper's number of runs."""
-        found = trial[self.arm]
-        n = found[self.n] if isinstance(self.n, str) else self.n
-        return evidence.rounding(self.printed)[0], np.asarray(found[self.measure]), n
+    def sample(self, trial: Trial) -> ndarray:
+        return np.asarray(trial[self.arm][self.measure])
 
-    @abstractmethod
-    def miss(self, trial: Trial) -> float: ...
-    @abstractmethod
-    def evidence(self, trial: Trial) -> Evidence: ...
+    def paper_runs(self, trial: Trial) -> int:
+        return trial[self.arm][self.n] if isinstance(self.n, str) else self.n
 
 
 class Rate(Number):
     """A percentage of successes."""
 
     def miss(self, trial: Trial) -> float:
-        paper, hits, n = self.sides(trial)
-        ours = statistics.successes(hits).mean()
-        return 2 * n**0.5 * abs(math.asin(ours**0.5) - math.asin(paper**0.5 / 10))
+        ours = statistics.successes(self.sample(trial)).mean()
+        gap = math.asin(ours**0.5) - math.asin(self.value**0.5 / 10)
+        return 2 * self.paper_runs(trial) ** 0.5 * abs(gap)
 
     def evidence(self, trial: Trial) -> Evidence:
-        return claims.rate(self.printed, *self.sides(trial)[1:])
+        return claims.rate(self.printed, self.sample(trial), self.paper_runs(trial))
 
 
 class Mean(Number):
     """A mean of `n` runs. NaN marks a run that it leaves out."""
 
     def miss(self, trial: Trial) -> float:
-        paper, values, n = self.sides(trial)
+        paper, values, n = self.value, self.sample(trial), self.paper_runs(trial)
         kept = values[np.isfinite(values)]
         if len(kept) == 0:
             return FAR
@@ -102,20 +111,21 @@ class Mean(Number):
         return min(FAR, max(0, abs(kept.mean() - paper) - slack) / max(error, 1e-100))
 
     def evidence(self, trial: Trial) -> Evidence:
-        return claims.mean(self.printed, *self.sides(trial)[1:], converged=self.converged)
+        values, n = self.sample(trial), self.paper_runs(trial)
+        return claims.mean(self.printed, values, n, converged=self.converged)
 
 
 class Best(Number):
     """The lowest of `n` runs. A few runs say little of it, so the miss only counts decades."""
 
     def miss(self, trial: Trial) -> float:
-        paper, values, _ = self.sides(trial)
-        lowest = statistics.failures_last(values).min()
-        ours, theirs = (max(x, self.converged, 1e-100) for x in (lowest, paper))
+        lowest = _ranks.failures_last(self.sample(trial)).min()
+        ours, theirs = (max(x, self.converged, 1e-100) for x in (lowest, self.value))
         return min(FAR, abs(math.log10(ours / theirs)))
 
     def evidence(self, trial: Trial) -> Evidence:
-        return claims.best(self.printed, *self.sides(trial)[1:], converged=self.converged)
+        values, n = self.sample(trial), self.paper_runs(trial)
+        return claims.best(self.printed, values, n, converged=self.converged)
 
 
 def _counted(check: Callable[[str, float], Evidence], printed: str, counts: ndarray) -> Evidence:
@@ -127,23 +137,22 @@ class Count(Number):
     """A mean count of evaluations."""
 
     def miss(self, trial: Trial) -> float:
-        paper, counts, _ = self.sides(trial)
-        return np.fmin(FAR, LIMIT * abs(statistics.mean(counts) / paper - 1) / evidence.TOLERANCE)
+        excess = statistics.mean(self.sample(trial)) / self.value - 1
+        return np.fmin(FAR, LIMIT * abs(excess) / evidence.TOLERANCE)
 
     def evidence(self, trial: Trial) -> Evidence:
-        return _counted(claims.count, self.printed, self.sides(trial)[1])
+        return _counted(claims.count, self.printed, self.sample(trial))
 
 
 class Cost(Number):
     """A row's mean evaluations, as a limit: at half as many again, none of its cells matches."""
 
     def miss(self, trial: Trial) -> float:
-        paper, counts, _ = self.sides(trial)
-        excess = statistics.mean(counts) / paper - 1
+        excess = statistics.mean(self.sample(trial)) / self.value - 1
         return np.fmin(FAR, LIMIT * np.maximum(0, excess) / (evidence.MOST_COST - 1))
 
     def evidence(self, trial: Trial) -> Evidence:
-        return _counted(claims.cost, self.printed, self.sides(trial)[1])
+        return _counted(claims.cost, self.printed, self.sample(trial))
 
 
 @dataclass(frozen=True)
@@ -160,17 +169,17 @@ class Compare:
         return self.first, self.second
 
     def miss(self, trial: Trial) -> float:
-        return self.quick(*self.samples(trial))
+        return self.miss_of(*self.samples(trial))
 
     def samples(self, trial: Trial) -> tuple[ndarray, ndarray]:
         return trial[self.first][self.measure], trial[self.second][self.measure]
 
-    def quick(self, a: ndarray, b: ndarray) -> float:
+    def miss_of(self, a: ndarray, b: ndarray) -> float:
         if self.test is claims.steadier:
             a, b = comparisons.deviations(a), comparisons.deviations(b)
         if self.test in (claims.more_often, claims.as_often):
             a, b = statistics.successes(a), statistics.successes(b)
-        wins, error = statistics.win_rate(a, b)
+        wins, error = _ranks.win_rate(a, b)
         error = max(error, 0.5 / min(len(a), len(b)))
         if self.test is claims.similar:  # a few runs cannot prove sameness, only suggest it
             return LIMIT * abs(wins - 0.5) / comparisons.EQUIVALENT
@@ -184,19 +193,12 @@ class Compare:
 
 
 @dataclass(frozen=True)
-class Below:
+class Below(OneArm):
     """An arm's mean is lower than the `printed` mean of a `rival` that the paper only quotes."""
 
     printed: str
     arm: str
     rival: str
-
-    @property
-    def arms(self) -> tuple[str, ...]:
-        return (self.arm,)
-
-    def miss(self, trial: Trial) -> float:
-        return _miss(self.evidence(trial))
 
     def evidence(self, trial: Trial) -> Evidence:
         return claims.below(self.printed, trial[self.arm]["fun"], (self.arm, self.rival))
@@ -214,25 +216,18 @@ class Pooled:
         return tuple(arm for part in self.parts for arm in part.arms)
 
     def miss(self, trial: Trial) -> float:
-        return self.parts[0].quick(*statistics.pooled_ranks(p.samples(trial) for p in self.parts))
+        return self.parts[0].miss_of(*_ranks.pooled_ranks(p.samples(trial) for p in self.parts))
 
     def evidence(self, trial: Trial) -> Evidence:
         return claims.pooled(self.parts[0].test, [p.samples(trial) for p in self.parts], self.names)
 
 
 @dataclass(frozen=True)
-class Observe:
+class Observe(OneArm):
     """A statement that `look` checks on the measures of one arm, as by `claims.mostly`."""
 
     arm: str
     look: Callable[[Measures], Evidence]
-
-    @property
-    def arms(self) -> tuple[str, ...]:
-        return (self.arm,)
-
-    def miss(self, trial: Trial) -> float:
-        return _miss(self.evidence(trial))
 
     def evidence(self, trial: Trial) -> Evidence:
         return self.look(trial[self.arm])
