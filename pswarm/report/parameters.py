@@ -139,35 +139,34 @@ def _as_written(value: object) -> object:
     return _number(value)
 
 
-def _rule(name: str, rules: Rules | None) -> Check | None:
-    own = {} if rules is None else dict.fromkeys(rules.files, text) | dict(rules.each)
-    return own.get(name) or SHARED.get(name)
+def _rule(name: str, rules: Rules) -> Check | None:
+    return rules.each.get(name) or (text if name in rules.files else SHARED.get(name))
 
 
-def check(name: str, value: object, default: object = None, rules: Rules | None = None) -> Any:
-    """The value as its notebook needs it. A name with no rule goes by the type of its default."""
-    if rule := _rule(name, rules):
-        return rule(name, value)
-    if isinstance(default, list | tuple):
-        if all(isinstance(x, str) for x in default) and default:
-            return words(name, value)
-        written = _as_written(value)
-        items = written if isinstance(written, list) else _as_written(_items(value))
-        if all(type(x) in (int, float) for x in default) and default:
-            numbers(name, items)
-        return items
-    if isinstance(default, bool | str):
-        return (flag if isinstance(default, bool) else text)(name, value)
-    if isinstance(default, int):
-        return whole(-(2**62))(name, value)
-    return checks.number(name, _number(value)) if isinstance(default, float) else value
+def check(name: str, value: object, rules: Rules) -> Any:
+    """Return the value as its rule converts it, or unchanged if the name has no rule."""
+    rule = _rule(name, rules)
+    return rule(name, value) if rule else value
 
 
 def typed(name: str, value: object, default: object, rules: Rules) -> Any:
-    """`check`, for what was typed in a command or a sweep file, which is all text."""
-    if _rule(name, rules) or isinstance(default, str):
-        return check(name, value, default, rules)
+    """`check`, for text from a command or a sweep file. With no rule, the default sets the type."""
+    if rule := _rule(name, rules):
+        return rule(name, value)
+    if isinstance(default, str):
+        return text(name, value)
     written = _as_written(value)
-    if written is None or not isinstance(default, int | float | list | tuple):
-        return written
-    return check(name, value, default, rules)
+    if written is None:
+        return None
+    if isinstance(default, list | tuple):
+        if default and all(isinstance(x, str) for x in default):
+            return words(name, value)
+        items = written if isinstance(written, list) else _as_written(_items(value))
+        if default and all(type(x) in (int, float) for x in default):
+            numbers(name, items)
+        return items
+    if isinstance(default, bool):
+        return flag(name, value)
+    if isinstance(default, int):
+        return whole(-(2**62))(name, value)
+    return checks.number(name, _number(value)) if isinstance(default, float) else written
