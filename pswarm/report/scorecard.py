@@ -35,12 +35,9 @@ def count(claims: Iterable[Record]) -> list[int]:
     return [counts[verdict] for verdict in VERDICTS]
 
 
-def tally(claims: Iterable[Record]) -> list[int]:
-    return count(findings(claims))
-
-
 def in_words(claims: Iterable[Record]) -> str:
-    return ", ".join(f"{n} {name}" for n, name in zip(tally(claims), VERDICTS, strict=True) if n)
+    counts = count(findings(claims))
+    return ", ".join(f"{n} {name}" for n, name in zip(counts, VERDICTS, strict=True) if n)
 
 
 def _statement(claim: Record) -> str:
@@ -124,13 +121,10 @@ def _numbers(claim: Record) -> str:
 def _finding(claim: Record, evidence: Sequence[Record] = ()) -> str:
     """The author's words come first, and the numbers are folded beneath them."""
     said = f"<p><b>The paper says:</b> {_said(claim)}</p>"
-    steps = _steps(evidence)
+    found, folded = _numbers(claim), _steps(evidence)
     if claim.get("summary"):
+        folded = found + folded
         found = f"<p><b>We find:</b> {escape(claim['summary'])}</p>"
-        folded = _numbers(claim) + steps
-    else:
-        found = _numbers(claim)
-        folded = steps
     if folded:
         found += text.folded("The numbers behind it", folded)
     return f'<div class="finding tex2jax_ignore mathjax_ignore">{said}{found}</div>'
@@ -208,8 +202,9 @@ def findings_in_full(claims: Sequence[Record]) -> Markup:
 
 
 def book_table(chapters: Mapping[Markup, list[Record]]) -> Markup:
-    rows: list[list[object]] = [[name, *tally(claims)] for name, claims in chapters.items()]
-    rows.append([Markup("<b>All</b>"), *tally(c for claims in chapters.values() for c in claims)])
+    everything = [claim for claims in chapters.values() for claim in claims]
+    groups = {**chapters, Markup("<b>All</b>"): everything}
+    rows = ([name, *count(findings(claims))] for name, claims in groups.items())
     return text.table(["Paper", *(badge({"verdict": name}) for name in VERDICTS)], rows)
 
 

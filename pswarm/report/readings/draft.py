@@ -4,7 +4,7 @@ from ..._ranks import BETTER, TOO_FEW
 from .study import Study
 
 
-def _can(study: Study) -> str:
+def numbers_match(study: Study) -> str:
     own = [each for each in study.numbers if not study.is_baseline(each.target)]
     if not own:
         return "The paper prints none for its method."
@@ -18,13 +18,13 @@ def _can(study: Study) -> str:
     return "No."
 
 
-def _under(study: Study) -> str:
+def which_settings(study: Study) -> str:
     if study.nearest == study.primary:
         return "The literal settings fit best."
     return f"The best-fit settings change {study.name(study.nearest)}."
 
 
-def _helps(study: Study) -> str:
+def idea_helps(study: Study) -> str:
     """By the last of the paper's stresses."""
     last = list(study.paper.stresses)[-1:]
     words = {
@@ -37,15 +37,3 @@ def _helps(study: Study) -> str:
     if BETTER in words:
         return "Yes." if len(words) == 1 else "Partly."
     return "Too few runs to tell." if TOO_FEW in words else "No."
-
-
-def answers(study: Study, *remarks: str) -> None:
-    """The three answers in a word or two, each followed by its remark if there is one."""
-    found = {
-        "Can the paper's numbers be had?": _can(study),
-        "Under what settings?": _under(study),
-        "Does the idea help, with the optimum moved and evaluations equal?": _helps(study),
-    }
-    for question, remark in zip(found, remarks, strict=False):
-        found[question] += f" {remark}"
-    study.page.conclude(found)

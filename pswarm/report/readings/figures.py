@@ -1,7 +1,5 @@
 """The specification curve, and the paper's numbers against ours."""
 
-from collections.abc import Mapping
-
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -52,27 +50,4 @@ def curve(study: Study) -> Figure:
     marks.tick_params(axis="y", length=0)
     marks.set(ylim=(len(labels), -1), xlabel="readings, sorted by outcome")
     plots.legend(figure, 3)
-    return figure
-
-
-def numbers(
-    study: Study,
-    panels: Mapping[str, Mapping[str, str]],
-    floors: Mapping[str, float] | None = None,
-    columns: int = 0,
-) -> Figure:
-    """A panel for each axis label, and in it a row for each name, showing the question named."""
-    questions, columns = {each.id: each for each in study.numbers}, columns or len(panels)
-    down, tall = -(-len(panels) // columns), max(map(len, panels.values()))
-    figure, axes = plots.grid(columns, down, height=0.5 + down * (0.75 + 0.42 * tall), sharey="row")
-    for ax, (label, rows) in zip(np.ravel(axes), panels.items(), strict=False):
-        found = {
-            row: {
-                name: study.fresh(questions[id].target, reading)
-                for reading, name in study.notable.items()
-            }
-            for row, id in rows.items()
-        }
-        plots.against(ax, found, label, (floors or {}).get(label, 0))
-    plots.legend(figure)
     return figure

@@ -1,5 +1,6 @@
 """Showing a study on its page, as tables and figures. The page supplies the sentences."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,27 +9,13 @@ from scipy.stats import rankdata
 from ..._compare import Comparison
 from ..._compare.table import exceptions
 from ..._ranks import Outcome
+from .. import plots
 from ..claims import Evidence
 from ..page import Page
 from ..text import Markup, as_printed, escape, number, percent, tick
-from . import figures
-from .draft import answers
+from . import draft, figures
 from .study import Study
 from .targets import Number
-
-__all__ = [
-    "answers",
-    "calibration",
-    "fair_test",
-    "firings",
-    "influence",
-    "numbers",
-    "programs",
-    "settings",
-    "stress",
-    "survey",
-    "table",
-]
 
 
 def _lines(*lines: str) -> Markup:
@@ -157,8 +144,25 @@ def numbers(
     floors: Mapping[str, float] | None = None,
     columns: int = 0,
 ) -> None:
-    """Draw the paper's numbers as crosses, and ours as dots on their 99% intervals."""
-    study.page.figure(figures.numbers(study, panels, floors, columns), title)
+    """Draw the paper's numbers as crosses, and ours as dots on their 99% intervals.
+
+    `panels` maps each axis label to its rows, and each row's name to the id of a question. A panel
+    that has a lower limit in `floors` gets a log scale.
+    """
+    questions, columns = {each.id: each for each in study.numbers}, columns or len(panels)
+    down, tall = math.ceil(len(panels) / columns), max(map(len, panels.values()))
+    figure, axes = plots.grid(columns, down, height=0.5 + down * (0.75 + 0.42 * tall), sharey="row")
+    for ax, (label, rows) in zip(np.ravel(axes), panels.items(), strict=False):
+        found = {
+            row: {
+                name: study.fresh(questions[id].target, reading)
+                for reading, name in study.notable.items()
+            }
+            for row, id in rows.items()
+        }
+        plots.against(ax, found, label, (floors or {}).get(label, 0))
+    plots.legend(figure)
+    study.page.figure(figure, title)
 
 
 def _outcome(outcome: Outcome, remark: str = "") -> Markup:
@@ -187,3 +191,16 @@ def stress(study: Study, caption: str) -> None:
         rows.setdefault(key, []).append(_outcome(each.outcome))
     header = ["Against", "Reading", *study.paper.stresses]
     study.page.table(caption, header, ([*key, *cells] for key, cells in rows.items()))
+
+
+def answers(study: Study, *remarks: str) -> None:
+    """Answer the chapter's three questions in a few words, each followed by its remark, if any."""
+    helps = draft.idea_helps(study)
+    found = {
+        "Can the paper's numbers be had?": draft.numbers_match(study),
+        "Under what settings?": draft.which_settings(study),
+        "Does the idea help, with the optimum moved and evaluations equal?": helps,
+    }
+    for question, remark in zip(found, remarks, strict=False):
+        found[question] += f" {remark}"
+    study.page.conclude(found)
