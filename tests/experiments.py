@@ -9,7 +9,7 @@ from unittest import mock
 
 from bs4 import BeautifulSoup
 
-from pswarm.report import canvas, notebooks, results
+from pswarm.report import notebooks, output, results
 from pswarm.report.book import book_root
 
 
@@ -41,7 +41,7 @@ def run(notebook, folder, edit=None, answers=True, **parameters):
         if rows := BeautifulSoup(shown.data, "html.parser").find_all("tr"):
             tables[name] = [[cell.text for cell in row.find_all(["th", "td"])] for row in rows]
 
-    with mock.patch.object(canvas, "glue", keep), redirect_stdout(io.StringIO()):
+    with mock.patch.object(output, "glue", keep), redirect_stdout(io.StringIO()):
         names = notebooks.as_module(f"{notebook}, whole", "\n".join(code))
     saved = (folder / "experiment.csv").read_text("utf-8")
     return SimpleNamespace(

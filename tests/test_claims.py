@@ -320,7 +320,7 @@ def test_the_scorecard_counts_findings_and_folds_their_evidence():
 
 
 def test_a_row_that_passes_in_vain_says_why():
-    row = replace(claims.together({"a": claims.exact("1", 1)}), void="the jump never fires")
+    row = replace(claims.together({"a": claims.exact("1", 1)}), set_aside="the jump never fires")
     assert "the jump never fires" in scorecard.findings_in_full([verdict(row)])
 
 

@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import ks_2samp
 
 from pswarm.methods import FuzzyAnnealing, Standard
-from pswarm.report import canvas, page
+from pswarm.report import output, page
 from pswarm.report.notebooks import borrow
 
 TINY = {"runs": 3, "particles": 8, "generations": 15}
@@ -24,7 +24,7 @@ def run(tmp_path_factory):
         folder = tmp_path_factory.mktemp("fuzzy")
         with pytest.MonkeyPatch.context() as patch:
             if not drawn:
-                patch.setattr(page.Page, "figure", lambda _, x, *__, **___: canvas.plt.close(x))
+                patch.setattr(page.Page, "figure", lambda _, x, *__, **___: output.plt.close(x))
                 patch.setattr("pswarm.report.live.film.PIXELS", 4)
             return experiments.run("fuzzy/method", folder, edit, drawn, **TINY | parameters)
 

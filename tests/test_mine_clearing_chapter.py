@@ -232,8 +232,8 @@ def test_only_the_literal_settings_get_all_the_methods_runs(changes, runs):
 
 def test_a_race_that_ends_before_any_jump_decides_nothing(tmp_path):
     study = Study(Page("mine_clearing/test", seed=0, runs=2, output_dir=tmp_path), long_runs.PAPER)
-    assert "the jump" in study.evidence(long_runs.SOONER, LANDING).void
-    assert not study.evidence(long_runs.SOONER).void
+    assert "the jump" in study.evidence(long_runs.SOONER, LANDING).set_aside
+    assert not study.evidence(long_runs.SOONER).set_aside
 
 
 def test_earlier_notebooks_find_the_names_that_they_look_up():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pswarm.chapters.fuzzy.girder import draw_sections
-from pswarm.report import canvas
+from pswarm.report import output
 from pswarm.report.book import book_root
 from pswarm.structures import Frame, Girder, read_frame
 
@@ -20,7 +20,7 @@ def run(tmp_path, monkeypatch, any_seed):
     """Run a notebook with some parameters, and return the text that it shows."""
     shown = []
     monkeypatch.setattr(
-        canvas, "display", lambda each, **_: shown.append(getattr(each, "data", ""))
+        output, "display", lambda each, **_: shown.append(getattr(each, "data", ""))
     )
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
     monkeypatch.chdir(tmp_path)

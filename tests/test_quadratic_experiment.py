@@ -9,8 +9,8 @@ from scipy.stats import ks_2samp
 from pswarm.chapters.quadratic import RULES
 from pswarm.methods import Quadratic, RandomSearch, Standard
 from pswarm.report import parameters
-from pswarm.report.canvas import Canvas
 from pswarm.report.notebooks import borrow
+from pswarm.report.output import Output
 
 SMALL = {"runs": 3, "particles": 6, "generations": 40}  # in fewer, SAQPSO may never improve
 AIMS = {"original": "the original frame", "measured": "the measurements"}
@@ -38,7 +38,7 @@ def run(tmp_path_factory):
 
     def small(**changes):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(Canvas, "figure", lambda self, figure, *_, **__: plt.close(figure))
+            patch.setattr(Output, "figure", lambda self, figure, *_, **__: plt.close(figure))
             folder = tmp_path_factory.mktemp("method")
             return experiments.run("quadratic/method", folder, **SMALL | changes)
 

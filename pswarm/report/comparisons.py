@@ -11,7 +11,16 @@ from scipy import stats
 from .. import _ranks
 from .._ranks import ALPHA, WIDTH, WORTHWHILE, Pair
 from . import statistics
-from .evidence import ENOUGH, FEWEST, NO_VALUE, TOO_FEW, Evidence, discounted, left_out, rounding
+from .evidence import (
+    ENOUGH_RUNS,
+    FEWEST_RUNS,
+    NO_VALUE,
+    TOO_FEW,
+    Evidence,
+    discounted,
+    missing_runs_note,
+    parse_printed,
+)
 from .statistics import successes
 from .text import as_printed, number, percent
 
@@ -39,7 +48,7 @@ def _test(
     )
 
 
-def _shortfall(low: float, high: float) -> str:
+def _why_no_gain(low: float, high: float) -> str:
     """What an interval for a gain says against that gain."""
     if high < 0:
         return "the reverse holds"
@@ -59,8 +68,8 @@ def _medians(a: ArrayLike, b: ArrayLike, names: Names) -> str:
     return f"medians {first} for {names[0]} and {second} for {names[1]}"
 
 
-def _thin(pairs: list[Pair]) -> bool:
-    return min(np.size(side) for pair in pairs for side in pair) < FEWEST
+def _too_few_runs(pairs: list[Pair]) -> bool:
+    return min(np.size(side) for pair in pairs for side in pair) < FEWEST_RUNS
 
 
 def _lower(pairs: list[Pair], lead: str) -> Evidence:
@@ -68,7 +77,11 @@ def _lower(pairs: list[Pair], lead: str) -> Evidence:
     p = _ranks.p_lower(*_ranks.pooled_ranks(pairs))
     shown = f"{lead} in {_share(wins, low, high, 'head-to-head runs')}"
     return _test(
-        p, wins, (low, high), shown, "" if _thin(pairs) else _shortfall(low - 0.5, high - 0.5)
+        p,
+        wins,
+        (low, high),
+        shown,
+        "" if _too_few_runs(pairs) else _why_no_gain(low - 0.5, high - 0.5),
     )
 
 
@@ -79,7 +92,7 @@ def _similar(pairs: list[Pair], lead: str) -> Evidence:
     error = max(error, 1 / min(len(a), len(b)))  # a few tied runs prove nothing
     p = float(stats.norm.sf((EQUIVALENT - abs(rate - 0.5)) / error))  # two one-sided tests
     shown = f"{lead} in {_share(wins, low, high, 'head-to-head runs')}; tested for sameness"
-    differ = not _thin(pairs) and (low > 0.5 + EQUIVALENT or high < 0.5 - EQUIVALENT)
+    differ = not _too_few_runs(pairs) and (low > 0.5 + EQUIVALENT or high < 0.5 - EQUIVALENT)
     found = _test(p, wins, (low, high), shown, "they differ" if differ else "")
     return found if differ else replace(found, otherwise="too close to call")
 
@@ -106,18 +119,18 @@ def pooled(test: Callable[..., Evidence], pairs: list[Pair], names: Names = SIDE
 
 def below(printed: str, sample: ArrayLike, names: Names = SIDES) -> Evidence:
     """Our mean is lower than one that the paper quotes from elsewhere, by a one-sided t-test."""
-    values, quoted = statistics.valued(sample), rounding(printed)[0]
+    values, quoted = statistics.finite_or_nan(sample), parse_printed(printed)[0]
     ours = values[~np.isnan(values)]
-    few = len(values) < ENOUGH
+    few = len(values) < ENOUGH_RUNS
     if len(ours) < 2:
         return _test(1.0, np.nan, (np.nan, np.nan), NO_VALUE, "" if few else NO_VALUE)
     shown = f"means {number(ours.mean())} for {names[0]} and {as_printed(printed)} for {names[1]}"
-    shown += left_out(values)
+    shown += missing_runs_note(values)
     gap = ours.mean() - quoted
     ours_less_quoted = stats.t(len(ours) - 1, gap, max(stats.sem(ours), 1e-100))
     low, high = ours_less_quoted.interval(1 - ALPHA)
     scale = max(abs(quoted), 1e-100)  # the gain is a share of the quoted mean
-    otherwise = _shortfall(-high / scale, -low / scale)
+    otherwise = _why_no_gain(-high / scale, -low / scale)
     found = _test(float(ours_less_quoted.sf(0)), gap, (low, high), shown, otherwise)
     if found.passes and np.isnan(values).mean() > MOST_MISSING:
         return discounted(found, "the mean leaves out too many runs that have no value", few)
@@ -150,7 +163,7 @@ def more_often(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
     gain, interval, shown = _rates(a, b, names)
     table = [[hits.sum(), (~hits).sum()] for hits in (a, b)]
     p = float(stats.fisher_exact(table, alternative="greater").pvalue)
-    return _test(p, gain, interval, shown, _shortfall(*interval))
+    return _test(p, gain, interval, shown, _why_no_gain(*interval))
 
 
 def as_often(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:

@@ -15,8 +15,8 @@ from .text import as_printed, listed, number, percent
 
 TOLERANCE = 0.05  # on a count of evaluations
 MOST_COST = 1.5  # a match that spends this many times the paper's evaluations is no match
-ENOUGH = 30  # runs: the interval for a mean of fewer is too narrow to accuse anybody
-FEWEST = 10  # runs: likewise for a success rate, or a share of head-to-head runs
+ENOUGH_RUNS = 30  # runs: the interval for a mean of fewer is too narrow to accuse anybody
+FEWEST_RUNS = 10  # runs: likewise for a success rate, or a share of head-to-head runs
 TOO_FEW = "too few runs to rule it out"
 NO_VALUE = "our runs give no value"
 
@@ -41,8 +41,8 @@ class Evidence:
     placebos: Mapping[str, "Evidence"] = field(default_factory=dict)  # the test on each control
     parts: Mapping[str, "Evidence"] = field(default_factory=dict)  # if it has several cases
     unsupported: str = ""  # why a pass is no support, so that this reading counts as failing
-    void: str = ""  # why this reading is not the paper's method, and is set aside
-    loose: bool = False  # its interval is wide for want of runs, so a wrong number may match
+    set_aside: str = ""  # why this reading is not the paper's method, and is set aside
+    few_runs: bool = False  # its interval is wide for want of runs, so a wrong number may match
 
     @property
     def passes(self) -> bool:
@@ -54,22 +54,22 @@ class Evidence:
     @property
     def counts(self) -> bool:
         """Whether it passes, and nothing spoils that."""
-        return self.passes and not (self.spoiled or self.unsupported or self.void)
+        return self.passes and not (self.spoiled or self.unsupported or self.set_aside)
 
     @property
     def reason(self) -> str:
         """Why more runs are needed, or "" if they are not."""
-        if self.unsupported or self.void:
+        if self.unsupported or self.set_aside:
             return ""
         return self.spoiled if self.passes else self.unsure
 
     @property
     def direction(self) -> str:
         """Why it does not support the claim, or "" if it passes and nothing speaks against it."""
-        return self.void or self.unsupported or ("" if self.passes else self.otherwise)
+        return self.set_aside or self.unsupported or ("" if self.passes else self.otherwise)
 
 
-def left_out(values: ndarray) -> str:
+def missing_runs_note(values: ndarray) -> str:
     """A remark on the runs that a mean leaves out because they have no value."""
     missing = np.isnan(values).sum()
     if not missing:
@@ -77,7 +77,7 @@ def left_out(values: ndarray) -> str:
     return f", from {len(values) - missing:,} of {len(values):,} runs"
 
 
-def rounding(printed: str) -> tuple[float, float]:
+def parse_printed(printed: str) -> tuple[float, float]:
     """The value of a printed number, and half a unit in its last place."""
     value = Decimal(printed.replace(",", "").rstrip("%"))
     return float(value), 0.5 * 10.0 ** int(value.as_tuple().exponent)
@@ -91,7 +91,7 @@ def _direction(ours: float, paper: float) -> str:
 
 def exact(printed: str, ours: float, *, refutes: bool = False) -> Evidence:
     """A number that should match to its printed digits. A miss by arithmetic alone `refutes`."""
-    value, slack = rounding(printed)
+    value, slack = parse_printed(printed)
     unit = "%" if printed.endswith("%") else ""
     return Evidence(
         "proof" if refutes else "exact",
@@ -101,7 +101,7 @@ def exact(printed: str, ours: float, *, refutes: bool = False) -> Evidence:
         holds=bool(abs(ours - value) <= slack * (1 + 1e-9)),
         otherwise=_direction(ours, value),
         printed=printed,
-        void=NO_VALUE if np.isnan(ours) else "",
+        set_aside=NO_VALUE if np.isnan(ours) else "",
     )
 
 
@@ -140,21 +140,21 @@ def controlled(found: Evidence, controls: Mapping[str, Evidence]) -> Evidence:
     if not found.passes:
         return found
     if not passing:
-        unsettled = [name for name, each in controls.items() if _might_match(each, found)]
-        return untold(found, unsettled) if unsettled else found
+        unsettled = [name for name, each in controls.items() if _might_gain_as_much(each, found)]
+        return indistinguishable(found, unsettled) if unsettled else found
     verb = "passes" if len(passing) == 1 else "pass"
-    loose = found.loose or all(each.loose for each in passing.values())
-    return discounted(found, f"{listed(list(passing))} {verb} too", loose)
+    few_runs = found.few_runs or all(each.few_runs for each in passing.values())
+    return discounted(found, f"{listed(list(passing))} {verb} too", few_runs)
 
 
-def _might_match(control: Evidence, found: Evidence) -> bool:
+def _might_gain_as_much(control: Evidence, found: Evidence) -> bool:
     """Whether a control fails a comparison only for want of runs, and may gain as much."""
     if not (control.reason and control.interval) or found.effect is None:
         return False
     return control.interval[0] <= found.effect <= control.interval[1]
 
 
-def untold(found: Evidence, controls: list[str]) -> Evidence:
+def indistinguishable(found: Evidence, controls: list[str]) -> Evidence:
     return replace(found, spoiled=f"too few runs to tell the method from {listed(controls)}")
 
 
@@ -165,16 +165,16 @@ def discounted(found: Evidence, why: str, few: bool) -> Evidence:
     return replace(found, unsupported=why)
 
 
-def _within(
+def _in_interval(
     printed: str,
     ours: float,
     interval: Callable[[float], tuple[float, float]],
     show: Callable[[float], str] = number,
     zero: float = 0.0,
     converged: float = 0.0,
-    loose: bool = False,
+    few_runs: bool = False,
 ) -> Evidence:
-    value, slack = rounding(printed)
+    value, slack = parse_printed(printed)
     slack = zero if value == 0 else slack
 
     def covers(alpha: float) -> bool:
@@ -192,12 +192,12 @@ def _within(
         otherwise=_direction(ours, value),
         borderline=covers(ALPHA / 10) != covers(ALPHA * 4),
         printed=printed,
-        loose=loose,
+        few_runs=few_runs,
     )
 
 
-def _loose(runs: ArrayLike, n: int) -> bool:
-    return np.size(runs) < max(ENOUGH, n)
+def _has_few_runs(runs: ArrayLike, n: int) -> bool:
+    return np.size(runs) < max(ENOUGH_RUNS, n)
 
 
 def rate(printed: str, hits: ArrayLike, n: int) -> Evidence:
@@ -209,8 +209,10 @@ def rate(printed: str, hits: ArrayLike, n: int) -> Evidence:
         return 100 * low, 100 * high
 
     ours = 100 * hits.mean()
-    found = _within(printed, ours, interval, lambda x: percent(x / 100), loose=_loose(hits, n))
-    return replace(found, unsure=TOO_FEW if len(hits) < FEWEST else "")
+    found = _in_interval(
+        printed, ours, interval, lambda x: percent(x / 100), few_runs=_has_few_runs(hits, n)
+    )
+    return replace(found, unsure=TOO_FEW if len(hits) < FEWEST_RUNS else "")
 
 
 def mean(
@@ -221,15 +223,15 @@ def mean(
     Two values below `converged`, the paper's own threshold, agree. A run without a finite value
     is left out.
     """
-    values = statistics.valued(sample)
+    values = statistics.finite_or_nan(sample)
     interval = partial(statistics.mean_interval, values, n)
     ours = statistics.mean(values)
-    found = _within(printed, ours, interval, number, zero, converged, _loose(values, n))
+    found = _in_interval(printed, ours, interval, number, zero, converged, _has_few_runs(values, n))
     low, high = found.interval or (ours, ours)
-    near = low - (high - low) / 2 <= rounding(printed)[0] <= high + (high - low) / 2
+    near = low - (high - low) / 2 <= parse_printed(printed)[0] <= high + (high - low) / 2
     no_tails = n * len(values) < 2 / ALPHA - 1  # so few runs seldom reach the interval's true ends
-    unsure = TOO_FEW if len(values) < ENOUGH or (near and no_tails) else ""
-    return replace(found, shown=found.shown + left_out(values), unsure=unsure)
+    unsure = TOO_FEW if len(values) < ENOUGH_RUNS or (near and no_tails) else ""
+    return replace(found, shown=found.shown + missing_runs_note(values), unsure=unsure)
 
 
 def best(
@@ -242,10 +244,10 @@ def best(
         return max(low, 0.0), high
 
     ours = statistics.failures_last(sample).min()
-    found = _within(printed, ours, interval, number, zero, converged, _loose(sample, n))
+    found = _in_interval(printed, ours, interval, number, zero, converged, _has_few_runs(sample, n))
     if ours == np.inf:
         return replace(found, holds=False, otherwise=NO_VALUE)
-    value, slack = rounding(printed)
+    value, slack = parse_printed(printed)
     below_ours = ours > max(value + (slack if value else zero), converged)
     if below_ours and interval(ALPHA)[0] == 0:
         return replace(found, spoiled="too few runs to say how low a best value can be")
@@ -254,13 +256,13 @@ def best(
 
 def count(printed: str, ours: float, tolerance: float = TOLERANCE) -> Evidence:
     """A count of evaluations, which agrees within a `tolerance` since ways of counting differ."""
-    found = _within(printed, ours, lambda _: (ours / (1 + tolerance), ours / (1 - tolerance)))
+    found = _in_interval(printed, ours, lambda _: (ours / (1 + tolerance), ours / (1 - tolerance)))
     return replace(found, shown=f"{_whole(ours)} (we allow {percent(tolerance)})")
 
 
 def cost(printed: str, ours: float) -> Evidence:
     """The evaluations that a row may spend: less than half as many again as the paper's."""
-    value = rounding(printed)[0]
+    value = parse_printed(printed)[0]
     return Evidence(
         "exact",
         value,
@@ -280,11 +282,11 @@ def _whole(count: float) -> str:
 def together(parts: Mapping[str, Evidence]) -> Evidence:
     """Numbers that must all match under one reading, such as a table's row."""
     missed = {name: part for name, part in parts.items() if not part.holds}
-    listed = (
+    numbers = (
         f"{name} {part.shown.partition(' (')[0]} against the paper's {as_printed(part.printed)}"
         for name, part in (missed or parts).items()
     )
-    shown = ("misses: " if missed else "matches: ") + "; ".join(listed)
+    shown = ("misses: " if missed else "matches: ") + "; ".join(numbers)
     near = [part.borderline for part in (missed or parts).values()]
     doubts = [part.unsure for part in missed.values()]
     return replace(
@@ -292,5 +294,5 @@ def together(parts: Mapping[str, Evidence]) -> Evidence:
         borderline=all(near) if missed else any(near),
         unsure=doubts[0] if missed and all(doubts) else "",
         parts=parts,
-        loose=any(part.loose for part in parts.values()),
+        few_runs=any(part.few_runs for part in parts.values()),
     )

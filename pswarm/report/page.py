@@ -19,9 +19,9 @@ from .._compare import Comparison, compare
 from .._repeat import Runs, repeat
 from . import parameters, plots, results, scorecard, text
 from .book import RUNNING
-from .canvas import Canvas
-from .cells import SESSION, Names
 from .claims import VERDICTS, Claim, Evidence, judge
+from .jupyter import SESSION, UniqueNames
+from .output import Output
 from .parameters import Rules
 from .statistics import percent_range, quartiles
 from .verdicts import Record, Search
@@ -35,7 +35,7 @@ class Finding(NamedTuple):
     shown: DisplayHandle | None  # None outside a notebook
 
 
-class Page(Canvas):
+class Page(Output):
     """One notebook. Its parameters are in `given`, checked by the chapter's `rules` if it has any.
 
     Results go to `output_dir` or, if that is empty, to `results/<name>`. With fewer than `enough`
@@ -58,7 +58,7 @@ class Page(Canvas):
         self.folder.mkdir(parents=True, exist_ok=True)
         self.weak = self.runs < enough
         self._claims: dict[str, Claim] = {}
-        self._ids, self._labels = Names(), Names()
+        self._ids, self._labels = UniqueNames(), UniqueNames()
         self._conclusions: dict[str, str] = {}
         self._findings: dict[str, Finding] = {}
         self._values: dict[str, str] = {}

@@ -92,7 +92,7 @@ def between(least: float, most: float = math.inf) -> Check:
 def or_none(rule: Check) -> Check:
     def optional(name: str, value: object) -> object:
         try:
-            return None if _as_written(value) is None else rule(name, value)
+            return None if _parsed(value) is None else rule(name, value)
         except ValueError as error:
             raise ValueError(f"{error} (it may also be None)") from None
 
@@ -124,12 +124,12 @@ SWARM: dict[str, Check] = {  # for the rules of a chapter that runs a swarm in p
 }
 
 
-def _as_written(value: object) -> object:
+def _parsed(value: object) -> object:
     """What some text looks like, in the types that papermill can pass on. A tuple is a list."""
     if isinstance(value, list):
-        return [_as_written(item) for item in value]
+        return [_parsed(item) for item in value]
     if isinstance(value, dict):
-        return {key: _as_written(item) for key, item in value.items()}
+        return {key: _parsed(item) for key, item in value.items()}
     if isinstance(value, str):
         if value.lower() in WORDS:
             return WORDS[value.lower()]
@@ -155,13 +155,13 @@ def typed(name: str, value: object, default: object, rules: Rules) -> Any:
         return rule(name, value)
     if isinstance(default, str):
         return text(name, value)
-    written = _as_written(value)
+    written = _parsed(value)
     if written is None:
         return None
     if isinstance(default, list | tuple):
         if default and all(isinstance(x, str) for x in default):
             return words(name, value)
-        items = written if isinstance(written, list) else _as_written(_items(value))
+        items = written if isinstance(written, list) else _parsed(_items(value))
         if default and all(type(x) in (int, float) for x in default):
             numbers(name, items)
         return items

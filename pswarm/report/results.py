@@ -27,19 +27,19 @@ def versions() -> dict[str, str]:
     return own | {name: version(name) for name in PACKAGES}
 
 
-def strict(value: object) -> object:
+def jsonable(value: object) -> object:
     """`value` in JSON's own types. JSON has no NaN or infinity, so they become null."""
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): strict(item) for key, item in value.items()}
+        return {str(key): jsonable(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [strict(item) for item in value]
+        return [jsonable(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def write(folder: Path, content: Mapping[str, object]) -> None:
-    record = strict({"format": FORMAT, "versions": versions(), **content})
+    record = jsonable({"format": FORMAT, "versions": versions(), **content})
     text = json.dumps(record, indent=1, ensure_ascii=False, allow_nan=False)
     files.write_whole(folder / "results.json", text + "\n")
 
@@ -69,7 +69,7 @@ def repeated_ids(records: Iterable[Mapping[str, Any]]) -> str:
     )
 
 
-def _inert(value: object) -> object:
+def _escape_formula(value: object) -> object:
     """Keep a spreadsheet from running text as a formula."""
     return (
         "'" + value if isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value) else value
@@ -79,6 +79,6 @@ def _inert(value: object) -> object:
 def write_csv(path: Path, header: Iterable[str], rows: Iterable[Sequence[object]]) -> None:
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(map(_inert, header))
-    writer.writerows(map(_inert, row) for row in rows)
+    writer.writerow(map(_escape_formula, header))
+    writer.writerows(map(_escape_formula, row) for row in rows)
     files.write_whole(path, text.getvalue())

@@ -48,7 +48,7 @@ def _statement(claim: Record) -> str:
     return f"{said}. {badge(claim)}"
 
 
-def _said(claim: Record, with_id: bool = True) -> str:
+def _statement_and_source(claim: Record, with_id: bool = True) -> str:
     """The same, and where to find it."""
     place = escape(claim["source"])
     if with_id:
@@ -68,7 +68,7 @@ def _readings(claim: Record) -> dict[str, Record]:
     return {"Ours": claim} | {f"Read as “{name}”": each for name, each in claim["readings"].items()}
 
 
-def _result(found: Record | None) -> Markup:
+def _result_cell(found: Record | None) -> Markup:
     """A table cell: whether something passes, and its numbers, a line for each."""
     if found is None:
         return Markup("")
@@ -82,13 +82,13 @@ def _result(found: Record | None) -> Markup:
     return Markup("<br>".join(lines))
 
 
-def _control(found: Record | None) -> str:
+def _control_cell(found: Record | None) -> str:
     if found is None:
         return ""
     return "passes too" if found["holds"] else "fails"
 
 
-def _numbers(claim: Record) -> str:
+def _results_table(claim: Record) -> str:
     """A small table: a column for each reading, and a row for each case and each control."""
     readings = _readings(claim)
     columns = dict(readings)
@@ -96,18 +96,18 @@ def _numbers(claim: Record) -> str:
         columns[f"With a change to the paper's method ({name})"] = found
     rows = []
     for name, part in claim.get("parts", {}).items():
-        cells = [_result(each["parts"].get(name)) for each in columns.values()]
+        cells = [_result_cell(each["parts"].get(name)) for each in columns.values()]
         if part["printed"]:
             name += f" (the paper has {text.as_printed(part['printed'])})"
         rows.append([name, *cells])
     discounted = [each.get("direction", "") if each["holds"] else "" for each in columns.values()]
     if not rows:
-        rows.append(["The claim", *map(_result, columns.values())])
+        rows.append(["The claim", *map(_result_cell, columns.values())])
     elif any(discounted):
         rows.append(["Why the pass does not count", *discounted])
     for name in dict.fromkeys(x for each in readings.values() for x in each.get("placebos", {})):
         tried = (each.get("placebos", {}).get(name) for each in columns.values())
-        rows.append([f"Control: {name}", *map(_control, tried)])
+        rows.append([f"Control: {name}", *map(_control_cell, tried)])
 
     if len(rows) == len(columns) == 1:
         shown = f"<p>{rows[0][1]}</p>"
@@ -120,8 +120,8 @@ def _numbers(claim: Record) -> str:
 
 def _finding(claim: Record, evidence: Sequence[Record] = ()) -> str:
     """The author's words come first, and the numbers are folded beneath them."""
-    said = f"<p><b>The paper says:</b> {_said(claim)}</p>"
-    found, folded = _numbers(claim), _steps(evidence)
+    said = f"<p><b>The paper says:</b> {_statement_and_source(claim)}</p>"
+    found, folded = _results_table(claim), _supporting_table(evidence)
     if claim.get("summary"):
         folded = found + folded
         found = f"<p><b>We find:</b> {escape(claim['summary'])}</p>"
@@ -130,14 +130,14 @@ def _finding(claim: Record, evidence: Sequence[Record] = ()) -> str:
     return f'<div class="finding tex2jax_ignore mathjax_ignore">{said}{found}</div>'
 
 
-def _tells(claim: Record) -> bool:
+def _is_informative(claim: Record) -> bool:
     """Whether a verdict says something: it is decided, and is no match that a control shares."""
     if claim["verdict"] == NOT_REPRODUCED:
         return not any(each["holds"] for each in _readings(claim).values())
     return claim["verdict"] not in (INCONCLUSIVE, UNTESTABLE)
 
 
-def _briefly(claim: Record) -> Markup:
+def _brief_results(claim: Record) -> Markup:
     """Our side of a claim, with a line for each reading."""
     readings = _readings(claim)
     lines = []
@@ -147,9 +147,11 @@ def _briefly(claim: Record) -> Markup:
     return Markup("<br>".join(lines))
 
 
-def _steps(claims: Sequence[Record]) -> str:
+def _supporting_table(claims: Sequence[Record]) -> str:
     """The claims that are evidence for a finding, a row for each whose verdict says something."""
-    rows = [[Markup(_statement(each)), _briefly(each)] for each in claims if _tells(each)]
+    rows = [
+        [Markup(_statement(each)), _brief_results(each)] for each in claims if _is_informative(each)
+    ]
     shown = _two_columns(rows) if rows else ""
     if silent := len(claims) - len(rows):
         shown += (
@@ -178,7 +180,10 @@ def callout(claim: Record) -> Markup:
 def claims_table(claims: Iterable[Record]) -> Markup:
     """A few findings at a glance, for a reader who has not met the rules of judging."""
     table = _two_columns(
-        [Markup(_said(claim, with_id=False)), claim.get("summary") or Markup(_numbers(claim))]
+        [
+            Markup(_statement_and_source(claim, with_id=False)),
+            claim.get("summary") or Markup(_results_table(claim)),
+        ]
         for claim in claims
     )
     key = "“Not reproduced” means that our runs do not support a claim."
@@ -197,7 +202,9 @@ def findings_in_full(claims: Sequence[Record]) -> Markup:
         evidence = [each for each in claims if each.get("evidence_for") == claim["id"]]
         blocks.append(_finding(claim, evidence))
     ids = {"", *(claim["id"] for claim in findings(claims))}
-    blocks.append(_steps([each for each in claims if each.get("evidence_for", "") not in ids]))
+    blocks.append(
+        _supporting_table([each for each in claims if each.get("evidence_for", "") not in ids])
+    )
     return Markup("".join(blocks))
 
 

@@ -41,7 +41,7 @@ def rate_interval(hits: ArrayLike, n: int, alpha: float = ALPHA) -> tuple[float,
     return low / n, high / n
 
 
-def valued(sample: ArrayLike) -> ndarray:
+def finite_or_nan(sample: ArrayLike) -> ndarray:
     """The runs' values, with NaN for each that is not finite."""
     values = np.asarray(sample, dtype=float)
     return np.where(np.isfinite(values), values, np.nan)
@@ -49,7 +49,7 @@ def valued(sample: ArrayLike) -> ndarray:
 
 def mean(sample: ArrayLike) -> float:
     """The mean of the runs that have a value, or NaN if none has."""
-    values = valued(sample)
+    values = finite_or_nan(sample)
     return np.nan if np.isnan(values).all() else float(np.nanmean(values))
 
 

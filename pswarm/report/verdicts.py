@@ -77,7 +77,7 @@ def judge(claims: list[Claim]) -> list[Record]:
 
 
 def _verdict(primary: Evidence, others: list[Evidence]) -> str:
-    if primary.kind == "untestable" or all(each.void for each in (primary, *others)):
+    if primary.kind == "untestable" or all(each.set_aside for each in (primary, *others)):
         return UNTESTABLE
     if primary.counts:
         return REPRODUCED
@@ -88,12 +88,12 @@ def _verdict(primary: Evidence, others: list[Evidence]) -> str:
     return REFUTED if primary.kind == "proof" else NOT_REPRODUCED
 
 
-def _nearly_counts(found: Evidence) -> bool:
+def _might_count(found: Evidence) -> bool:
     """Whether evidence that does not support its claim might do so with another seed."""
     if found.unsupported:
         passing = [each for each in found.placebos.values() if each.counts]
         return bool(passing) and all(each.borderline for each in passing)
-    return found.borderline and not (found.spoiled or found.void)
+    return found.borderline and not (found.spoiled or found.set_aside)
 
 
 def _borderline(verdict: str, primary: Evidence, others: list[Evidence]) -> bool:
@@ -101,8 +101,8 @@ def _borderline(verdict: str, primary: Evidence, others: list[Evidence]) -> bool
     if verdict == REPRODUCED:
         return primary.borderline
     if verdict == READING_DEPENDENT:
-        return _nearly_counts(primary) or all(each.borderline for each in others if each.counts)
-    return any(map(_nearly_counts, (primary, *others)))
+        return _might_count(primary) or all(each.borderline for each in others if each.counts)
+    return any(map(_might_count, (primary, *others)))
 
 
 def _reason(claim: Claim, primary: Evidence, readings: Mapping[str, Evidence]) -> str:

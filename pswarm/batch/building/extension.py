@@ -19,7 +19,7 @@ from sphinx.errors import SphinxError
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
 from ...report import results
-from ...report.canvas import FITS_A_PHONE
+from ...report.output import FITS_A_PHONE
 from ..planning import catalogue, plan
 from ..planning.toc import Contents, is_injected
 from ..running import runner

@@ -4,7 +4,7 @@ A notebook checks its own results with `Page.expect`. For another page's, Markdo
 with a comment such as `<!-- gradient.radius -->`, and a number with `<!-- contest/race:auto -->`,
 which names a value from `Page.say`. The book shows that value in place of the typed number.
 A comment such as `<!-- gradient.radius = reproduced -->` guards a whole sentence.
-A figure in book/_static that a notebook saves with `report.copies` is checked line by line.
+A figure in book/_static that a notebook saves with `report.saved_figures` is checked line by line.
 """
 
 import json
@@ -67,11 +67,11 @@ def _in_markdown(text: str, records: Mapping[str, Record]) -> Iterator[str]:
 
 
 def _stale(figure: Path, records: Mapping[str, Record]) -> Iterator[str]:
-    from ...report import copies  # it loads Matplotlib
+    from ...report import saved_figures  # it loads Matplotlib
 
     for notebook, record in records.items():
         if plotted := record.get("values", {}).get(figure.name):
-            ours, shown = json.loads(plotted), copies.lines_in(figure)
+            ours, shown = json.loads(plotted), saved_figures.lines_in(figure)
             lines = [
                 line
                 for line in ours | shown

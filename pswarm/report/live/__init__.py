@@ -13,7 +13,7 @@ def figure(name: str, data: object, formulas: Mapping[str, str] | None = None) -
         Path(__file__).with_name(file).read_text("utf-8")
         for file in ("live.css", "shared.js", f"{name}.js")
     )
-    constants = json.dumps(results.strict(data), separators=(",", ":")).replace("<", r"\u003c")
+    constants = json.dumps(results.jsonable(data), separators=(",", ":")).replace("<", r"\u003c")
     functions = ",".join(f"{json.dumps(key)}: {code}" for key, code in (formulas or {}).items())
     return (
         f'<div class="pswarm-live tex2jax_ignore mathjax_ignore" data-figure="{name}" '

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ..evidence import ENOUGH
+from ..evidence import ENOUGH_RUNS
 from ..page import Page
 from .paper import Paper
 from .space import Reading
@@ -59,4 +59,4 @@ class Trial:
         return self.bench.run(arm, self.reading, self.stage, self.extra)
 
     def has_few_runs(self, target: Target) -> bool:
-        return any(self.bench.runs(arm, self.stage) < ENOUGH for arm in target.arms)
+        return any(self.bench.runs(arm, self.stage) < ENOUGH_RUNS for arm in target.arms)

@@ -13,7 +13,7 @@ from .. import plots
 from ..claims import Evidence
 from ..page import Page
 from ..text import Markup, as_printed, escape, number, percent, tick
-from . import draft, figures
+from . import short_answers, specification_curve
 from .study import Study
 from .targets import Number
 
@@ -41,7 +41,7 @@ def settings(study: Study, caption: str = "") -> None:
     study.page.table(caption, header, rows, folded=f"The {len(rows)} settings and their values")
 
 
-def _ours(found: Evidence) -> Markup:
+def _our_cell(found: Evidence) -> Markup:
     value, _, remark = found.shown.partition(" (")
     value = escape(f"{tick(found.passes)} {value}").replace(" ", "&nbsp;")
     return _lines(value, _small(remark.replace(")", "")))
@@ -71,7 +71,7 @@ def table(
         if all(isinstance(x, str) for x in cells):
             continue
         for label, reading in shown.items():
-            ours = ["" if isinstance(x, str) else _ours(study.fresh(x, reading)) for x in cells]
+            ours = ["" if isinstance(x, str) else _our_cell(study.fresh(x, reading)) for x in cells]
             lines.append([label, *ours])
     study.page.table(caption, ["", *columns], lines)
 
@@ -118,7 +118,7 @@ def firings(study: Study, caption: str, *arms: str) -> None:
 
 def survey(study: Study, caption: str = "The specification curve.") -> None:
     """The specification curve: a dot for each surveyed reading, with its values marked beneath."""
-    study.page.figure(figures.curve(study), caption)
+    study.page.figure(specification_curve.draw(study), caption)
 
 
 def influence(study: Study) -> dict[str, float]:
@@ -165,7 +165,7 @@ def numbers(
     study.page.figure(figure, title)
 
 
-def _outcome(outcome: Outcome, remark: str = "") -> Markup:
+def _outcome_cell(outcome: Outcome, remark: str = "") -> Markup:
     word, wins, low, high = outcome
     size = f"ends lower in {percent(wins)} of head-to-head runs ({percent(low)} to {percent(high)})"
     return _lines(f"<b>{word}</b>", size, escape(remark))
@@ -177,7 +177,7 @@ def fair_test(page: Page, found: Mapping[str, Comparison], caption: str) -> None
     for each in found.values():
         method, *rivals = each.entrants
         for rival in rivals:
-            cell = _outcome(each.outcome(method, rival), exceptions(each, method, rival))
+            cell = _outcome_cell(each.outcome(method, rival), exceptions(each, method, rival))
             rows.setdefault(rival, []).append(cell)
     header = ["Against", *(name[:1].upper() + name[1:] for name in found)]
     page.table(caption, header, ([rival, *cells] for rival, cells in rows.items()))
@@ -188,17 +188,17 @@ def stress(study: Study, caption: str) -> None:
     rows: dict[tuple[str, str], list[Markup]] = {}
     for each in sorted(study.stress, key=lambda each: each.contrast.label):
         key = each.contrast.label, study.notable[each.reading]
-        rows.setdefault(key, []).append(_outcome(each.outcome))
+        rows.setdefault(key, []).append(_outcome_cell(each.outcome))
     header = ["Against", "Reading", *study.paper.stresses]
     study.page.table(caption, header, ([*key, *cells] for key, cells in rows.items()))
 
 
 def answers(study: Study, *remarks: str) -> None:
     """Answer the chapter's three questions in a few words, each followed by its remark, if any."""
-    helps = draft.idea_helps(study)
+    helps = short_answers.idea_helps(study)
     found = {
-        "Can the paper's numbers be had?": draft.numbers_match(study),
-        "Under what settings?": draft.which_settings(study),
+        "Can the paper's numbers be had?": short_answers.numbers_match(study),
+        "Under what settings?": short_answers.which_settings(study),
         "Does the idea help, with the optimum moved and evaluations equal?": helps,
     }
     for question, remark in zip(found, remarks, strict=False):

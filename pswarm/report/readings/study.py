@@ -14,10 +14,10 @@ from ..evidence import Evidence
 from ..page import Page
 from ..text import listed
 from ..verdicts import Search
-from . import placebos
+from . import controls
 from .bench import CONFIRM, SURVEY, Bench, Trial
-from .choice import Choice, idle
 from .paper import Contrast, Paper, Question
+from .selection import Selection, unfired_mechanisms
 from .space import Reading
 from .targets import LIMIT, Cost, Count, Number, Target, numbers_in
 
@@ -105,7 +105,7 @@ class Study:
         """The first values, unless other shared settings clearly fit more of the baseline rows."""
         if len(self.screened) == 1:
             return self.space.first
-        choice = Choice(self.bench, list(self.paper.baselines.values()), self.space.first)
+        choice = Selection(self.bench, list(self.paper.baselines.values()), self.space.first)
         return choice.winner(self.screened, slow=True)
 
     @cached_property
@@ -154,10 +154,10 @@ class Study:
             trial = self.trial(reading, SURVEY)
             misses = {each.id: (each.row or each.target).miss(trial) for each in quick}
             found.append(Surveyed(reading, reading in drawn, self.paper.outcome.of(trial), misses))
-        self._keep(found)
+        self._save_survey(found)
         return found
 
-    def _keep(self, survey: list[Surveyed]) -> None:
+    def _save_survey(self, survey: list[Surveyed]) -> None:
         misses = [f"miss: {id}" for id in survey[0].misses]
         header = [*self.primary.labels, "departure", "drawn", self.paper.outcome.label, *misses]
         rows = [
@@ -166,17 +166,17 @@ class Study:
         ]
         self.page.data("survey", header, rows)
 
-    def _best(self, incumbent: Reading, departs: bool) -> Reading:
+    def _best_reading(self, incumbent: Reading, departs: bool) -> Reading:
         drawn = [each.reading for each in self.survey if each.reading.departs == departs]
         leads = [each for each in (self.primary, *self.leads) if each.departs == departs]
-        return Choice(self.bench, self.results, incumbent).winner(drawn, leads)
+        return Selection(self.bench, self.results, incumbent).winner(drawn, leads)
 
     @cached_property
     def chosen(self) -> Reading:
         """The open reading that this survey finds nearest. A recorded one is the one to beat."""
         if not self.depth and self.paper.nearest is not None:
             return self._recorded
-        return self._best(self._recorded, departs=False)
+        return self._best_reading(self._recorded, departs=False)
 
     @cached_property
     def nearest(self) -> Reading:
@@ -187,7 +187,7 @@ class Study:
     def explanation(self) -> Reading | None:
         """The recorded change to the method, or else one that fits better than `nearest`."""
         if self.paper.explanation is None:
-            best = self._best(self.nearest, departs=True)
+            best = self._best_reading(self.nearest, departs=True)
         else:
             best = self.primary.but(self.paper.explanation)
         return best if best.departs else None
@@ -233,27 +233,27 @@ class Study:
 
     def _checked(self, question: Question, reading: Reading) -> Evidence:
         found, trial = self.fresh(question.target, reading), self.trial(reading)
-        if names := idle(trial, question.target.arms):
+        if names := unfired_mechanisms(trial, question.target.arms):
             reason = f"{listed(names)} never {'fires' if len(names) == 1 else 'fire'}"
             if trial.has_few_runs(question.target):
                 reason += " in so few runs"
                 return replace(found, unsure=reason, spoiled=reason)
-            return replace(found, void=reason)
+            return replace(found, set_aside=reason)
         challenge = question.credits and not reading.departs
         if not found.passes:
             if challenge and found.borderline:  # a lucky pass would not count if a control's does
                 lucky = replace(found, holds=True)
-                lucky = placebos.challenged(lucky, self.paper, question.target, trial)
+                lucky = controls.with_controls(lucky, self.paper, question.target, trial)
                 return replace(found, borderline=not lucky.unsupported)
             return found
-        if fault := self._fault(question, reading):
+        if fault := self._disqualified(question, reading):
             why, miss = fault
             return replace(found, holds=False, p=None, otherwise=why, unsure=miss.unsure)
         if challenge and found.counts:
-            return placebos.challenged(found, self.paper, question.target, trial)
+            return controls.with_controls(found, self.paper, question.target, trial)
         return found
 
-    def _fault(self, question: Question, reading: Reading) -> tuple[str, Evidence] | None:
+    def _disqualified(self, question: Question, reading: Reading) -> tuple[str, Evidence] | None:
         """What takes a match away: too high a cost, or a baseline row that stops fitting."""
         for _, number in numbers_in(question.row):
             if isinstance(number, Cost | Count):
@@ -279,7 +279,7 @@ class Study:
                     found.append(replace(each, id=id, statement=statement, target=number, row=row))
         return [each for each in found if not isinstance(each.target, Cost)]
 
-    def _search(self, question: Question) -> Search:
+    def _survey_summary(self, question: Question) -> Search:
         survey = self.survey if self.depth else []
         asked = [each for each in survey if each.drawn and question.id in each.misses]
         support = [each.reading for each in asked if each.misses[question.id] <= LIMIT]
@@ -304,7 +304,7 @@ class Study:
             }
             self.page.claim(
                 question.id, question.source, question.statement, self.evidence(question), others,
-                evidence_for=question.evidence_for, at=at, search=self._search(question),
+                evidence_for=question.evidence_for, at=at, search=self._survey_summary(question),
             )  # fmt: skip
 
     @cached_property

@@ -75,7 +75,7 @@ class Number(OneArm):
 
     @property
     def value(self) -> float:
-        return evidence.rounding(self.printed)[0]
+        return evidence.parse_printed(self.printed)[0]
 
     def sample(self, trial: Trial) -> ndarray:
         return np.asarray(trial[self.arm][self.measure])
@@ -106,7 +106,7 @@ class Mean(Number):
             return FAR
         if max(kept.mean(), paper) < self.converged:
             return 0.0
-        slack = evidence.rounding(self.printed)[1] if paper else 0.0
+        slack = evidence.parse_printed(self.printed)[1] if paper else 0.0
         error = kept.std() / (n * len(kept) / len(values)) ** 0.5
         return min(FAR, max(0, abs(kept.mean() - paper) - slack) / max(error, 1e-100))
 
@@ -128,9 +128,11 @@ class Best(Number):
         return claims.best(self.printed, values, n, converged=self.converged)
 
 
-def _counted(check: Callable[[str, float], Evidence], printed: str, counts: ndarray) -> Evidence:
+def _count_evidence(
+    check: Callable[[str, float], Evidence], printed: str, counts: ndarray
+) -> Evidence:
     found = check(printed, statistics.mean(counts))
-    return found if len(counts) >= evidence.ENOUGH else replace(found, unsure=evidence.TOO_FEW)
+    return found if len(counts) >= evidence.ENOUGH_RUNS else replace(found, unsure=evidence.TOO_FEW)
 
 
 class Count(Number):
@@ -141,7 +143,7 @@ class Count(Number):
         return np.fmin(FAR, LIMIT * abs(excess) / evidence.TOLERANCE)
 
     def evidence(self, trial: Trial) -> Evidence:
-        return _counted(claims.count, self.printed, self.sample(trial))
+        return _count_evidence(claims.count, self.printed, self.sample(trial))
 
 
 class Cost(Number):
@@ -152,7 +154,7 @@ class Cost(Number):
         return np.fmin(FAR, LIMIT * np.maximum(0, excess) / (evidence.MOST_COST - 1))
 
     def evidence(self, trial: Trial) -> Evidence:
-        return _counted(claims.cost, self.printed, self.sample(trial))
+        return _count_evidence(claims.cost, self.printed, self.sample(trial))
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from pswarm.batch.building import typed_results
-from pswarm.report import copies, results
+from pswarm.report import results, saved_figures
 from pswarm.report.book import book_root
 from pswarm.report.page import Page
 
@@ -23,7 +23,7 @@ def build(root, lines):
     ax.set_title("swarms")
     for label, heights in lines.items():
         ax.plot(heights, label=label)
-    copies.save(page, figure, "race.png")
+    saved_figures.save(page, figure, "race.png")
     page.finish()
     return typed_results.untrue(root, {"toy/a": results.read(page.folder / "results.json")})
 
@@ -71,5 +71,5 @@ def test_a_copy_without_its_numbers_fails_and_other_pictures_are_left_alone(root
 def test_the_race_saves_the_figure_that_the_readme_shows():
     root = book_root()
     assert "(book/_static/race.png)" in (root / "README.md").read_text("utf-8")
-    assert "copies.save(" in (root / "book/contest/race.ipynb").read_text("utf-8")
-    assert "the others: auto" in copies.lines_in(root / "book/_static/race.png")
+    assert "saved_figures.save(" in (root / "book/contest/race.ipynb").read_text("utf-8")
+    assert "the others: auto" in saved_figures.lines_in(root / "book/_static/race.png")

@@ -6,17 +6,17 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..._ranks import ALPHA, p_lower
-from ..evidence import Evidence, controlled, discounted, untold
+from ..evidence import Evidence, controlled, discounted, indistinguishable
 from ..text import listed
 from .bench import Trial
 from .paper import Paper
 from .targets import All, Below, Compare, Cost, Count, Number, Observe, Pooled, Target, numbers_in
 
 
-def credited(target: Target) -> list[str]:
+def credited_arms(target: Target) -> list[str]:
     """The arms that a target speaks for: in a comparison, the first."""
     if isinstance(target, All):
-        return [arm for part in target.parts.values() for arm in credited(part)]
+        return [arm for part in target.parts.values() for arm in credited_arms(part)]
     if isinstance(target, Pooled):
         return [part.first for part in target.parts]
     return list(target.arms[:1])
@@ -48,25 +48,25 @@ def as_printed_for(target: Target, rival: str) -> Target:
 def _controls(paper: Paper, target: Target, trial: Trial) -> dict[str, Target]:
     """The target again, with each control in the method's place."""
     swaps: dict[str, dict[str, str]] = {}
-    for arm in credited(target):
+    for arm in credited_arms(target):
         for name, control in paper.arms[arm].placebos.items():
             swaps.setdefault(name, {})[arm] = control
     if swaps:
         return {name: _swapped(target, each, name) for name, each in swaps.items()}
 
     baselines = {c.new: c.old for c in reversed(paper.contrasts) if paper.arms[c.old].baseline}
-    if names := [baselines[arm] for arm in credited(target) if arm in baselines]:
+    if names := [baselines[arm] for arm in credited_arms(target) if arm in baselines]:
         with suppress(KeyError):  # it was not written as a control, and may lack a measure
             swapped = _swapped(target, baselines, names[0])
             swapped.miss(trial)
             return {names[0]: swapped}
-    if methods := [arm for arm in credited(target) if not paper.arms[arm].baseline]:
+    if methods := [arm for arm in credited_arms(target) if not paper.arms[arm].baseline]:
         message = f"the arm {methods[0]!r} has no placebos (controls), so a pass may show nothing"
         warnings.warn(message, UserWarning, stacklevel=2)
     return {}
 
 
-def _alike(target: Target, swapped: Target, trial: Trial) -> bool:
+def _runs_alike(target: Target, swapped: Target, trial: Trial) -> bool:
     """Whether the runs behind some printed numbers cannot be told from a control's.
 
     The control may then have missed those numbers by luck alone.
@@ -80,7 +80,7 @@ def _alike(target: Target, swapped: Target, trial: Trial) -> bool:
     return bool(pairs) and min(p_values) >= ALPHA
 
 
-def challenged(found: Evidence, paper: Paper, target: Target, trial: Trial) -> Evidence:
+def with_controls(found: Evidence, paper: Paper, target: Target, trial: Trial) -> Evidence:
     """Evidence that passes, with its controls beside it. It is no support if they pass too."""
     if isinstance(target, Cost | Count):  # a control is given the method's cost on purpose
         return found
@@ -88,14 +88,14 @@ def challenged(found: Evidence, paper: Paper, target: Target, trial: Trial) -> E
     controls = {name: each.evidence(trial) for name, each in targets.items()}
     for name, each in targets.items():
         if trial.has_few_runs(each):  # so that it may pass by luck
-            controls[name] = replace(controls[name], loose=True)
+            controls[name] = replace(controls[name], few_runs=True)
     found = controlled(found, controls)
     if not found.counts:
         return found
-    if alike := [name for name, each in targets.items() if _alike(target, each, trial)]:
-        return untold(found, alike)
+    if alike := [name for name, each in targets.items() if _runs_alike(target, each, trial)]:
+        return indistinguishable(found, alike)
     rivals = dict.fromkeys(name for _, number in numbers_in(target) for name in number.rivals)
     if fitting := [name for name in rivals if as_printed_for(target, name).evidence(trial).counts]:
         why = f"our runs also fit what is printed for {listed(fitting)}"
-        return discounted(found, why, found.loose)
+        return discounted(found, why, found.few_runs)
     return found

@@ -12,7 +12,7 @@ from .targets import LIMIT, Target
 SHORT_LIST = 4  # readings that get more runs after the first few
 
 
-def idle(trial: Trial, arms: Iterable[str]) -> list[str]:
+def unfired_mechanisms(trial: Trial, arms: Iterable[str]) -> list[str]:
     """Those mechanisms of these arms that never fire."""
     mechanisms = {
         (name, arm, measure)
@@ -23,30 +23,30 @@ def idle(trial: Trial, arms: Iterable[str]) -> list[str]:
     return sorted({name for name, _, _ in mechanisms} - acting)
 
 
-class Choice:
+class Selection:
     """A contest of readings for some `results`. The incumbent stays unless it is clearly beaten."""
 
     def __init__(self, bench: Bench, results: Sequence[Target], incumbent: Reading) -> None:
         self.bench, self.results, self.incumbent = bench, results, incumbent
         self.quick = [each for each in results if not bench.is_slow(each)] or results
 
-    def _acts(self, reading: Reading, stage: str, results: Sequence[Target]) -> bool:
+    def _mechanisms_fire(self, reading: Reading, stage: str, results: Sequence[Target]) -> bool:
         arms = (arm for each in results for arm in each.arms)
-        return not idle(Trial(self.bench, reading, stage), arms)
+        return not unfired_mechanisms(Trial(self.bench, reading, stage), arms)
 
     def _distance(
         self, reading: Reading, stage: str, results: Sequence[Target]
     ) -> tuple[float, float, int]:
         """How many results it misses, and how widely, and how far it is from the incumbent."""
-        if not self._acts(reading, stage, results):
+        if not self._mechanisms_fire(reading, stage, results):
             return math.inf, math.inf, 0
         misses = [each.miss(Trial(self.bench, reading, stage)) for each in results]
         missed = sum(miss > LIMIT for miss in misses)
         beyond = sum(math.log(miss / LIMIT) for miss in misses if miss > LIMIT)
         return missed, beyond, len(reading.changes(self.incumbent))
 
-    def _given(self, reading: Reading, firmly: bool) -> int:
-        if not self._acts(reading, PLAY_OFF, self.results):
+    def _count_passes(self, reading: Reading, firmly: bool) -> int:
+        if not self._mechanisms_fire(reading, PLAY_OFF, self.results):
             return -1
         found = [each.evidence(Trial(self.bench, reading, PLAY_OFF)) for each in self.results]
         return sum(each.passes and not (firmly and each.borderline) for each in found)
@@ -70,5 +70,7 @@ class Choice:
         challenger = min(distances, key=distances.__getitem__)
         if distances[challenger][0] == distances[self.incumbent][0]:
             return self.incumbent
-        wins = self._given(challenger, firmly=True) > self._given(self.incumbent, firmly=False)
+        wins = self._count_passes(challenger, firmly=True) > self._count_passes(
+            self.incumbent, firmly=False
+        )
         return challenger if wins else self.incumbent

@@ -20,7 +20,7 @@ def is_live() -> bool:
     return "cellId" in _request().get("metadata", {})
 
 
-def _current() -> tuple[str, str]:
+def _cell_and_run() -> tuple[str, str]:
     """The cell being run, and this run of it. Both are empty outside a notebook."""
     if not (request := _request()):
         return "", ""
@@ -28,14 +28,14 @@ def _current() -> tuple[str, str]:
     return cell, request["header"]["msg_id"]
 
 
-class Names:
+class UniqueNames:
     """Names that may each be given once, or again by the cell that first gave them."""
 
     def __init__(self) -> None:
         self._owners: dict[str, tuple[str, str]] = {}
 
     def take(self, name: str) -> bool:
-        cell, run = _current()
+        cell, run = _cell_and_run()
         if name in self._owners and (self._owners[name][0] != cell or self._owners[name][1] == run):
             return False
         self._owners[name] = cell, run

@@ -8,7 +8,7 @@ from pswarm.report import claims
 from pswarm.report.notebooks import borrow
 from pswarm.report.page import Page
 from pswarm.report.readings import Study
-from pswarm.report.readings.placebos import as_printed_for, credited
+from pswarm.report.readings.controls import as_printed_for, credited_arms
 from pswarm.report.readings.targets import numbers_in
 
 RUNS = {  # enough for each real method to earn some credit
@@ -35,7 +35,8 @@ def crediting(paper):
     return [
         question
         for question in paper.questions
-        if question.credits and any(not paper.arms[a].baseline for a in credited(question.target))
+        if question.credits
+        and any(not paper.arms[a].baseline for a in credited_arms(question.target))
     ]
 
 
@@ -64,7 +65,7 @@ def with_impostor(paper, place):
 def test_each_credited_arm_has_random_search_and_a_baseline_for_placebos(name):
     paper = load(name)
     for question in crediting(paper):
-        for arm in (paper.arms[each] for each in credited(question.target)):
+        for arm in (paper.arms[each] for each in credited_arms(question.target)):
             assert arm.baseline or (len(arm.placebos) == 2 and "random search" in arm.placebos)
 
 

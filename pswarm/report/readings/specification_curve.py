@@ -7,7 +7,7 @@ from .. import plots
 from .study import Study
 
 
-def curve(study: Study) -> Figure:
+def draw(study: Study) -> Figure:
     """Every surveyed reading, sorted by outcome, with its values marked beneath it."""
     outcome, rows = study.paper.outcome, sorted(study.survey, key=lambda each: each.outcome)
     settings = [each for each in study.space.settings if len(each.values) > 1]

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from myst_nb import glue
 
 from . import text
-from .cells import SESSION
+from .jupyter import SESSION
 
 T = TypeVar("T")
 WARNING = (  # its style is inline, so that Jupyter shows it too
@@ -25,7 +25,7 @@ WARNING = (  # its style is inline, so that Jupyter shows it too
 FITS_A_PHONE = 520  # pixels: a figure this wide can shrink to fit, and still be read
 
 
-class Canvas:
+class Output:
     def __init__(self) -> None:
         self._unmet: dict[str, None] = {}
         self._step: tuple[int, int] = (0, 0)
