@@ -15,7 +15,7 @@ def book_root() -> Path:
 
 
 def sample(chapter: str, name: str) -> Path:
-    """A file of a chapter's `data` folder, from the copy of the book that is in use."""
+    """The path of a file in a chapter's `data` folder, in the copy of the book that is in use."""
     beside = Path("data", name)  # a batch puts it there, and Jupyter starts in the chapter's folder
     if beside.exists() and (RUNNING in os.environ or Path("../../_toc.yml").exists()):
         return beside

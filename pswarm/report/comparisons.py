@@ -34,7 +34,7 @@ MOST_MISSING = 0.05  # of the runs: with more left out, a low mean may be their 
 def _test(
     p: float, effect: float, interval: tuple[float, float], shown: str, otherwise: str
 ) -> Evidence:
-    """`otherwise` is what the runs show if the test fails. If it is empty, they show nothing."""
+    """A test's evidence. `otherwise` is what a failure shows, or empty if it needs more runs."""
     return Evidence(
         "test",
         True,
@@ -49,7 +49,7 @@ def _test(
 
 
 def _why_no_gain(low: float, high: float) -> str:
-    """What an interval for a gain says against that gain."""
+    """How the interval rules out a worthwhile gain, or "" if it does not."""
     if high < 0:
         return "the reverse holds"
     return "no worthwhile gain" if high < WORTHWHILE else ""
@@ -98,17 +98,17 @@ def _similar(pairs: list[Pair], lead: str) -> Evidence:
 
 
 def lower(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
-    """Runs of `a` tend to give lower values than runs of `b`. `names` says what the two are."""
+    """Test that runs of `a` end lower than runs of `b` (Mann–Whitney). `names` labels the two."""
     return _lower([(a, b)], f"{_medians(a, b, names)}; {names[0]} ends lower")
 
 
 def similar(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
-    """The difference is shown to be small, which is more than failing to find one."""
+    """Test for equivalence: that `a` ends lower than `b` in 36% to 64% of head-to-head runs."""
     return _similar([(a, b)], f"{_medians(a, b, names)}; {names[0]} ends lower")
 
 
 def pooled(test: Callable[..., Evidence], pairs: list[Pair], names: Names = SIDES) -> Evidence:
-    """`lower` or `similar` over several problems at once, on ranks within each problem."""
+    """Apply `lower` or `similar` to several problems at once, on ranks within each problem."""
     lead = f"over {len(pairs)} problems, {names[0]} ends lower than {names[1]}"
     if test is lower:
         return _lower(pairs, lead)
@@ -118,7 +118,7 @@ def pooled(test: Callable[..., Evidence], pairs: list[Pair], names: Names = SIDE
 
 
 def below(printed: str, sample: ArrayLike, names: Names = SIDES) -> Evidence:
-    """Our mean is lower than one that the paper quotes from elsewhere, by a one-sided t-test."""
+    """Test that our mean is below a `printed` one that the paper quotes (one-sided t-test)."""
     values, quoted = statistics.finite_or_nan(sample), parse_printed(printed)[0]
     ours = values[~np.isnan(values)]
     few = len(values) < ENOUGH_RUNS
@@ -143,7 +143,7 @@ def deviations(values: ArrayLike) -> ndarray:
 
 
 def steadier(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
-    """Runs of `a` lie closer to their median than runs of `b` do to theirs."""
+    """Test that runs of `a` lie closer to their median than runs of `b` do to theirs."""
     found = lower(deviations(a), deviations(b), names)
     return _reworded(found, found.shown.replace("medians", "median deviations"))
 
@@ -158,7 +158,7 @@ def _rates(a: ndarray, b: ndarray, names: Names) -> tuple[float, tuple[float, fl
 
 
 def more_often(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
-    """`a` succeeds more often than `b`."""
+    """Test that `a` succeeds more often than `b` (Fisher's exact test)."""
     a, b = successes(a), successes(b)
     gain, interval, shown = _rates(a, b, names)
     table = [[hits.sum(), (~hits).sum()] for hits in (a, b)]
@@ -167,7 +167,7 @@ def more_often(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
 
 
 def as_often(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
-    """The success rate of `a` is shown to be at most ten points below that of `b`."""
+    """Test that the success rate of `a` is at most ten percentage points below that of `b`."""
     a, b = successes(a), successes(b)
     gain, interval, shown = _rates(a, b, names)
     p = float(stats.norm(*statistics.rate_gain(a, b)).cdf(-MARGIN))
@@ -175,7 +175,7 @@ def as_often(a: ArrayLike, b: ArrayLike, names: Names = SIDES) -> Evidence:
 
 
 def mostly(hits: ArrayLike, what: str) -> Evidence:
-    """Something happens in more than half of the runs. `what` says what, as a clause."""
+    """Test that over half of the runs are `hits`. `what` describes a hit, as a clause."""
     hits = successes(hits)
     count, runs = int(hits.sum()), len(hits)
     low, high = stats.binomtest(count, runs).proportion_ci(1 - ALPHA)
@@ -186,7 +186,7 @@ def mostly(hits: ArrayLike, what: str) -> Evidence:
 
 
 def each(parts: Mapping[str, Evidence]) -> Evidence:
-    """Tests that must all pass. The weakest decides, and is the one shown."""
+    """Combine tests that must all pass. The weakest decides, and is the one shown."""
 
     def weakness(name: str) -> tuple[bool, float]:
         part = parts[name]

@@ -1,4 +1,4 @@
-"""Evidence on a printed number or a plain statement."""
+"""Evidence for or against a paper's printed number or plain statement."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -15,27 +15,27 @@ from .text import as_printed, listed, number, percent
 
 TOLERANCE = 0.05  # on a count of evaluations
 MOST_COST = 1.5  # a match that spends this many times the paper's evaluations is no match
-ENOUGH_RUNS = 30  # runs: the interval for a mean of fewer is too narrow to accuse anybody
-FEWEST_RUNS = 10  # runs: likewise for a success rate, or a share of head-to-head runs
+ENOUGH_RUNS = 30  # with fewer, a mean's interval is too narrow for a miss to count
+FEWEST_RUNS = 10  # likewise for a success rate, or a share of head-to-head runs
 TOO_FEW = "too few runs to rule it out"
 NO_VALUE = "our runs give no value"
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """What one reading says about one claim. A test has a `p`, and `judge` decides it."""
+    """The result of checking one claim under one reading. A statistical test has a `p`."""
 
-    kind: str
+    kind: str  # "exact", "proof", "interval", "test" or "untestable"
     paper: float | str | bool
     ours: float | str | None
-    shown: str  # our side, in words
-    holds: bool | None = None
+    shown: str  # our result, in words
+    holds: bool | None = None  # for a test, None until `judge` has corrected its p-value
     p: float | None = None
     effect: float | None = None
     interval: tuple[float, float] | None = None
-    otherwise: str = ""  # the direction of the miss, should the claim fail
+    otherwise: str = ""  # what to report if it fails, such as "ours is lower"
     borderline: bool = False
-    printed: str = ""  # the paper's side, as printed
+    printed: str = ""  # the paper's value, as printed
     unsure: str = ""  # why the runs are too few for a failure to count against the claim
     spoiled: str = ""  # why they are too few for a pass to count for it
     placebos: Mapping[str, "Evidence"] = field(default_factory=dict)  # the test on each control
@@ -46,14 +46,14 @@ class Evidence:
 
     @property
     def passes(self) -> bool:
-        """Whether it holds. A test that has not been judged with its family stands alone."""
+        """Whether it holds. A test that `judge` has not seen goes by its uncorrected p-value."""
         if self.holds is None:
             return self.p is not None and self.p < ALPHA
         return self.holds
 
     @property
     def counts(self) -> bool:
-        """Whether it passes, and nothing spoils that."""
+        """Whether it supports the claim: it passes, and nothing disqualifies the pass."""
         return self.passes and not (self.spoiled or self.unsupported or self.set_aside)
 
     @property
@@ -90,7 +90,10 @@ def _direction(ours: float, paper: float) -> str:
 
 
 def exact(printed: str, ours: float, *, refutes: bool = False) -> Evidence:
-    """A number that should match to its printed digits. A miss by arithmetic alone `refutes`."""
+    """Check that `ours` equals a `printed` number, to its printed digits.
+
+    Set `refutes` if `ours` follows by arithmetic alone, so that a miss refutes the claim.
+    """
     value, slack = parse_printed(printed)
     unit = "%" if printed.endswith("%") else ""
     return Evidence(
@@ -106,7 +109,7 @@ def exact(printed: str, ours: float, *, refutes: bool = False) -> Evidence:
 
 
 def proof(holds: object, shown: str, paper: str = "") -> Evidence:
-    """A statement that the page proves or contradicts."""
+    """A statement that the page proves if `holds`, and otherwise refutes. `shown` says how."""
     return Evidence("proof", paper or True, shown, shown, holds=bool(holds), printed=paper)
 
 
@@ -119,21 +122,21 @@ def counter_example(found: object, shown: str) -> Evidence:
 
 
 def observed(holds: object, shown: str, paper: str = "") -> Evidence:
-    """A statement checked by a calculation that, if it fails, falls short of a disproof."""
+    """Like `proof`, for a check that is no disproof: a failure is only "not reproduced"."""
     return replace(proof(holds, shown, paper), kind="exact")
 
 
 def untestable(missing: str, paper: str = "", ours: str = "") -> Evidence:
-    """A claim for which the text gives too little. Say what is `missing`."""
+    """A claim that the paper gives too little detail to test. Say what is `missing`."""
     shown = f"{missing} ({ours})" if ours else missing
     return Evidence("untestable", paper or True, ours or None, shown, printed=paper)
 
 
 def controlled(found: Evidence, controls: Mapping[str, Evidence]) -> Evidence:
-    """`found`, checked against the same test on some named `controls`, such as random search.
+    """Check `found` against the same test on some named `controls`, such as random search.
 
-    A pass that a control shares counts as failing. But almost anything matches a printed number
-    when our runs are few, so such a match only leaves the claim inconclusive.
+    If a control passes too, the pass counts as failing. With few runs almost anything matches a
+    printed number, so the claim is then only inconclusive.
     """
     found = replace(found, placebos=controls)
     passing = {name: each for name, each in controls.items() if each.counts}
@@ -159,7 +162,7 @@ def indistinguishable(found: Evidence, controls: list[str]) -> Evidence:
 
 
 def discounted(found: Evidence, why: str, few: bool) -> Evidence:
-    """A pass that is no support. It counts as failing, unless `few` runs may be to blame."""
+    """Mark a pass as no support, because `why`. With `few` runs it is only inconclusive."""
     if few:
         return replace(found, spoiled=f"{why}, perhaps because the runs are too few")
     return replace(found, unsupported=why)
@@ -201,7 +204,7 @@ def _has_few_runs(runs: ArrayLike, n: int) -> bool:
 
 
 def rate(printed: str, hits: ArrayLike, n: int) -> Evidence:
-    """A percentage of successes, which the paper got from `n` runs."""
+    """Check a success rate in per cent, `printed` for `n` runs, against our runs' `hits`."""
     hits = statistics.successes(hits)
 
     def interval(alpha: float) -> tuple[float, float]:
@@ -218,10 +221,10 @@ def rate(printed: str, hits: ArrayLike, n: int) -> Evidence:
 def mean(
     printed: str, sample: ArrayLike, n: int, zero: float = 0.0, *, converged: float = 0.0
 ) -> Evidence:
-    """A mean of `n` runs. A printed 0 stands for anything below `zero`.
+    """Check a mean, `printed` for `n` runs, against our `sample` of runs.
 
-    Two values below `converged`, the paper's own threshold, agree. A run without a finite value
-    is left out.
+    A printed 0 stands for anything below `zero`. Two values below `converged`, the paper's own
+    threshold, agree. A run without a finite value is left out.
     """
     values = statistics.finite_or_nan(sample)
     interval = partial(statistics.mean_interval, values, n)
@@ -237,7 +240,7 @@ def mean(
 def best(
     printed: str, sample: ArrayLike, n: int, zero: float = 0.0, *, converged: float = 0.0
 ) -> Evidence:
-    """The lowest of `n` runs of a quantity that is never negative. See `mean`."""
+    """Like `mean`, for the lowest of `n` runs of a quantity that is never negative."""
 
     def interval(alpha: float) -> tuple[float, float]:
         low, high = statistics.best_interval(sample, n, alpha)
@@ -255,13 +258,13 @@ def best(
 
 
 def count(printed: str, ours: float, tolerance: float = TOLERANCE) -> Evidence:
-    """A count of evaluations, which agrees within a `tolerance` since ways of counting differ."""
+    """Check a count of evaluations to a relative `tolerance`, since ways of counting differ."""
     found = _in_interval(printed, ours, lambda _: (ours / (1 + tolerance), ours / (1 - tolerance)))
     return replace(found, shown=f"{_whole(ours)} (we allow {percent(tolerance)})")
 
 
 def cost(printed: str, ours: float) -> Evidence:
-    """The evaluations that a row may spend: less than half as many again as the paper's."""
+    """Check that we spend fewer than 1.5 times the `printed` number of evaluations."""
     value = parse_printed(printed)[0]
     return Evidence(
         "exact",
@@ -280,7 +283,7 @@ def _whole(count: float) -> str:
 
 
 def together(parts: Mapping[str, Evidence]) -> Evidence:
-    """Numbers that must all match under one reading, such as a table's row."""
+    """Combine checks of printed numbers, such as a table's row, that must all match."""
     missed = {name: part for name, part in parts.items() if not part.holds}
     numbers = (
         f"{name} {part.shown.partition(' (')[0]} against the paper's {as_printed(part.printed)}"

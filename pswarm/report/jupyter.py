@@ -1,4 +1,4 @@
-"""What a page can learn from, and show in, a live Jupyter session."""
+"""Support for interactive use in Jupyter: re-run cells, progress and changed parameters."""
 
 import time
 from collections.abc import Mapping
@@ -12,6 +12,7 @@ from .text import escape
 
 
 def _request() -> dict[str, Any]:
+    """The message that asked the kernel to run this cell. It is empty outside a kernel."""
     return getattr(get_ipython(), "get_parent", dict)() or {}
 
 
@@ -29,12 +30,13 @@ def _cell_and_run() -> tuple[str, str]:
 
 
 class UniqueNames:
-    """Names that may each be given once, or again by the cell that first gave them."""
+    """Names that must be unique on a page, except that a cell may be run again."""
 
     def __init__(self) -> None:
         self._owners: dict[str, tuple[str, str]] = {}
 
     def take(self, name: str) -> bool:
+        """Reserve a name. Return False if another cell, or this run of this one, has it."""
         cell, run = _cell_and_run()
         if name in self._owners and (self._owners[name][0] != cell or self._owners[name][1] == run):
             return False

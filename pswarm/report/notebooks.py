@@ -32,7 +32,7 @@ def shared_code(root: Path, name: str) -> str:
 
 
 def packed(root: Path, code: str) -> dict[str, bytes]:
-    """All that some code borrows, directly or not, as the files that a batch sends with it."""
+    """The shared cells that `code` borrows, directly or not, as files to send to a worker."""
     found: dict[str, bytes] = {}
     waiting = CALL.findall(code)
     while waiting:
@@ -52,7 +52,7 @@ def as_module(name: str, code: str) -> ModuleType:
     try:
         exec(compile(code, module.__name__, "exec"), vars(module))
     finally:
-        del sys.modules[module.__name__]  # so that a worker is sent its functions whole
+        del sys.modules[module.__name__]  # so that its functions are pickled by value, not by name
     return module
 
 

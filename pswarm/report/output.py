@@ -26,19 +26,21 @@ FITS_A_PHONE = 520  # pixels: a figure this wide can shrink to fit, and still be
 
 
 class Output:
+    """The methods of `Page` that display something."""
+
     def __init__(self) -> None:
-        self._unmet: dict[str, None] = {}
-        self._step: tuple[int, int] = (0, 0)
+        self._unmet: dict[str, None] = {}  # sentences whose conditions failed, in order
+        self._step: tuple[int, int] = (0, 0)  # the progress bar's items done, and its total
 
     def write(self, prose: str, *, when: object = True) -> None:
-        """Show Markdown with computed numbers in it. If it is true only `when` …, see `expect`."""
+        """Show Markdown with computed numbers in it. `when` is checked as by `expect`."""
         self.expect(when, cleandoc(prose))
         display(Markdown(cleandoc(prose)))
 
     def expect(self, condition: object, sentence: str) -> None:
-        """Check a sentence against the result that it rests on.
+        """Check the `condition` under which a `sentence` of the page is true.
 
-        If the condition fails, the page says so, and a default build of the book fails.
+        If the condition fails, the page shows a warning, and a default build of the book fails.
         """
         sentence = " ".join(sentence.split())
         self._unmet.pop(sentence, None)
@@ -58,7 +60,7 @@ class Output:
         SESSION.status(words, *self._step)
 
     def progress(self, items: Collection[T], words: str) -> Iterator[T]:
-        """`items`, with a progress bar in a live notebook."""
+        """Yield the `items`, and in a live notebook show a progress bar labelled with `words`."""
         outer = self._step
         try:
             for done, item in enumerate(items):

@@ -31,15 +31,17 @@ OUTDATED = "(Written for the default run. This run does not bear it out.)"
 
 
 class Finding(NamedTuple):
-    verdicts: tuple[str, ...]  # those that its words suit
+    verdicts: tuple[str, ...]  # those for which its sentence was written
     shown: DisplayHandle | None  # None outside a notebook
 
 
 class Page(Output):
-    """One notebook. Its parameters are in `given`, checked by the chapter's `rules` if it has any.
+    """Runs a notebook's experiments, shows their results, and records its claims.
 
-    Results go to `output_dir` or, if that is empty, to `results/<name>`. With fewer than `enough`
-    runs the page warns that its verdicts are weak.
+    `name` is the notebook's own, such as "gradient/method". The keywords are its parameters, which
+    the chapter's `rules` check, and which are kept in `given`. Results go to `output_dir` or, if
+    that is empty, to `results/<name>`. With fewer than `enough` runs the page warns that its
+    verdicts are weak.
     """
 
     def __init__(self, name: str, *rules: Rules, enough: int = 30, **given: object) -> None:
@@ -72,7 +74,7 @@ class Page(Output):
             display(HTML(scorecard.weak_warning([f"this notebook (runs = {self.runs})"])))
 
     def rng(self, label: str) -> list[int]:
-        """A seed for one arm of an experiment, independent of every other arm's."""
+        """A seed for the experiment `label`, independent of those for other labels and pages."""
         return [self.given.seed, zlib.crc32(f"{self.name}/{label}".encode())]
 
     def repeat(self, label: str, func: Any, bounds: Any, *, share: float = 1, **how: Any) -> Runs:
@@ -100,7 +102,7 @@ class Page(Output):
         return found
 
     def keep_runs(self, label: str, found: Mapping[str, ndarray]) -> None:
-        """Record runs that were made in another way, if they have the columns of runs.csv."""
+        """Add runs to runs.csv, if `found` has the arrays `fun`, `nfev`, `nit` and `success`."""
         if all(name in found for name in COLUMNS):
             rows = zip(*(found[name].tolist() for name in COLUMNS), strict=True)
             self._runs[label] = [(label, k, *row) for k, row in enumerate(rows)]
@@ -137,7 +139,7 @@ class Page(Output):
         }
 
     def data(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        """Keep further data, to be written as `name`.csv."""
+        """Keep a table, which `finish` writes as `name`.csv."""
         self._tables[name] = header, list(rows)
 
     def say(self, digits: int = 3, **values: object) -> None:
@@ -169,8 +171,9 @@ class Page(Output):
         at: str = "",
         search: Search | None = None,
     ) -> None:
-        """Record a claim. Its full id begins with the chapter's name.
+        """Record the paper's `statement`, made at `source`, as the claim `<chapter>.<id>`.
 
+        `primary` is its evidence under the literal settings, and `readings` under others, by name.
         It is a *finding*, and is counted, unless it is `evidence_for` another claim of the chapter.
         `at` is the heading under which this page shows it.
         """
@@ -193,7 +196,7 @@ class Page(Output):
         readings: Mapping[str, Evidence],
         **placing: Any,
     ) -> None:
-        """Record a claim whose most literal reading is the first of `readings`."""
+        """Like `claim`, with the evidence under the literal settings first among `readings`."""
         (_, primary), *others = readings.items()
         self.claim(id, source, statement, primary, dict(others), **placing)
 
@@ -214,9 +217,9 @@ class Page(Output):
         self._judge()
 
     def _judge(self) -> tuple[list[Record], list[str]]:
-        """The claims' records, and the findings whose words do not suit them.
+        """Return the claims' records, and the findings whose sentences this run contradicts.
 
-        A page's tests are corrected together, so the findings above are shown afresh.
+        A new test changes the corrected p-values of earlier ones, so every finding is redisplayed.
         """
         records = judge(list(self._claims.values()))
         unmet = []

@@ -23,7 +23,9 @@ Check = Callable[[str, object], object]  # takes a name and a value, and returns
 
 @dataclass(frozen=True)
 class Rules:
-    """A chapter's own parameters. Its module names these rules `RULES`.
+    """The checks on a chapter's own parameters.
+
+    `pswarm reproduce` looks for them as `RULES` in the chapter's module in `pswarm.chapters`.
 
     Attributes
     ----------
@@ -125,7 +127,7 @@ SWARM: dict[str, Check] = {  # for the rules of a chapter that runs a swarm in p
 
 
 def _parsed(value: object) -> object:
-    """What some text looks like, in the types that papermill can pass on. A tuple is a list."""
+    """Parse text as JSON or a Python literal, into types that papermill can pass on."""
     if isinstance(value, list):
         return [_parsed(item) for item in value]
     if isinstance(value, dict):

@@ -43,7 +43,10 @@ def use_style() -> None:
 def grid(
     columns: int = 1, rows: int = 1, height: float = 3.2, *, wide: bool = False, **options: Any
 ) -> tuple[Figure, Any]:
-    """A figure, and its axes: one, or a flat array. One column fits a phone, unless `wide`."""
+    """Make a figure in the book's style. Return it with its one axes, or a flat array of them.
+
+    A figure of one column is narrow enough for a phone, unless it is `wide`.
+    """
     size = PAGE if wide or columns > 1 else PHONE, height
     figure, axes = plt.subplots(rows, columns, figsize=size, layout="constrained", **options)
     return figure, axes if columns * rows == 1 else axes.ravel()
@@ -63,7 +66,10 @@ def legend(figure: Figure, columns: int = 4) -> None:
 def bands(
     ax: Axes, curves: Mapping[str, ndarray], every: int = 1, floor: float = FLOOR, title: str = ""
 ) -> None:
-    """The median of each set of best-so-far curves, in a band that holds the middle half."""
+    """Plot the median of each set of best-so-far curves, in a band between their quartiles.
+
+    A set has a row for each run, with a value `every` so many generations.
+    """
     for k, (label, runs) in enumerate(curves.items()):
         low, middle, high = np.quantile(runs.clip(floor, 1e300), [0.25, 0.5, 0.75], axis=0)
         steps = every * np.arange(len(middle))

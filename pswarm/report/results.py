@@ -45,7 +45,7 @@ def write(folder: Path, content: Mapping[str, object]) -> None:
 
 
 def read(path: str | Path) -> dict[str, Any]:
-    """A stored `results.json`."""
+    """Read a `results.json` file. Raise ValueError if it is not one, or has another format."""
     try:
         record = json.loads(files.read_text(path, 10**8))
         found, _ = record["format"], record["claims"]

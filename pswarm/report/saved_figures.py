@@ -1,7 +1,7 @@
-"""Copies of the book's figures for use outside it, as in the README.
+"""Saving a figure for use outside the book, as in the README.
 
-A copy carries the heights of its lines, and its notebook records the same. So a build can tell
-that a copy is stale without comparing pixels, which change with the fonts and the processor.
+The y values of its lines are stored both in the PNG file and in the notebook's results. A build
+compares those to detect a stale file, because pixels change with the fonts and the processor.
 """
 
 import json
@@ -13,9 +13,9 @@ from PIL import Image
 
 from .page import Page
 
-KEY = "Plotted"  # in a PNG file's text
+KEY = "Plotted"  # of the PNG metadata
 
-Lines = dict[str, list[float]]  # heights, by the titles of the panel and the line
+Lines = dict[str, list[float]]  # y values, by the panel's title and the line's label
 
 
 def save(page: Page, figure: Figure, name: str) -> None:
@@ -31,6 +31,6 @@ def save(page: Page, figure: Figure, name: str) -> None:
 
 
 def lines_in(path: Path) -> Lines:
-    """What a copy shows, or nothing if `save` did not make it."""
+    """The y values stored in a PNG file. They are empty if `save` did not make it."""
     with Image.open(path) as image:
         return json.loads(image.info.get(KEY, "{}"))

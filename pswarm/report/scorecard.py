@@ -49,7 +49,7 @@ def _statement(claim: Record) -> str:
 
 
 def _statement_and_source(claim: Record, with_id: bool = True) -> str:
-    """The same, and where to find it."""
+    """The claim and its verdict, above its place in the paper and a link to the evidence."""
     place = escape(claim["source"])
     if with_id:
         place += f" · {escape(claim['id'].partition('.')[2])}"
@@ -119,7 +119,7 @@ def _results_table(claim: Record) -> str:
 
 
 def _finding(claim: Record, evidence: Sequence[Record] = ()) -> str:
-    """The author's words come first, and the numbers are folded beneath them."""
+    """A finding's summary, with its numbers and supporting claims folded beneath it."""
     said = f"<p><b>The paper says:</b> {_statement_and_source(claim)}</p>"
     found, folded = _results_table(claim), _supporting_table(evidence)
     if claim.get("summary"):
@@ -131,14 +131,14 @@ def _finding(claim: Record, evidence: Sequence[Record] = ()) -> str:
 
 
 def _is_informative(claim: Record) -> bool:
-    """Whether a verdict says something: it is decided, and is no match that a control shares."""
+    """Whether a claim is decided, and not merely by a control that passes too."""
     if claim["verdict"] == NOT_REPRODUCED:
         return not any(each["holds"] for each in _readings(claim).values())
     return claim["verdict"] not in (INCONCLUSIVE, UNTESTABLE)
 
 
 def _brief_results(claim: Record) -> Markup:
-    """Our side of a claim, with a line for each reading."""
+    """Our result for a claim, with a line for each reading."""
     readings = _readings(claim)
     lines = []
     for name, found in readings.items():
@@ -148,7 +148,7 @@ def _brief_results(claim: Record) -> Markup:
 
 
 def _supporting_table(claims: Sequence[Record]) -> str:
-    """The claims that are evidence for a finding, a row for each whose verdict says something."""
+    """A table of the informative claims that are evidence for a finding."""
     rows = [
         [Markup(_statement(each)), _brief_results(each)] for each in claims if _is_informative(each)
     ]

@@ -17,10 +17,11 @@ RESAMPLES = 4000
 
 
 def runs_to_decide(gain: float = WORTHWHILE, rate: float | None = None, tests: int = 20) -> int:
-    """The runs that each side of a comparison needs, on a page that makes so many `tests`.
+    """The number of runs that each side of a comparison needs for a conclusive verdict.
 
     With that many, a result either passes its test or rules out a `gain` in the share of
     head-to-head runs won. For a gain in a success rate, give the `rate` near which both lie.
+    `tests` is the number of tests on the page, which are corrected together.
     """
     if not (0 < gain < 1 and tests >= 1 and (rate is None or 0 < rate < 1)):
         raise ValueError("gain and rate must lie between 0 and 1, and tests must be at least 1")
@@ -35,7 +36,7 @@ def successes(hits: ArrayLike) -> ndarray:
 
 
 def rate_interval(hits: ArrayLike, n: int, alpha: float = ALPHA) -> tuple[float, float]:
-    """Where the success rate of n new runs would fall, allowing for the error in our own rate."""
+    """A beta-binomial prediction interval for the success rate of n new runs."""
     k, m = np.count_nonzero(hits), np.size(hits)
     low, high = stats.betabinom.ppf([alpha / 2, 1 - alpha / 2], n, k + 0.5, m - k + 0.5)
     return low / n, high / n
@@ -54,12 +55,12 @@ def mean(sample: ArrayLike) -> float:
 
 
 def mean_interval(sample: ArrayLike, n: int, alpha: float = ALPHA) -> tuple[float, float]:
-    """Where the mean of n new runs would fall. NaN marks a run that the mean leaves out.
+    """A prediction interval for the mean of n new runs. Runs with NaN are left out.
 
-    We resample twice: first a sample like ours, and from that the n runs.
+    It is a double bootstrap: we resample our runs, and draw the n runs from that resample.
     """
     values, generator = np.asarray(sample, dtype=float), np.random.default_rng(0)
-    # Drawing from a resample is drawing places in it; equal places must hold equal values.
+    # To avoid building each resample, draw n indices into it, and one run for each distinct index.
     places = np.sort(generator.integers(len(values), size=(RESAMPLES, n)), axis=1)
     first = np.maximum.accumulate((np.diff(places, prepend=-1) > 0) * np.arange(n), axis=1)
     picks = np.take_along_axis(generator.integers(len(values), size=places.shape), first, axis=1)
@@ -70,10 +71,10 @@ def mean_interval(sample: ArrayLike, n: int, alpha: float = ALPHA) -> tuple[floa
 
 
 def best_interval(sample: ArrayLike, n: int, alpha: float = ALPHA) -> tuple[float, float]:
-    """Where the lowest of n new runs would fall, for any distribution.
+    """A distribution-free prediction interval for the lowest of n new runs.
 
-    Resampling cannot go below our own best, but new runs can. So this counts orderings instead, and
-    an end is infinite when we have too few runs to bound it.
+    It uses order statistics, because new runs can go below our best and a bootstrap cannot. An end
+    is infinite when we have too few runs to bound it.
     """
     values = np.sort(failures_last(sample))
     m = len(values)
@@ -83,7 +84,7 @@ def best_interval(sample: ArrayLike, n: int, alpha: float = ALPHA) -> tuple[floa
 
 
 def rate_gain(a: ArrayLike, b: ArrayLike) -> tuple[float, float]:
-    """The success rate of `a` less that of `b`, and its error, as Agresti and Caffo adjust them."""
+    """The Agresti–Caffo estimate of `a`'s success rate minus `b`'s, and its standard error."""
     sizes = np.array([np.size(a), np.size(b)]) + 2
     rates = np.array([np.count_nonzero(a) + 1, np.count_nonzero(b) + 1]) / sizes
     return float(rates[0] - rates[1]), float(np.sqrt((rates * (1 - rates) / sizes).sum()))

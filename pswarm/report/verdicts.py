@@ -24,10 +24,11 @@ NEAR = 1.3  # a test is borderline within this many standard errors of its thres
 
 @dataclass(frozen=True)
 class Search:
-    """What a survey adds to a claim. None of it decides a verdict.
+    """What a survey of readings adds to a claim's record. None of it decides a verdict.
 
-    `support` of the `surveyed` readings came near the claim in a few runs, and `support_beside` of
-    those fitted its baseline rows too. `nearest` names the best-fit settings among the claim's
+    Of the `surveyed` random readings, `support` came near the claim in a few runs, and
+    `support_beside` of those also fitted the baseline rows. `departures` has the evidence under
+    changes to the paper's method. `nearest` names the best-fit settings among the claim's
     readings, and is empty if those are the literal ones.
     """
 
@@ -53,7 +54,7 @@ class Claim:
 
 
 def judge(claims: list[Claim]) -> list[Record]:
-    """Verdicts for one notebook. Its tests, under all readings, are one family for Holm."""
+    """Judge one notebook's claims, with Holm's correction over all of their tests."""
     p_values = [
         e.p
         for claim in claims

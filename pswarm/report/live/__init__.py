@@ -8,7 +8,7 @@ from .. import results
 
 
 def figure(name: str, data: object, formulas: Mapping[str, str] | None = None) -> str:
-    """The script `name`.js, which is given `root`, `data` and the JavaScript in `formulas`."""
+    """HTML that runs `name`.js with its element `root`, `data`, and JavaScript `formulas`."""
     style, shared, own = (
         Path(__file__).with_name(file).read_text("utf-8")
         for file in ("live.css", "shared.js", f"{name}.js")

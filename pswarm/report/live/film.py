@@ -17,7 +17,7 @@ MOST_KINDS = 4  # of marks: the player has a colour and a shape for each
 
 
 def _rounded(values: ArrayLike) -> list[float]:
-    """A copy that is short in JSON."""
+    """Values to five decimals, to keep the JSON short."""
     return np.round(np.asarray(values, dtype=float), 5).tolist()
 
 
@@ -96,7 +96,7 @@ class Film:
         return {"name": name, "low": ticks[0], "high": ticks[-1], "ticks": ticks}
 
     def html(self, still: int = -1) -> str:
-        """The player. On paper it shows the frame `still`."""
+        """The player's HTML. When printed, it shows the frame with the index `still`."""
         if not self.frames:
             raise ValueError("the film has no frames")
         kinds = [name for frame in self.frames for name in frame["marked"] | frame["paths"]]

@@ -1,4 +1,4 @@
-"""A swarm in flight. It makes the very run that `pswarm.minimize` would."""
+"""The front page's live swarm. Its script repeats the run that `pswarm.minimize` makes."""
 
 from typing import Any
 

@@ -1,4 +1,8 @@
-"""Judging a paper whose settings are unsettled: two readings decide, and controls check them."""
+"""Judging a paper that leaves some of its settings unstated.
+
+A *reading* gives each such setting a value. Declare the experiment as a `Paper`, and a `Study`
+judges its claims under two readings: the literal settings and the best-fit settings.
+"""
 
 from .paper import Arm, Contrast, Outcome, Paper, Question, measures
 from .space import Reading, Setting, Space, departure, value

@@ -1,4 +1,4 @@
-"""Running a paper's arms, each at most once."""
+"""Running a paper's arms, and caching their results."""
 
 import zlib
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ SURVEY, PROMISING, PLAY_OFF, CONFIRM = "survey", "promising", "play-off", "confi
 
 
 class Bench:
-    """Seeds depend on the chapter, the arm and its options: every page gets the same runs."""
+    """Runs each arm once for each stage and set of options, with the same seeds on every page."""
 
     def __init__(self, page: Page, paper: Paper) -> None:
         self.page, self.paper = page, paper
@@ -50,6 +50,8 @@ class Bench:
 
 @dataclass(frozen=True)
 class Trial:
+    """The experiment under one reading. ``trial[arm]`` runs that arm and gives its measures."""
+
     bench: Bench
     reading: Reading
     stage: str

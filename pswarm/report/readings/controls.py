@@ -1,4 +1,4 @@
-"""A pass that a control shares is no support: trying a target on controls and rivals' numbers."""
+"""Repeating a passed check on the controls. If one passes too, the pass is no support."""
 
 import warnings
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ from .targets import All, Below, Compare, Cost, Count, Number, Observe, Pooled, 
 
 
 def credited_arms(target: Target) -> list[str]:
-    """The arms that a target speaks for: in a comparison, the first."""
+    """The arms to which a pass would give credit. In a comparison, that is the first."""
     if isinstance(target, All):
         return [arm for part in target.parts.values() for arm in credited_arms(part)]
     if isinstance(target, Pooled):
@@ -23,7 +23,7 @@ def credited_arms(target: Target) -> list[str]:
 
 
 def _swapped(target: Target, swaps: Mapping[str, str], name: str) -> Target:
-    """The target with the control `name` in the place of each arm that it speaks for."""
+    """The target with the control `name` in the place of each credited arm."""
     if isinstance(target, All):
         return All({key: _swapped(part, swaps, name) for key, part in target.parts.items()})
     if isinstance(target, Pooled):
@@ -81,7 +81,7 @@ def _runs_alike(target: Target, swapped: Target, trial: Trial) -> bool:
 
 
 def with_controls(found: Evidence, paper: Paper, target: Target, trial: Trial) -> Evidence:
-    """Evidence that passes, with its controls beside it. It is no support if they pass too."""
+    """Add the controls' results to a pass, and discount it if a control or a rival fits too."""
     if isinstance(target, Cost | Count):  # a control is given the method's cost on purpose
         return found
     targets = _controls(paper, target, trial)

@@ -9,13 +9,13 @@ from .targets import Measures, Target, Trial
 
 
 def measures(found: Runs, **more: object) -> Measures:
-    """What an arm returns: the usual arrays of `found`, and any others."""
+    """What an arm returns: `fun`, `nfev`, `nit` and `success` of `found`, and `more` arrays."""
     return {name: getattr(found, name) for name in ("fun", "nfev", "nit", "success")} | more
 
 
 @dataclass(frozen=True)
 class Arm:
-    """One method on one problem.
+    """One method on one problem: an arm of the experiment.
 
     Attributes
     ----------
@@ -23,23 +23,24 @@ class Arm:
         Called with `runs`, `rng` and a reading's options as keywords. It returns arrays by name,
         with an entry for each run.
     baseline
-        It gets only the shared settings' options.
+        Whether it is a baseline, which gets only the options of the shared settings.
     ignores
         Options that it does not get. Readings that differ only in these share their runs.
     share
-        Its share of the page's runs, when a verdict is at stake.
+        Its number of runs for a verdict, as a multiple of the page's `runs`.
     slow
-        Too slow to survey: it is run only to calibrate, and under promising readings.
+        Whether to leave it out of the survey. It still runs in the calibration, and under the
+        survey's best readings.
     placebos
-        For an arm that runs the paper's method: its controls, the arms to put in its place. They
-        go by the names that the reader sees, as in ``{"random search": ...}``. Without any, the
-        baseline of its first `Contrast` serves.
+        The controls for an arm of the paper's method. Each is the name that the reader sees, with
+        the arm to run in this one's place, as in ``{"random search": "random"}``. The default is
+        the baseline of its first `Contrast`.
     cost_of
         Another arm's name. This one also gets `maxfun`: the evaluations of that arm's costliest
         run under the same reading.
     mechanisms
-        For each of the method's mechanisms, the measure that counts its firings. A reading under
-        which one never fires is not the paper's method, and is set aside.
+        For each of the method's mechanisms, the measure that counts how often it acts. A reading
+        under which one never acts is not the paper's method, and is set aside.
     """
 
     run: Callable[..., Measures]
@@ -54,22 +55,22 @@ class Arm:
 
 @dataclass(frozen=True)
 class Question:
-    """A claim that depends on the reading. The first three fields are those of `Page.claim`.
+    """A claim to check by running its `target`. The other fields are as in `Page.claim`, or below.
 
     Attributes
     ----------
     row
-        The row of which it is a cell. A row counts as one of the paper's results, and a cell
+        The table row of which it is a cell. A row counts as one of the paper's results, and a cell
         matches only within the row's `Cost`.
     beside
-        Baseline rows, by name. The best-fit settings rescue it only if these fit as well as they do
-        under the literal ones.
+        Names in `Paper.baselines`. A pass under the best-fit settings counts only if they fit each
+        of these rows that the literal settings fit.
     credits
-        Whether it speaks for the method, and so must fail for the controls. A comparison of two
-        variants that the paper itself defines needs no control.
+        Whether it gives credit to the method, so that the controls must fail it. A comparison of
+        two variants that the paper itself defines needs no control.
     own
-        Whether it is a result that the authors got themselves. Only those choose the best-fit
-        settings.
+        Whether the authors got this result themselves. Only such results are used to choose the
+        best-fit settings.
     """
 
     id: str
@@ -85,7 +86,10 @@ class Question:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The one number that the specification curve draws for each reading."""
+    """The number that a survey records for each reading, and the specification curve plots.
+
+    `of` computes it from a trial, `paper` is the paper's value, and `log` asks for a log scale.
+    """
 
     label: str
     of: Callable[[Trial], float]
@@ -96,9 +100,9 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Contrast:
-    """The paper's idea, as a `new` arm against an `old` one. A lower `measure` is better.
+    """A comparison for `Study.stress`, of a `new` arm against an `old` one, which `label` names.
 
-    If the measure is true or false for each run, true is better. `label` names the rival.
+    A lower `measure` is better. If it is true or false for each run, true is better.
     """
 
     new: str
@@ -109,32 +113,32 @@ class Contrast:
 
 @dataclass(frozen=True, kw_only=True)
 class Paper:
-    """One experiment, ready for a `Study`.
+    """One experiment of a paper, for a `Study` to run.
 
     Attributes
     ----------
     space, arms, questions, outcome
-        The unsettled settings, the methods to run, the claims, and the number to draw.
+        The unstated settings, the methods to run, the claims, and the number that a survey plots.
     elsewhere
-        Results that another page judges. They count towards the best fit to the whole paper.
+        Claims that another page judges. They count when the best-fit settings are chosen.
     baselines
-        The baseline rows by name, each a target that uses only baseline arms.
+        The paper's printed rows for its baselines, by name. Each uses only baseline arms.
     nearest
-        The best-fit settings as a survey chose them, in changes to the first values. Recording
-        them gives every page and every seed the same two readings: the first values, and these.
-        The calibration and the survey then only check them, and are skipped if `readings` is 0.
+        The best-fit settings from an earlier survey, as ``{setting: label}`` where they differ from
+        the first values. If given, every page and seed uses the first values and these. The
+        calibration and the survey then only check them, and are skipped if `readings` is 0.
     explanation
-        Likewise a change to the paper's method to show beside them, or {} for none. By default the
-        survey looks for one that gives more results than the best-fit settings.
+        In the same form, a change to the paper's method to show beside them, or {} for none. By
+        default the survey looks for one that reproduces more than the best-fit settings.
     contrasts, stresses
-        Comparisons for `Study.stress`, and by name the further options that stress them.
+        The comparisons for `Study.stress`, and the extra options for each of its conditions.
     stressed, leads
-        Readings that we found by looking, as changes to the literal one. They are candidates like
-        any that the survey draws. The first kind has names, and is drawn and stressed too.
+        Readings that we chose ourselves, as changes to the literal settings. They compete with the
+        survey's random ones. Those in `stressed` have names, and join `Study.notable`.
     few, more
-        The runs for each surveyed reading, and for a promising one.
+        The number of runs for each surveyed reading, and for the best of them.
     calibrations
-        The shared settings to try, as a share of the survey's depth.
+        How many readings the calibration tries, as a share of the page's `readings`.
     """
 
     space: Space

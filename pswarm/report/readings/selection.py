@@ -1,4 +1,4 @@
-"""Choosing the reading that gives most of some results, on runs that will not judge it."""
+"""Selecting the reading that reproduces most of some results, on runs kept for selection."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -13,7 +13,7 @@ SHORT_LIST = 4  # readings that get more runs after the first few
 
 
 def unfired_mechanisms(trial: Trial, arms: Iterable[str]) -> list[str]:
-    """Those mechanisms of these arms that never fire."""
+    """The names of these arms' mechanisms that fire in none of the trial's runs."""
     mechanisms = {
         (name, arm, measure)
         for arm in arms
@@ -24,7 +24,7 @@ def unfired_mechanisms(trial: Trial, arms: Iterable[str]) -> list[str]:
 
 
 class Selection:
-    """A contest of readings for some `results`. The incumbent stays unless it is clearly beaten."""
+    """Picks the best reading for some `results`. The `incumbent` stays unless clearly beaten."""
 
     def __init__(self, bench: Bench, results: Sequence[Target], incumbent: Reading) -> None:
         self.bench, self.results, self.incumbent = bench, results, incumbent
@@ -37,7 +37,7 @@ class Selection:
     def _distance(
         self, reading: Reading, stage: str, results: Sequence[Target]
     ) -> tuple[float, float, int]:
-        """How many results it misses, and how widely, and how far it is from the incumbent."""
+        """A sort key: the results missed, the size of the misses, and the settings changed."""
         if not self._mechanisms_fire(reading, stage, results):
             return math.inf, math.inf, 0
         misses = [each.miss(Trial(self.bench, reading, stage)) for each in results]
@@ -54,9 +54,10 @@ class Selection:
     def winner(
         self, drawn: Iterable[Reading], leads: Iterable[Reading] = (), *, slow: bool = False
     ) -> Reading:
-        """A few runs of all that are `drawn`, more of the best and the `leads`, then a play-off.
+        """The best reading, found in three stages.
 
-        The first few runs leave out the slow arms, unless `slow`.
+        All that are `drawn` get a few runs, without the slow arms unless `slow`. The best of them
+        and the `leads` get more. The best of those then meets the incumbent at full size.
         """
         first = self.results if slow else self.quick
         ranked = sorted(dict.fromkeys(drawn), key=lambda each: self._distance(each, SURVEY, first))

@@ -1,4 +1,4 @@
-"""Bare answers for a chapter that has not yet written its own with `Page.conclude`."""
+"""The three automatic answers of `story.answers`."""
 
 from ..._ranks import BETTER, TOO_FEW
 from .study import Study
@@ -25,7 +25,7 @@ def which_settings(study: Study) -> str:
 
 
 def idea_helps(study: Study) -> str:
-    """By the last of the paper's stresses."""
+    """Whether the method beats its rivals under the last of `Paper.stresses`."""
     last = list(study.paper.stresses)[-1:]
     words = {
         each.outcome.word

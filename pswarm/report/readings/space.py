@@ -1,4 +1,4 @@
-"""A paper's unsettled settings, and the readings that they span."""
+"""The settings that a paper leaves unstated, and the readings that combine their values."""
 
 import itertools
 import math
@@ -18,7 +18,7 @@ class Value:
 
 
 def value(label: str, **options: object) -> Value:
-    """A value that the text leaves open, and the `options` that it gives an experiment."""
+    """A value that the paper's text allows. Its `options` are passed to each arm as keywords."""
     return Value(label, options)
 
 
@@ -29,11 +29,10 @@ def departure(label: str, **options: object) -> Value:
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """One unsettled setting: its `name`, `why` it is unsettled, and its plausible `values`.
+    """A setting that the paper leaves unstated: its `name`, `why` it is in doubt, and its `values`.
 
     The first value is the most literal. A `shared` setting applies to the baselines too, and its
-    first value gives way if another fits them better. `where` cites the passage that leaves the
-    open values open.
+    first value is replaced if another fits their printed results better. `where` cites the passage.
     """
 
     name: str
@@ -67,7 +66,7 @@ class Reading:
         return {name: option for chosen in kept for name, option in chosen.options.items()}
 
     def but(self, labels: Mapping[str, str]) -> "Reading":
-        """This reading with other values, by label, for the settings named."""
+        """A copy with some values changed. `labels` maps a setting's name to a value's label."""
         choices = {setting.name: (setting, chosen) for setting, chosen in self.choices}
         for name, label in labels.items():
             checks.choice("setting", name, choices)
@@ -87,14 +86,14 @@ class Reading:
 
 
 class Space:
-    """The table of a paper's settings."""
+    """All of a paper's unstated settings. `first` is the reading with each one's first value."""
 
     def __init__(self, *settings: Setting) -> None:
         self.settings = settings
         self.first = Reading(tuple((each, each.values[0]) for each in settings))
 
     def without(self, *names: str) -> "Space":
-        """The settings that matter to one experiment."""
+        """This space without the named settings."""
         for name in names:
             checks.choice("setting", name, self.first.labels)
         return Space(*(each for each in self.settings if each.name not in names))
@@ -110,8 +109,8 @@ class Space:
 
         return Space(*map(pin, self.settings))
 
-    def _open(self, shared_only: bool) -> list[list[Value]]:
-        """Each setting's open values. With `shared_only`, the others keep their first."""
+    def _allowed(self, shared_only: bool) -> list[list[Value]]:
+        """The values that the text allows. With `shared_only`, other settings keep their first."""
         found = []
         for setting in self.settings:
             if shared_only and not setting.shared:
@@ -122,11 +121,11 @@ class Space:
 
     def size(self, shared_only: bool = False) -> int:
         """How many readings keep to the paper's text."""
-        return math.prod(map(len, self._open(shared_only)))
+        return math.prod(map(len, self._allowed(shared_only)))
 
     def sample(self, count: int, seed: list[int], shared_only: bool = False) -> list[Reading]:
-        """Different open readings, drawn evenly. A longer sample begins with the shorter one."""
-        generator, values = np.random.default_rng(seed), self._open(shared_only)
+        """Distinct random readings that the text allows. A longer sample extends a shorter one."""
+        generator, values = np.random.default_rng(seed), self._allowed(shared_only)
         found: dict[Reading, None] = {}
         while len(found) < min(count, self.size(shared_only)):
             picks = generator.integers([len(each) for each in values])
@@ -141,7 +140,7 @@ class Space:
             yield from (reading.but({setting.name: each.label}) for each in others)
 
     def departures(self, reading: Reading) -> Iterator[Reading]:
-        """`reading` with each one of the departures, and with each two."""
+        """The readings that add one or two changes to the paper's method to `reading`."""
         listed = [(s.name, v.label) for s in self.settings for v in s.values if v.departs]
         pairs = itertools.combinations_with_replacement(listed, 2)
         return iter(dict.fromkeys(reading.but(dict(pair)) for pair in pairs))

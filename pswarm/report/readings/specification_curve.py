@@ -1,4 +1,4 @@
-"""The specification curve, and the paper's numbers against ours."""
+"""The specification curve, which shows how a result depends on the unstated settings."""
 
 import numpy as np
 from matplotlib.figure import Figure

@@ -27,7 +27,7 @@ def _small(words: str) -> str:
 
 
 def settings(study: Study, caption: str = "") -> None:
-    """The unsettled settings, folded. The first value of each is in bold."""
+    """Show the unstated settings in a folded table, with the first value of each in bold."""
     rows = []
     for each in study.space.settings:
         first, *others = (
@@ -53,7 +53,7 @@ def table(
     rows: Mapping[str, Mapping[str, Number | str]],
     readings: Mapping[str, Mapping[str, str]] | None = None,
 ) -> None:
-    """The paper's table beside ours: under each printed row, a line for each reading.
+    """Show the paper's table, with a line of our results for each reading under each row.
 
     `rows` has the cells of each row by column. A cell is a printed number such as a `Mean`, or
     text if we did not run it. Ours get a tick if they match, and their 99% interval. In place of
@@ -77,7 +77,7 @@ def table(
 
 
 def calibration(study: Study, caption: str = "") -> None:
-    """Which baseline rows the literal settings fit. It checks that no others fit clearly more."""
+    """Show which baseline rows the literal settings fit, and check that no others fit better."""
     rows = []
     for name, row in study.paper.baselines.items():
         found = study.fresh(row, study.primary)
@@ -87,9 +87,9 @@ def calibration(study: Study, caption: str = "") -> None:
 
 
 def programs(study: Study, caption: str) -> None:
-    """The settings in which the notable readings differ, and the paper's results that each gives.
+    """Show how the notable readings differ, and how many of the paper's results each reproduces.
 
-    It checks that this run's survey finds no reading within the text that fits clearly better.
+    It also checks that this run's survey finds no reading within the text that fits clearly better.
     """
     rows = []
     for name in study.primary.labels:
@@ -105,7 +105,7 @@ def programs(study: Study, caption: str) -> None:
 
 
 def firings(study: Study, caption: str, *arms: str) -> None:
-    """How often each mechanism of these arms acts in a run, on average, under each reading."""
+    """Show how often each mechanism of these arms acts in an average run, under each reading."""
     rows = []
     for arm in arms:
         for name, measure in study.paper.arms[arm].mechanisms.items():
@@ -117,7 +117,7 @@ def firings(study: Study, caption: str, *arms: str) -> None:
 
 
 def survey(study: Study, caption: str = "The specification curve.") -> None:
-    """The specification curve: a dot for each surveyed reading, with its values marked beneath."""
+    """Show the specification curve: a dot for each surveyed reading, with its values beneath."""
     study.page.figure(specification_curve.draw(study), caption)
 
 
@@ -172,7 +172,7 @@ def _outcome_cell(outcome: Outcome, remark: str = "") -> Markup:
 
 
 def fair_test(page: Page, found: Mapping[str, Comparison], caption: str) -> None:
-    """A column for each named comparison: how its first entrant does against each of the others."""
+    """Show how the first entrant does against each other, with a column for each comparison."""
     rows: dict[str, list[Markup]] = {}
     for each in found.values():
         method, *rivals = each.entrants
@@ -184,7 +184,7 @@ def fair_test(page: Page, found: Mapping[str, Comparison], caption: str) -> None
 
 
 def stress(study: Study, caption: str) -> None:
-    """Show `Study.stress`."""
+    """Show `Study.stress` as a table, with a column for each condition."""
     rows: dict[tuple[str, str], list[Markup]] = {}
     for each in sorted(study.stress, key=lambda each: each.contrast.label):
         key = each.contrast.label, study.notable[each.reading]

@@ -1,4 +1,4 @@
-"""One paper's literal and best-fit settings, and what fresh runs of them say of its claims."""
+"""Finding a paper's literal and best-fit settings, and judging its claims under both."""
 
 import math
 import zlib
@@ -48,10 +48,10 @@ class Stressed:
 
 
 class Study:
-    """The steps for one `Paper`. Each is a property, worked out when first asked for.
+    """Runs a `Paper` on a `Page`. Each property is computed when it is first used.
 
-    The page's parameter `readings` is the depth of the survey, and its `boundary`, unless empty,
-    pins the rule at the bounds.
+    The page's parameter `readings` is the number of random readings to survey. Its `boundary`,
+    unless empty, fixes the rule at the bounds.
     """
 
     def __init__(self, page: Page, paper: Paper) -> None:
@@ -70,16 +70,17 @@ class Study:
         /,
         **extra: object,
     ) -> Trial:
-        """The arms under a reading, by default the literal one at full size.
+        """The experiment under a reading: ``study.trial()[arm]`` gives that arm's measures.
 
-        Another can be given by its changes, as in ``study.trial({"speed limit": "none"})``.
+        The default is the literal settings. Give others as changes to them, as in
+        ``study.trial({"speed limit": "none"})``. Keywords are passed on to the arms.
         """
         if not isinstance(reading, Reading):
             reading = self.primary.but(reading or {})
         return Trial(self.bench, reading, stage, extra)
 
     def fixed(self, **extra: object) -> Trial:
-        """The arms under the first values, for a page that leaves calibration to another."""
+        """A trial of each setting's first value, with no calibration."""
         return self.trial(self.space.first, **extra)
 
     def is_baseline(self, target: Target) -> bool:
@@ -96,7 +97,7 @@ class Study:
 
     @cached_property
     def screened(self) -> list[Reading]:
-        """The shared settings that the calibration tries."""
+        """The readings that the calibration tries, which differ only in shared settings."""
         count = math.ceil(self.depth * self.paper.calibrations)
         return list(dict.fromkeys([self.space.first, *self._sample(count, shared_only=True)]))
 
@@ -110,14 +111,14 @@ class Study:
 
     @cached_property
     def primary(self) -> Reading:
-        """The literal settings. Those shared with the baselines are calibrated on their rows."""
+        """The literal settings: the first values, calibrated unless `Paper.nearest` is given."""
         return self.calibrated if self.paper.nearest is None else self.space.first
 
     # The best-fit settings
 
     @cached_property
     def results(self) -> list[Target]:
-        """What the authors found themselves: each comparison, and each row once."""
+        """The authors' own results: each comparison, and each table row once."""
         asked = (*self.paper.questions, *self.paper.elsewhere)
         borrowed = [each.row or each.target for each in asked if not each.own]
         found: list[Target] = []
@@ -140,9 +141,9 @@ class Study:
 
     @cached_property
     def survey(self) -> list[Surveyed]:
-        """A few runs of a random sample of readings, and of those next to the literal one.
+        """A few runs under each of many readings, which are saved in survey.csv.
 
-        It is kept as survey.csv.
+        Most are drawn at random. The rest are near the literal settings, or named in the `Paper`.
         """
         drawn = self._sample(self.depth, shared_only=False)
         near = [*self.space.departures(self.primary), *self.space.neighbours(self.primary)]
@@ -173,14 +174,14 @@ class Study:
 
     @cached_property
     def chosen(self) -> Reading:
-        """The open reading that this survey finds nearest. A recorded one is the one to beat."""
+        """The best reading within the text, by this survey. `Paper.nearest` is the one to beat."""
         if not self.depth and self.paper.nearest is not None:
             return self._recorded
         return self._best_reading(self._recorded, departs=False)
 
     @cached_property
     def nearest(self) -> Reading:
-        """The best-fit settings: the reading that gives most of the paper's own results."""
+        """The best-fit settings: the reading that reproduces most of the authors' results."""
         return self.chosen if self.paper.nearest is None else self._recorded
 
     @cached_property
@@ -194,7 +195,7 @@ class Study:
 
     @cached_property
     def deciding(self) -> dict[Reading, str]:
-        """The readings that decide: "literal settings" and, if they differ, "best-fit settings"."""
+        """The readings that decide verdicts, with their names: one, or two if `nearest` differs."""
         if self.nearest == self.primary:
             return {self.primary: LITERAL}
         return {self.primary: LITERAL, self.nearest: BEST_FIT}
@@ -206,7 +207,7 @@ class Study:
 
     @cached_property
     def notable(self) -> dict[Reading, str]:
-        """The few readings that a chapter talks about, with their names."""
+        """`deciding`, with the readings in `Paper.stressed` and any change to the method."""
         named = dict(self.deciding)
         for name, changes in self.paper.stressed.items():
             named.setdefault(self.primary.but(changes), name)
@@ -217,15 +218,15 @@ class Study:
     # Fresh runs
 
     def fresh(self, target: Target, reading: Reading) -> Evidence:
-        """A target's evidence from the runs that are kept for verdicts."""
+        """A target's evidence, from runs that played no part in choosing the readings."""
         return target.evidence(self.trial(reading))
 
     def given(self, reading: Reading) -> int:
-        """How many of the paper's own `results` a reading gives, on fresh runs."""
+        """How many of the authors' own results a reading reproduces, on fresh runs."""
         return sum(self.fresh(each, reading).passes for each in self.results)
 
     def evidence(self, question: Question, reading: Reading | None = None) -> Evidence:
-        """What fresh runs say of a question, once its cost, mechanisms and controls are checked."""
+        """A question's `fresh` evidence, once its cost, mechanisms and controls are checked."""
         reading = reading or self.primary
         if (question.id, reading) not in self._evidence:
             self._evidence[question.id, reading] = self._checked(question, reading)
@@ -239,9 +240,11 @@ class Study:
                 reason += " in so few runs"
                 return replace(found, unsure=reason, spoiled=reason)
             return replace(found, set_aside=reason)
-        challenge = question.credits and not reading.departs
+        needs_controls = question.credits and not reading.departs
         if not found.passes:
-            if challenge and found.borderline:  # a lucky pass would not count if a control's does
+            if (
+                needs_controls and found.borderline
+            ):  # a lucky pass would not count if a control's does
                 lucky = replace(found, holds=True)
                 lucky = controls.with_controls(lucky, self.paper, question.target, trial)
                 return replace(found, borderline=not lucky.unsupported)
@@ -249,12 +252,12 @@ class Study:
         if fault := self._disqualified(question, reading):
             why, miss = fault
             return replace(found, holds=False, p=None, otherwise=why, unsure=miss.unsure)
-        if challenge and found.counts:
+        if needs_controls and found.counts:
             return controls.with_controls(found, self.paper, question.target, trial)
         return found
 
     def _disqualified(self, question: Question, reading: Reading) -> tuple[str, Evidence] | None:
-        """What takes a match away: too high a cost, or a baseline row that stops fitting."""
+        """Why a pass does not count, if it costs too much or a baseline row stops fitting."""
         for _, number in numbers_in(question.row):
             if isinstance(number, Cost | Count):
                 cost = self.fresh(Cost(number.printed, number.arm, number.measure), reading)
@@ -309,7 +312,7 @@ class Study:
 
     @cached_property
     def stress(self) -> list[Stressed]:
-        """Each contrast under each stress, for each notable reading."""
+        """Each of `Paper.contrasts` under each of `Paper.stresses`, for each `notable` reading."""
         cases, contests = [], []
         for reading in self.notable:
             for condition, extra in self.paper.stresses.items():

@@ -1,7 +1,7 @@
-"""What a claim asks of an experiment.
+"""Targets: the printed numbers and comparisons that an experiment should reproduce.
 
-A target gives full `evidence` for a verdict, and a miss_of `miss` to rank surveyed readings by. A
-miss is roughly a number of standard errors, and a reading gives the result up to `LIMIT`.
+A target's `evidence` decides a verdict. Its `miss` is a cheap distance from the paper's result,
+roughly in standard errors, by which a survey ranks readings.
 """
 
 import math
@@ -20,13 +20,13 @@ from ..claims import Evidence
 
 Measures = Mapping[str, Any]  # what an arm returns: arrays with an entry for each run, and counts
 
-LIMIT = 2.58
+LIMIT = 2.58  # the largest miss that still counts as a match
 LEAD = 1.645  # standard errors by which a surveyed comparison must be ahead: one time in 20 by luck
 FAR = 1e3  # the miss of a number that we cannot compute
 
 
 class Trial(Protocol):
-    """The experiment under one reading. Indexing runs an arm, and gives its measures by name."""
+    """Gives each arm's measures under one reading, as `bench.Trial` does."""
 
     def __getitem__(self, arm: str) -> Measures: ...
 
@@ -59,11 +59,11 @@ class OneArm(ABC):
 
 @dataclass(frozen=True)
 class Number(OneArm):
-    """A `printed` number for one `measure` of an `arm`.
+    """A number `printed` in the paper, to be matched by one `measure` of an `arm`.
 
     `n` is the paper's number of runs, or the name of a measure that gives it. Values below
-    `converged` agree. `rivals` has the same number as printed for other methods, by name: a match
-    that would take a rival's number too is no support, so name only rivals that it should beat.
+    `converged` agree. `rivals` has the numbers printed for methods that this one should beat, by
+    name. If our runs match one of those too, the match is no support.
     """
 
     printed: str
@@ -85,7 +85,7 @@ class Number(OneArm):
 
 
 class Rate(Number):
-    """A percentage of successes."""
+    """A printed success rate, in per cent: ``Rate(printed, arm, measure, n)``."""
 
     def miss(self, trial: Trial) -> float:
         ours = statistics.successes(self.sample(trial)).mean()
@@ -97,7 +97,7 @@ class Rate(Number):
 
 
 class Mean(Number):
-    """A mean of `n` runs. NaN marks a run that it leaves out."""
+    """A printed mean of `n` runs. Our runs without a finite value are left out."""
 
     def miss(self, trial: Trial) -> float:
         paper, values, n = self.value, self.sample(trial), self.paper_runs(trial)
@@ -116,7 +116,7 @@ class Mean(Number):
 
 
 class Best(Number):
-    """The lowest of `n` runs. A few runs say little of it, so the miss only counts decades."""
+    """A printed lowest value of `n` runs. A survey compares only its order of magnitude."""
 
     def miss(self, trial: Trial) -> float:
         lowest = _ranks.failures_last(self.sample(trial)).min()
@@ -136,7 +136,7 @@ def _count_evidence(
 
 
 class Count(Number):
-    """A mean count of evaluations."""
+    """A printed mean count of evaluations, which ours must match within 5%."""
 
     def miss(self, trial: Trial) -> float:
         excess = statistics.mean(self.sample(trial)) / self.value - 1
@@ -147,7 +147,7 @@ class Count(Number):
 
 
 class Cost(Number):
-    """A row's mean evaluations, as a limit: at half as many again, none of its cells matches."""
+    """A row's printed evaluations. If we need 1.5 times as many, none of its cells matches."""
 
     def miss(self, trial: Trial) -> float:
         excess = statistics.mean(self.sample(trial)) / self.value - 1
@@ -226,7 +226,7 @@ class Pooled:
 
 @dataclass(frozen=True)
 class Observe(OneArm):
-    """A statement that `look` checks on the measures of one arm, as by `claims.mostly`."""
+    """A check of your own: `look` takes the arm's measures and returns evidence from `claims`."""
 
     arm: str
     look: Callable[[Measures], Evidence]
