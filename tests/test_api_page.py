@@ -91,7 +91,7 @@ def test_an_omitted_function_or_method_is_noticed():
     source = """
 from pswarm.report import readings as r, text
 study = r.Study()
-study.confirm(text.escape, study.is_baseline)
+study.confirm(text.escape, study.fixed)
 """
-    omitted = ["pswarm.report.readings.Study.is_baseline", "pswarm.report.text.escape"]
+    omitted = ["pswarm.report.readings.Study.fixed", "pswarm.report.text.escape"]
     assert missing(source) == omitted

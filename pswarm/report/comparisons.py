@@ -10,17 +10,8 @@ from scipy import stats
 
 from .. import _ranks
 from .._ranks import ALPHA, WIDTH, WORTHWHILE, Pair
-from . import statistics
-from .evidence import (
-    ENOUGH_RUNS,
-    FEWEST_RUNS,
-    NO_VALUE,
-    TOO_FEW,
-    Evidence,
-    discounted,
-    missing_runs_note,
-    parse_printed,
-)
+from . import evidence, statistics
+from .evidence import NO_VALUE, TOO_FEW, Evidence
 from .statistics import successes
 from .text import as_printed, number, percent
 
@@ -69,20 +60,15 @@ def _medians(a: ArrayLike, b: ArrayLike, names: Names) -> str:
 
 
 def _too_few_runs(pairs: list[Pair]) -> bool:
-    return min(np.size(side) for pair in pairs for side in pair) < FEWEST_RUNS
+    return min(np.size(side) for pair in pairs for side in pair) < evidence.FEWEST_RUNS
 
 
 def _lower(pairs: list[Pair], lead: str) -> Evidence:
     wins, low, high = _ranks.win_interval(pairs)
     p = _ranks.p_lower(*_ranks.pooled_ranks(pairs))
     shown = f"{lead} in {_share(wins, low, high, 'head-to-head runs')}"
-    return _test(
-        p,
-        wins,
-        (low, high),
-        shown,
-        "" if _too_few_runs(pairs) else _why_no_gain(low - 0.5, high - 0.5),
-    )
+    otherwise = "" if _too_few_runs(pairs) else _why_no_gain(low - 0.5, high - 0.5)
+    return _test(p, wins, (low, high), shown, otherwise)
 
 
 def _similar(pairs: list[Pair], lead: str) -> Evidence:
@@ -119,13 +105,13 @@ def pooled(test: Callable[..., Evidence], pairs: list[Pair], names: Names = SIDE
 
 def below(printed: str, sample: ArrayLike, names: Names = SIDES) -> Evidence:
     """Test that our mean is below a `printed` one that the paper quotes (one-sided t-test)."""
-    values, quoted = statistics.finite_or_nan(sample), parse_printed(printed)[0]
+    values, quoted = statistics.finite_or_nan(sample), evidence.parse_printed(printed)[0]
     ours = values[~np.isnan(values)]
-    few = len(values) < ENOUGH_RUNS
+    few = len(values) < evidence.ENOUGH_RUNS
     if len(ours) < 2:
         return _test(1.0, np.nan, (np.nan, np.nan), NO_VALUE, "" if few else NO_VALUE)
     shown = f"means {number(ours.mean())} for {names[0]} and {as_printed(printed)} for {names[1]}"
-    shown += missing_runs_note(values)
+    shown += evidence.missing_runs_note(values)
     gap = ours.mean() - quoted
     ours_less_quoted = stats.t(len(ours) - 1, gap, max(stats.sem(ours), 1e-100))
     low, high = ours_less_quoted.interval(1 - ALPHA)
@@ -133,7 +119,9 @@ def below(printed: str, sample: ArrayLike, names: Names = SIDES) -> Evidence:
     otherwise = _why_no_gain(-high / scale, -low / scale)
     found = _test(float(ours_less_quoted.sf(0)), gap, (low, high), shown, otherwise)
     if found.passes and np.isnan(values).mean() > MOST_MISSING:
-        return discounted(found, "the mean leaves out too many runs that have no value", few)
+        return evidence.discounted(
+            found, "the mean leaves out too many runs that have no value", few
+        )
     return found
 
 

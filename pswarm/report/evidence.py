@@ -175,7 +175,6 @@ def _in_interval(
     show: Callable[[float], str] = number,
     zero: float = 0.0,
     converged: float = 0.0,
-    few_runs: bool = False,
 ) -> Evidence:
     value, slack = parse_printed(printed)
     slack = zero if value == 0 else slack
@@ -195,7 +194,6 @@ def _in_interval(
         otherwise=_direction(ours, value),
         borderline=covers(ALPHA / 10) != covers(ALPHA * 4),
         printed=printed,
-        few_runs=few_runs,
     )
 
 
@@ -211,11 +209,9 @@ def rate(printed: str, hits: ArrayLike, n: int) -> Evidence:
         low, high = statistics.rate_interval(hits, n, alpha)
         return 100 * low, 100 * high
 
-    ours = 100 * hits.mean()
-    found = _in_interval(
-        printed, ours, interval, lambda x: percent(x / 100), few_runs=_has_few_runs(hits, n)
-    )
-    return replace(found, unsure=TOO_FEW if len(hits) < FEWEST_RUNS else "")
+    found = _in_interval(printed, 100 * hits.mean(), interval, lambda x: percent(x / 100))
+    unsure = TOO_FEW if len(hits) < FEWEST_RUNS else ""
+    return replace(found, unsure=unsure, few_runs=_has_few_runs(hits, n))
 
 
 def mean(
@@ -229,12 +225,13 @@ def mean(
     values = statistics.finite_or_nan(sample)
     interval = partial(statistics.mean_interval, values, n)
     ours = statistics.mean(values)
-    found = _in_interval(printed, ours, interval, number, zero, converged, _has_few_runs(values, n))
+    found = _in_interval(printed, ours, interval, number, zero, converged)
     low, high = found.interval or (ours, ours)
     near = low - (high - low) / 2 <= parse_printed(printed)[0] <= high + (high - low) / 2
     no_tails = n * len(values) < 2 / ALPHA - 1  # so few runs seldom reach the interval's true ends
     unsure = TOO_FEW if len(values) < ENOUGH_RUNS or (near and no_tails) else ""
-    return replace(found, shown=found.shown + missing_runs_note(values), unsure=unsure)
+    shown = found.shown + missing_runs_note(values)
+    return replace(found, shown=shown, unsure=unsure, few_runs=_has_few_runs(values, n))
 
 
 def best(
@@ -247,7 +244,8 @@ def best(
         return max(low, 0.0), high
 
     ours = statistics.failures_last(sample).min()
-    found = _in_interval(printed, ours, interval, number, zero, converged, _has_few_runs(sample, n))
+    found = _in_interval(printed, ours, interval, number, zero, converged)
+    found = replace(found, few_runs=_has_few_runs(sample, n))
     if ours == np.inf:
         return replace(found, holds=False, otherwise=NO_VALUE)
     value, slack = parse_printed(printed)

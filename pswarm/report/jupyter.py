@@ -51,16 +51,13 @@ class Session:
         self._line: DisplayHandle | None = None
         self._shown_at = 0.0
         self._given: dict[str, object] = {}
-        self._listening = False
 
     def watch(self, given: Mapping[str, object]) -> None:
         if not is_live():
             return
         shell: Any = get_ipython()
         self._given = {k: deepcopy(v) for k, v in given.items() if shell.user_ns.get(k, self) is v}
-        if not self._listening:
-            shell.events.register("post_run_cell", self._after_cell)
-            self._listening = True
+        shell.events.register("post_run_cell", self._after_cell)  # IPython ignores a repeat
 
     def status(self, words: str, done: int = 0, total: int = 0) -> None:
         if not is_live() or (self._line and time.monotonic() < self._shown_at + 0.2):

@@ -149,9 +149,8 @@ def _brief_results(claim: Record) -> Markup:
 
 def _supporting_table(claims: Sequence[Record]) -> str:
     """A table of the informative claims that are evidence for a finding."""
-    rows = [
-        [Markup(_statement(each)), _brief_results(each)] for each in claims if _is_informative(each)
-    ]
+    informative = filter(_is_informative, claims)
+    rows = [[Markup(_statement(each)), _brief_results(each)] for each in informative]
     shown = _two_columns(rows) if rows else ""
     if silent := len(claims) - len(rows):
         shown += (
@@ -179,13 +178,11 @@ def callout(claim: Record) -> Markup:
 
 def claims_table(claims: Iterable[Record]) -> Markup:
     """A few findings at a glance, for a reader who has not met the rules of judging."""
-    table = _two_columns(
-        [
-            Markup(_statement_and_source(claim, with_id=False)),
-            claim.get("summary") or Markup(_results_table(claim)),
-        ]
-        for claim in claims
-    )
+    rows = []
+    for claim in claims:
+        said = Markup(_statement_and_source(claim, with_id=False))
+        rows.append([said, claim.get("summary") or Markup(_results_table(claim))])
+    table = _two_columns(rows)
     key = "“Not reproduced” means that our runs do not support a claim."
     if (badged := f">{READING_DEPENDENT}</span>") in table:
         table = Markup(table.replace(badged, ">depends on settings</span>"))
@@ -202,10 +199,8 @@ def findings_in_full(claims: Sequence[Record]) -> Markup:
         evidence = [each for each in claims if each.get("evidence_for") == claim["id"]]
         blocks.append(_finding(claim, evidence))
     ids = {"", *(claim["id"] for claim in findings(claims))}
-    blocks.append(
-        _supporting_table([each for each in claims if each.get("evidence_for", "") not in ids])
-    )
-    return Markup("".join(blocks))
+    for_other_pages = [each for each in claims if each.get("evidence_for", "") not in ids]
+    return Markup("".join(blocks) + _supporting_table(for_other_pages))
 
 
 def book_table(chapters: Mapping[Markup, list[Record]]) -> Markup:

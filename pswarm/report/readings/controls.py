@@ -10,7 +10,7 @@ from ..evidence import Evidence, controlled, discounted, indistinguishable
 from ..text import listed
 from .bench import Trial
 from .paper import Paper
-from .targets import All, Below, Compare, Cost, Count, Number, Observe, Pooled, Target, numbers_in
+from .targets import All, Below, Compare, Count, Number, Observe, Pooled, Target, numbers_in
 
 
 def credited_arms(target: Target) -> list[str]:
@@ -74,7 +74,7 @@ def _runs_alike(target: Target, swapped: Target, trial: Trial) -> bool:
     pairs = [
         (ours.sample(trial), theirs.sample(trial))
         for (_, ours), (_, theirs) in zip(numbers_in(target), numbers_in(swapped), strict=True)
-        if ours.arm != theirs.arm and not isinstance(ours, Cost | Count)
+        if ours.arm != theirs.arm and not isinstance(ours, Count)
     ]
     p_values = [2 * min(p_lower(a, b), p_lower(b, a)) for a, b in pairs]
     return bool(pairs) and min(p_values) >= ALPHA
@@ -82,7 +82,7 @@ def _runs_alike(target: Target, swapped: Target, trial: Trial) -> bool:
 
 def with_controls(found: Evidence, paper: Paper, target: Target, trial: Trial) -> Evidence:
     """Add the controls' results to a pass, and discount it if a control or a rival fits too."""
-    if isinstance(target, Cost | Count):  # a control is given the method's cost on purpose
+    if isinstance(target, Count):  # a control is given the method's cost on purpose
         return found
     targets = _controls(paper, target, trial)
     controls = {name: each.evidence(trial) for name, each in targets.items()}

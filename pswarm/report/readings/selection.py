@@ -71,7 +71,6 @@ class Selection:
         challenger = min(distances, key=distances.__getitem__)
         if distances[challenger][0] == distances[self.incumbent][0]:
             return self.incumbent
-        wins = self._count_passes(challenger, firmly=True) > self._count_passes(
-            self.incumbent, firmly=False
-        )
-        return challenger if wins else self.incumbent
+        passes = self._count_passes(challenger, firmly=True)
+        to_beat = self._count_passes(self.incumbent, firmly=False)
+        return challenger if passes > to_beat else self.incumbent

@@ -5,7 +5,8 @@ from .study import Study
 
 
 def numbers_match(study: Study) -> str:
-    own = [each for each in study.numbers if not study.is_baseline(each.target)]
+    baselines = {name for name, arm in study.paper.arms.items() if arm.baseline}
+    own = [each for each in study.numbers if not baselines.issuperset(each.target.arms)]
     if not own:
         return "The paper prints none for its method."
     found = [[study.evidence(each, reading) for each in own] for reading in study.deciding]

@@ -83,9 +83,6 @@ class Study:
         """A trial of each setting's first value, with no calibration."""
         return self.trial(self.space.first, **extra)
 
-    def is_baseline(self, target: Target) -> bool:
-        return all(self.paper.arms[arm].baseline for arm in target.arms)
-
     def name(self, reading: Reading) -> str:
         return "; ".join(reading.changes(self.primary)) or "the literal settings"
 
@@ -259,7 +256,7 @@ class Study:
     def _disqualified(self, question: Question, reading: Reading) -> tuple[str, Evidence] | None:
         """Why a pass does not count, if it costs too much or a baseline row stops fitting."""
         for _, number in numbers_in(question.row):
-            if isinstance(number, Cost | Count):
+            if isinstance(number, Count):
                 cost = self.fresh(Cost(number.printed, number.arm, number.measure), reading)
                 if not cost.passes:
                     spent = f"{cost.shown} evaluations, to the paper's {cost.printed}"

@@ -128,33 +128,29 @@ class Best(Number):
         return claims.best(self.printed, values, n, converged=self.converged)
 
 
-def _count_evidence(
-    check: Callable[[str, float], Evidence], printed: str, counts: ndarray
-) -> Evidence:
-    found = check(printed, statistics.mean(counts))
-    return found if len(counts) >= evidence.ENOUGH_RUNS else replace(found, unsure=evidence.TOO_FEW)
-
-
 class Count(Number):
     """A printed mean count of evaluations, which ours must match within 5%."""
+
+    check: Callable[..., Evidence] = staticmethod(claims.count)
 
     def miss(self, trial: Trial) -> float:
         excess = statistics.mean(self.sample(trial)) / self.value - 1
         return np.fmin(FAR, LIMIT * abs(excess) / evidence.TOLERANCE)
 
     def evidence(self, trial: Trial) -> Evidence:
-        return _count_evidence(claims.count, self.printed, self.sample(trial))
+        counts = self.sample(trial)
+        found = self.check(self.printed, statistics.mean(counts))
+        return replace(found, unsure=evidence.TOO_FEW if len(counts) < evidence.ENOUGH_RUNS else "")
 
 
-class Cost(Number):
+class Cost(Count):
     """A row's printed evaluations. If we need 1.5 times as many, none of its cells matches."""
+
+    check = staticmethod(claims.cost)
 
     def miss(self, trial: Trial) -> float:
         excess = statistics.mean(self.sample(trial)) / self.value - 1
         return np.fmin(FAR, LIMIT * np.maximum(0, excess) / (evidence.MOST_COST - 1))
-
-    def evidence(self, trial: Trial) -> Evidence:
-        return _count_evidence(claims.cost, self.printed, self.sample(trial))
 
 
 @dataclass(frozen=True)
