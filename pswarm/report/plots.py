@@ -84,8 +84,6 @@ def bands(
 def convergence(ax: Axes, found: Comparison, problem: str, place: str = "") -> None:
     """One panel of `Comparison.plot`, by default with the minimum moved."""
     panel(ax, found, problem, place or found.places(problem)[-1])
-    if 0 < 30 * ax.dataLim.ymin < ax.dataLim.ymax:
-        ax.set_yscale("log")
 
 
 def _rows(ax: Axes, labels: Sequence[str]) -> None:
