@@ -17,10 +17,9 @@ from ._driver.arguments import (
     make_budget,
     make_keys,
     make_problem,
-    make_swarm,
     resolve,
 )
-from ._driver.plan import drive, make_plan
+from ._driver.plan import make_plan
 from ._driver.result import STOPS, attach, result
 from .engine.objective import Stop
 from .engine.parallel.pool import Map, Mapped, Pool
@@ -147,20 +146,17 @@ def minimize(
     if vectorized and workers != 1:
         checks.warn("workers overrides vectorized")
         vectorized = False
-    problem = make_problem(
-        func, bounds, args, x0=x0, constraints=constraints,
-        integrality=integrality, vectorized=vectorized, ctol=ctol,
-    )  # fmt: skip
+    problem = make_problem(func, bounds, args, x0, constraints, integrality, vectorized, ctol)
     if (rng is not None and seed is not None) or None not in (particles, popsize):
         raise TypeError("give only one of rng and seed, and only one of particles and popsize")
     if popsize is not None:
         particles = max(5, checks.whole("popsize", popsize) * int((problem.box.width > 0).sum()))
     budget = make_budget(method, problem, particles, maxiter, maxfun, target)
     plan = make_plan(method, problem, budget, polish, cap=popsize is not None)
-    swarm = make_swarm(method, problem, plan.budget, make_keys(seed if rng is None else rng, 1))
-    tolerance = None
-    if tol is not None or atol is not None:
-        tolerance = checks.number("tol", tol or 0, 0), checks.number("atol", atol or 0, 0)
+    swarm = plan.new_swarm(make_keys(seed if rng is None else rng, 1))
+    has_tolerance = tol is not None or atol is not None
+    tol = checks.number("tol", tol or 0, 0)
+    atol = checks.number("atol", atol or 0, 0)
     wants_stop = None if callback is None else _as_stop_test(callback, tol or 0.01)
     objective = problem.objective
     ledger = swarm.ledger
@@ -185,7 +181,7 @@ def minimize(
             return None
 
         def before_batch(size: int) -> None:
-            """A descent or a local search can make one generation very long."""
+            """Check the time and report within a generation, which a descent can make very long."""
             spent = ledger.nfev.item()
             if spent > 0:
                 objective.check_time()
@@ -199,14 +195,16 @@ def minimize(
                 print(f"pswarm step {swarm.t}: f(x) = {ledger.values.item()}")
             if reason := report():
                 return reason
-            if tolerance and _converged(swarm, *tolerance):
-                return "converged"
+            if has_tolerance and swarm.t:
+                deviation, mean = _spread(swarm)
+                if deviation <= atol + tol * mean:
+                    return "converged"
             return None
 
         if advance or wants_stop or maxtime:
             ledger.listener = before_batch
         try:
-            stop = drive(method, swarm, plan, pause)
+            stop = plan.run(swarm, pause)
         except Stop as reason:
             (stop,) = reason.args
         except BaseException as error:
@@ -228,13 +226,8 @@ def _spread(swarm: Swarm) -> tuple[float, float]:
     return float(values.std()), abs(float(values.mean()))
 
 
-def _converged(swarm: Swarm, tol: float, atol: float) -> bool:
-    deviation, mean = _spread(swarm)
-    return swarm.t > 0 and deviation <= atol + tol * mean
-
-
 def _as_stop_test(callback: Callable[..., object], tol: float) -> Callable[[Swarm], bool]:
-    """Either of SciPy's two kinds of callback, as a question: should the run stop?"""
+    """Wrap either of SciPy's two kinds of callback. The wrapper returns True to stop the run."""
     if not callable(callback):
         raise TypeError(f"callback must be callable, not {type(callback).__name__}")
     try:

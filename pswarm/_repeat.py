@@ -5,7 +5,6 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,18 +19,17 @@ from ._driver.arguments import (
     make_budget,
     make_keys,
     make_problem,
-    make_swarm,
     resolve,
 )
-from ._driver.plan import Plan, drive, make_plan
+from ._driver.plan import make_plan
 from ._driver.result import attach
-from .engine.ledger import UNLIMITED, Problem
+from .engine.ledger import UNLIMITED
 from .engine.swarm import Swarm
 from .methods import Method
 
 CHUNK = 48_000  # coordinates in a chunk of runs
 
-Recorded = ndarray | Any  # None unless asked for. A caller who asked need not check for that
+Recorded = ndarray | Any  # None unless asked for; Any spares callers a check for None
 
 
 @dataclass(frozen=True, repr=False)
@@ -110,7 +108,7 @@ def repeat(
         `PSWARM_THREADS`) for the built-in functions, and one thread for yours, which may not be
         thread-safe.
     curves, every
-        Whether to keep best-so-far curves, and at every how-manieth generation. Without them,
+        Whether to keep best-so-far curves, and the generations between their points. Without them,
         memory does not grow with the number of generations.
     watch
         A function of the swarm that returns an array with a row for each run, such as
@@ -124,16 +122,14 @@ def repeat(
     ((20, 1001), True)
     """
     method = resolve(method, settings)
-    problem = make_problem(
-        func, bounds, args, x0=x0, constraints=constraints,
-        integrality=integrality, vectorized=vectorized, ctol=ctol,
-    )  # fmt: skip
+    problem = make_problem(func, bounds, args, x0, constraints, integrality, vectorized, ctol)
     budget = make_budget(method, problem, particles, maxiter, maxfun, target)
     plan = make_plan(method, problem, budget, polish)
     runs = checks.whole("runs", runs)
     every = checks.whole("every", every)
     kept = problem.box.dims + 6  # numbers, for each run
-    if curves or watch:
+    recording = bool(curves or watch)
+    if recording:
         kept += 2 * (budget.generations // every)
     checks.fits_memory(f"the results of {runs:,} runs", 3 * runs * kept)
     keys = make_keys(rng, runs)
@@ -149,17 +145,45 @@ def repeat(
             threads = 1
     chunks = np.array_split(keys, min(runs, threads * math.ceil(runs / size / threads)))
     cancelled = threading.Event()
-
     parts: dict[int, Runs] = {}
 
+    def observe(swarm: Swarm) -> dict[str, ndarray]:
+        """One generation's entry in each of the optional fields of `Runs`."""
+        entries = {}
+        if curves:
+            entries.update(curves=swarm.ledger.best_feasible, curves_nfev=swarm.ledger.calls)
+        if watch:
+            entries.update(watched=np.array(watch(swarm)))
+        return entries
+
     def run(k: int) -> None:
+        """Put the runs of chunk k in `parts`, even if an error cuts them short."""
+        if cancelled.is_set():
+            return
+        swarm = plan.new_swarm(chunks[k])
+        ledger = swarm.ledger
+        history: dict[int, dict[str, ndarray]] = {}  # by generation
+        nit = np.full(swarm.runs, UNLIMITED)
+        finished = False
+
+        def pause() -> str | None:
+            if ledger.room <= 0:
+                np.minimum(nit, swarm.t, out=nit, where=~ledger.open)
+            if recording and swarm.t % every == 0:
+                history[swarm.t] = observe(swarm)
+            return "interrupted" if cancelled.is_set() else None
+
         try:
-            if not cancelled.is_set():
-                keep = partial(parts.__setitem__, k)
-                _run_chunk(method, problem, plan, chunks[k], curves, every, watch, cancelled, keep)
+            with propagate_interrupts():
+                finished = plan.run(swarm, pause) != "interrupted"
+            if recording and (swarm.t % every or plan.polish):
+                history[swarm.t] = observe(swarm)  # a polish belongs to the last generation
         except BaseException:
             cancelled.set()
             raise
+        finally:
+            if ledger.nfev.any():
+                parts[k] = _collect(swarm, np.minimum(nit, swarm.t), finished, history)
 
     try:
         if threads == 1:
@@ -174,68 +198,27 @@ def repeat(
                     cancelled.set()
     except BaseException as error:
         if parts:
-            attach(error, _join([parts[k] for k in sorted(parts)]))
+            attach(error, _join(parts))
         raise
-    return _join([parts[k] for k in sorted(parts)])
+    return _join(parts)
 
 
-def _run_chunk(
-    method: Method,
-    problem: Problem,
-    plan: Plan,
-    keys: ndarray,
-    curves: bool,
-    every: int,
-    watch: Callable[[Swarm], ndarray] | None,
-    cancelled: threading.Event,
-    keep: Callable[[Runs], None],
-) -> None:
-    """Hand the chunk's runs to `keep`, even if an error cuts them short."""
-    swarm = make_swarm(method, problem, plan.budget, keys)
+def _collect(
+    swarm: Swarm, nit: ndarray, finished: bool, history: dict[int, dict[str, ndarray]]
+) -> Runs:
     ledger = swarm.ledger
-    probes: dict[str, Callable[[], ndarray]] = {}
-    if curves:
-        probes.update(curves=lambda: ledger.best_feasible, curves_nfev=lambda: ledger.calls)
-    if watch:
-        probes.update(watched=lambda: np.array(watch(swarm)))
-    records: dict[str, list[ndarray]] = {name: [] for name in probes}
-
-    def record() -> None:
-        for name, probe in probes.items():
-            records[name].append(probe())
-
-    nit = np.full(len(keys), UNLIMITED)
-
-    def pause() -> str | None:
-        if ledger.room <= 0:
-            np.minimum(nit, swarm.t, out=nit, where=~ledger.open)
-        if probes and swarm.t % every == 0:
-            record()
-        return "interrupted" if cancelled.is_set() else None
-
-    finished = False
-    try:
-        with propagate_interrupts():
-            stop = drive(method, swarm, plan, pause)
-        finished = stop != "interrupted"
-        if probes and (swarm.t % every or plan.polish):
-            if swarm.t % every == 0:  # the polish belongs to the last generation
-                for rows in records.values():
-                    rows.pop()
-            record()
-    finally:
-        if ledger.nfev.any():
-            stacked = {name: np.stack(rows, axis=1) for name, rows in records.items() if rows}
-            success = np.isfinite(ledger.best_feasible) & finished
-            np.minimum(nit, swarm.t, out=nit)
-            keep(Runs(ledger.x, ledger.values, ledger.calls, nit, success, ledger.maxcv, **stacked))
+    success = np.isfinite(ledger.best_feasible) & finished
+    recorded = {}
+    for name in history.get(0, ()):
+        recorded[name] = np.stack([entries[name] for entries in history.values()], axis=1)
+    return Runs(ledger.x, ledger.values, ledger.calls, nit, success, ledger.maxcv, **recorded)
 
 
-def _join(parts: list[Runs]) -> Runs:
-    """Stack chunks. The records of a chunk that ended early continue at their last value."""
+def _join(parts: dict[int, Runs]) -> Runs:
+    """Stack chunks in order. The records of a chunk that ended early continue at their last value."""
     joined = {}
     for field in fields(Runs):
-        arrays = [getattr(part, field.name) for part in parts]
+        arrays = [getattr(parts[k], field.name) for k in sorted(parts)]
         if any(array is None for array in arrays):
             continue
         if field.default is None:

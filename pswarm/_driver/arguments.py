@@ -17,9 +17,8 @@ from ..engine.constraints import Constraints
 from ..engine.kernels import random
 from ..engine.ledger import Problem
 from ..engine.objective import Objective
-from ..engine.subclassing.checked_swarm import CheckedSwarm
-from ..engine.subclassing.class_checks import check_subclass, is_ours
-from ..engine.swarm import Budget, Swarm
+from ..engine.subclassing.class_checks import check_subclass
+from ..engine.swarm import Budget
 from ..methods import METHODS, Method
 from .hints import check_bounds, check_keywords
 
@@ -52,7 +51,6 @@ def make_problem(
     func: Func,
     bounds: BoundsLike,
     args: object,
-    *,
     x0: ArrayLike | None,
     constraints: ConstraintsLike | None,
     integrality: ArrayLike | None,
@@ -93,11 +91,6 @@ def make_budget(
     checks.fits_memory(size, ARRAYS_PER_SWARM * budget.particles * dims)
     method.check(problem, budget)
     return budget
-
-
-def make_swarm(method: Method, problem: Problem, budget: Budget, keys: ndarray) -> Swarm:
-    kind = Swarm if is_ours(type(method)) else CheckedSwarm
-    return kind(method, problem, budget, keys)
 
 
 def make_keys(rng: Seed, runs: int) -> ndarray:

@@ -1,4 +1,4 @@
-"""A whole run, as `minimize`, `repeat` and `AskTell` make it: the loop, and what may follow it."""
+"""A whole run: the method's loop, the listing of a small grid, and the final polish."""
 
 import math
 from collections.abc import Callable
@@ -10,37 +10,71 @@ from numpy import ndarray
 
 from ..engine import loop
 from ..engine.ledger import UNLIMITED, Problem
+from ..engine.subclassing.checked_swarm import CheckedSwarm
+from ..engine.subclassing.class_checks import is_ours
 from ..engine.swarm import Budget, Swarm
 from ..methods import Auto, Method
 from ..searches.descent import Descent
 from ..searches.precision import choose_nudge
 from ..searches.walk import Walk
 
-MOST_LISTED = 10**6  # points of a grid of whole numbers
+MOST_LISTED = 10**6  # the largest grid of whole numbers that is ever searched exhaustively
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`budget` is the method's own. `polish` is None if it depends on why the method stops."""
+    """What to run. `budget` is the loop's share. If `polish` is None, the way it stops decides."""
 
+    method: Method
+    problem: Problem
     budget: Budget
     polish: bool | None = False
     reserve: int = 0  # evaluations kept back for the polish
     capped: bool = False  # whether `maxiter` set the limit on evaluations
     grid: int = 0  # the number of points in the box, if they are few enough to try them all
 
+    def new_swarm(self, keys: ndarray) -> Swarm:
+        kind = Swarm if is_ours(type(self.method)) else CheckedSwarm
+        return kind(self.method, self.problem, self.budget, keys)
+
+    def run(self, swarm: Swarm, pause: Callable[[], str | None]) -> str:
+        """Run, or resume, until the budget ends or `pause` returns a reason. Return the reason."""
+        ledger = swarm.ledger
+        listed = np.zeros(swarm.runs, bool)
+
+        def between_generations() -> str | None:
+            if self.grid:
+                listed[:] |= _try_every_point(swarm, self.grid)
+            if reason := pause():
+                return reason
+            return "exhausted" if self.grid and listed.all() else None
+
+        stop = loop.run(self.method, swarm, between_generations)
+        if swarm.t:
+            swarm.end()
+        polish = self.polish
+        if polish is None:
+            polish = isinstance(self.method, Auto) and stop == "converged"
+        if polish and stop in ("maxiter", "maxfun", "converged"):
+            if self.capped:  # as in SciPy, the polish comes on top of the generations
+                ledger.allow(_polish_budget(self.problem))
+            elif self.reserve:
+                ledger.allow(self.reserve + int(ledger.limit[0] - ledger.nfev[0]))
+            _polish(swarm)
+        return "maxiter" if stop == "maxfun" and self.capped else stop
+
 
 def make_plan(
     method: Method, problem: Problem, budget: Budget, polish: bool | None, cap: bool = False
 ) -> Plan:
-    """With `cap`, or for "auto", a generation counts as one evaluation for each particle."""
+    """Divide the budget. With `cap`, or for "auto", `maxiter` limits the evaluations too."""
     if polish is not None and not isinstance(polish, bool | int | np.bool_ | np.integer):
         raise TypeError(f"polish must be True, False or None, not {polish!r}")
     box = problem.box
     capped = False
     if budget.maxiter is not None and (cap or isinstance(method, Auto)):
         most = (budget.maxiter + 1) * budget.particles
-        capped = most + _allowance(problem) <= (budget.maxfun or UNLIMITED)
+        capped = most + _polish_budget(problem) <= (budget.maxfun or UNLIMITED)
         budget = replace(budget, maxfun=min(most, budget.maxfun or UNLIMITED))
     smooth = ((box.width > 0) & ~box.integer).any()
     grid = 0 if smooth else math.prod(int(n) + 1 for n in box.highest - box.lowest)
@@ -52,12 +86,14 @@ def make_plan(
     if polish and budget.maxfun and not capped:
         listable = 0 < grid <= budget.maxfun - budget.particles
         if smooth or (problem.ties_whole_numbers and not listable):
-            reserve = min(_allowance(problem), budget.maxfun // 3)
+            reserve = min(_polish_budget(problem), budget.maxfun // 3)
             budget = replace(budget, maxfun=budget.maxfun - reserve)
-    return Plan(budget, None if polish is None else bool(polish), reserve, capped, grid)
+    return Plan(
+        method, problem, budget, None if polish is None else bool(polish), reserve, capped, grid
+    )
 
 
-def _allowance(problem: Problem) -> int:
+def _polish_budget(problem: Problem) -> int:
     """The most evaluations that a polish may take."""
     descents = 5 if problem.ties_whole_numbers else 1
     return 200 * (problem.box.dims + 1) * descents
@@ -67,42 +103,13 @@ def _polish(swarm: Swarm) -> None:
     ledger = swarm.ledger
     descent = partial(Descent, swarm, None, nudge=choose_nudge(swarm))
     search = Walk(swarm, descent) if ledger.problem.ties_whole_numbers else descent()
-    search.run(ledger.x[0], _allowance(ledger.problem))
-
-
-def drive(method: Method, swarm: Swarm, plan: Plan, pause: Callable[[], str | None]) -> str:
-    """Run to the end of the budget, or on from there if it has been extended."""
-    ledger = swarm.ledger
-    listed = np.zeros(swarm.runs, bool)
-
-    def between_generations() -> str | None:
-        if plan.grid:
-            listed[:] |= _try_every_point(swarm, plan.grid)
-        if reason := pause():
-            return reason
-        if plan.grid and listed.all():
-            return "exhausted"
-        return None
-
-    stop = loop.run(method, swarm, between_generations)
-    if swarm.t:
-        swarm.end()
-    polish = plan.polish
-    if polish is None:
-        polish = isinstance(method, Auto) and stop == "converged"
-    if polish and stop in ("maxiter", "maxfun", "converged"):
-        if plan.capped:  # as in SciPy, the polish comes on top of the generations
-            ledger.allow(_allowance(ledger.problem))
-        elif plan.reserve:
-            ledger.allow(plan.reserve + int(ledger.limit[0] - ledger.nfev[0]))
-        _polish(swarm)
-    return "maxiter" if stop == "maxfun" and plan.capped else stop
+    search.run(ledger.x[0], _polish_budget(ledger.problem))
 
 
 def _try_every_point(swarm: Swarm, size: int) -> ndarray:
-    """End those runs that have already spent as much as trying every point would cost.
+    """Evaluate the whole grid in each run that has already spent that much, and return those runs.
 
-    With equalities, which few points meet, there is nothing to gain by waiting.
+    With equalities, which few points meet, this is done at once.
     """
     ledger = swarm.ledger
     box = swarm.box

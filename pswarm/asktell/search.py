@@ -1,4 +1,4 @@
-"""Ask for points and tell their values, for objectives that are measured outside Python.
+"""The `AskTell` class.
 
 The usual loop runs on a helper thread, where its objective waits for `tell`. A saved search is its
 settings and its measurements; since the loop is deterministic, replaying them restores the state.
@@ -9,7 +9,7 @@ import weakref
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import NoReturn, SupportsIndex, TypedDict
+from typing import Any, NoReturn, SupportsIndex
 
 import numpy as np
 from numpy import ndarray
@@ -19,31 +19,24 @@ from scipy.optimize import Bounds, OptimizeResult
 from .. import methods
 from .._common import checks, files
 from .._common.argument_types import BoundsLike, ConstraintsLike, Seed
-from .._driver.arguments import make_budget, make_keys, make_problem, make_swarm, resolve
-from .._driver.plan import Plan, drive, make_plan
+from .._driver.arguments import make_budget, make_keys, make_problem, resolve
+from .._driver.plan import Plan, make_plan
 from .._driver.result import result
 from ..engine.box import Box
 from ..engine.constraints import Barrier
 from ..engine.objective import Objective
 from ..engine.values import as_floats, shuffled_index
-from .loop_thread import Relay
+from .loop_thread import LoopThread
 from .saved import Batch, read_batches
 
 FORMAT = 1
-# What a search that was saved without these settings did, where that is not their default.
+# Settings that older files lack, with the values that reproduce those searches.
 UNSTATED: dict[str, dict[str, object]] = {
     "Auto": {"adaptive": False},
     "FuzzyAnnealing": {"undo": True, "saturate": True},
     "Quadratic": {"first_step": 0},
     "Uniform": {"thorough": True},
 }
-
-
-class _Options(TypedDict, total=False):
-    """Arguments that are saved as they were given."""
-
-    ctol: float | None
-    polish: bool | None
 
 
 class AskTell:
@@ -76,39 +69,33 @@ class AskTell:
         polish: bool | None = None,
         **settings: object,
     ) -> None:
-        self._method = resolve(method, settings)
-        self._problem = make_problem(
-            float, bounds, (), x0=x0, constraints=constraints,
-            integrality=integrality, vectorized=False, ctol=ctol,
-        )  # fmt: skip
-        self._budget = make_budget(self._method, self._problem, particles, maxiter, maxfun, target)
-        self._plan = make_plan(self._method, self._problem, self._budget, polish)
-        self._options: _Options = {"ctol": ctol, "polish": polish}
+        method = resolve(method, settings)
+        problem = make_problem(float, bounds, (), x0, constraints, integrality, False, ctol)
+        self._budget = make_budget(method, problem, particles, maxiter, maxfun, target)
+        self._plan = make_plan(method, problem, self._budget, polish)
+        self._options: dict[str, Any] = {"ctol": ctol, "polish": polish}  # saved as given
         self._launch(make_keys(rng, 1), [])
 
     def _launch(self, keys: ndarray, earlier: list[Batch]) -> None:
         """Start the loop, with the `earlier` measurements on record and their best as its x0."""
-        relay: Relay[ndarray | int] = Relay()  # values, or more evaluations once it has stopped
-        method = self._method
+        loop = LoopThread()
         plan = self._plan
-        objective = Objective(
-            lambda columns: relay.ask(columns.T), self._problem.box.dims, (), True
-        )
+        objective = Objective(lambda x: loop.ask(x.T), plan.problem.box.dims, vectorized=True)
         objective.answered = True  # so that its first batch is never split
-        swarm = make_swarm(method, replace(self._problem, objective=objective), plan.budget, keys)
+        swarm = replace(plan, problem=replace(plan.problem, objective=objective)).new_swarm(keys)
         ledger = swarm.ledger
 
         def work() -> None:
             for points, values in earlier:
                 if values is None:
-                    values = np.asarray(relay.ask(points))
+                    values = np.asarray(loop.ask(points))
                 ledger.record(points, values)
             if earlier:
                 ledger.problem = replace(ledger.problem, x0=ledger.x[0])
             current = plan
             while True:
-                stop = drive(method, swarm, current, lambda: None)
-                more = int(relay.ask(stop))
+                stop = current.run(swarm, lambda: None)
+                more = int(loop.ask(stop))
                 reserve = more // 3 if plan.polish else 0
                 if plan.reserve:
                     reserve = min(reserve, plan.reserve)
@@ -117,10 +104,10 @@ class AskTell:
                 ledger.allow(more - reserve)
 
         self._swarm = swarm
-        self._relay = relay
+        self._loop = loop
         self._earlier = earlier
-        self._abandon = weakref.finalize(self, relay.abandon)
-        relay.start(work)
+        self._abandon = weakref.finalize(self, loop.abandon)
+        loop.start(work)
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> NoReturn:
         raise TypeError(
@@ -131,15 +118,15 @@ class AskTell:
     @property
     def done(self) -> bool:
         """Whether the budget is spent or the target reached."""
-        return isinstance(self._relay.pending(), str)
+        return isinstance(self._loop.pending(), str)
 
     @property
     def result(self) -> OptimizeResult:
         """The best point so far, as `minimize` reports it."""
         try:
-            pending = self._relay.pending()
+            pending = self._loop.pending()
         except BaseException:
-            if not self._relay.failed or not self._swarm.ledger.nfev[0]:
+            if self._loop.failure is None or not self._swarm.ledger.nfev[0]:
                 raise
             pending = "error"
         if not self._swarm.ledger.nfev[0]:
@@ -148,7 +135,7 @@ class AskTell:
 
     def ask(self) -> ndarray:
         """The points to measure next, one in each row. They stay the same until `tell`."""
-        pending = self._relay.pending()
+        pending = self._loop.pending()
         if isinstance(pending, str):
             raise RuntimeError(f"the search is over ({pending}); see .result and .extend")
         return pending.copy()
@@ -170,31 +157,31 @@ class AskTell:
                     f"the values' index is out of order, and is not 0 to {len(points) - 1}, "
                     "so they are taken in the order given. Pass .to_numpy() if that is meant"
                 )
-        self._relay.answers.append(numbers)
-        self._relay.pending()
+        self._loop.answers.append(numbers)
+        self._loop.pending()
 
     def extend(self, evaluations: int) -> None:
         """Give a search that has spent its budget this many more. It goes on from where it was."""
         evaluations = checks.whole("evaluations", evaluations)
-        pending = self._relay.pending()
+        pending = self._loop.pending()
         if not isinstance(pending, str):
             raise RuntimeError("the search still has budget; extend it once it is done")
         if not self._can_extend():
             raise RuntimeError(
                 f"the search is over ({pending}), and more budget would not change it"
             )
-        self._relay.answers.append(evaluations)
-        self._relay.pending()
+        self._loop.answers.append(evaluations)
+        self._loop.pending()
 
     def save(self, path: str | Path) -> None:
         """Write the settings and every measurement to a JSON file."""
-        name = type(self._method).__name__
-        box = self._problem.box
-        x0 = self._problem.x0
-        if getattr(methods, name, None) is not type(self._method):
+        method = self._plan.method
+        problem = self._plan.problem
+        name = type(method).__name__
+        if getattr(methods, name, None) is not type(method):
             raise TypeError(f"only the classes in pswarm.methods can be saved, not {name}")
         earlier = [(points, told) for points, told in self._earlier if told is not None]
-        since = zip(self._relay.questions, self._relay.answers, strict=False)
+        since = zip(self._loop.questions, self._loop.answers, strict=False)
         batches: list[dict[str, object]] = []
         extensions = []
         for asked, told in [*earlier, *since]:
@@ -203,21 +190,21 @@ class AskTell:
             else:
                 values = [value if np.isfinite(value) else str(value) for value in told]
                 batches.append({"points": asked, "values": values})
-        if not self._relay.failed:
+        if self._loop.failure is None:
             with suppress(RuntimeError):  # a search that has ended is still worth saving
                 batches.append({"points": self.ask()})
         state = {
             "format": FORMAT,
             "method": name,
-            "settings": asdict(self._method),
+            "settings": asdict(method),
             "arguments": {
-                "bounds": np.c_[box.lowest, box.highest],
-                "integrality": box.integer,
-                "x0": x0,
+                "bounds": np.c_[problem.box.lowest, problem.box.highest],
+                "integrality": problem.box.integer,
+                "x0": problem.x0,
                 **self._options,
                 **asdict(self._budget),
             },
-            "constrained": self._problem.constraints is not None,
+            "constrained": problem.constraints is not None,
             "key": str(self._swarm.keys[0]),
             "earlier": len(self._earlier),
             "extensions": extensions,
@@ -260,10 +247,10 @@ class AskTell:
             raise ValueError(f"{path} was saved {saved} constraints")
         search = cls(method=method, constraints=constraints, **arguments)
         if "polish" not in arguments:  # it was saved when a run was the method's loop alone
-            search._plan = Plan(search._budget)
+            search._plan = Plan(search._plan.method, search._plan.problem, search._budget)
             del search._options["polish"]
-            if search._problem.constraints:
-                search._problem.constraints.guards = False
+            if search._plan.problem.constraints:
+                search._plan.problem.constraints.guards = False
         if not search._replay(keys, batches, earlier, extensions):
             message = "the saved search does not replay exactly; it continues from its best point"
             checks.warn(message, RuntimeWarning)
@@ -273,11 +260,12 @@ class AskTell:
         return search
 
     def _enlarge(self, more: int) -> None:
+        """Add `more` evaluations to the budget of the next `_launch`."""
         budget = self._budget
         total = budget.maxfun or (budget.generations + 1) * budget.particles
         self._budget = replace(budget, maxiter=None, maxfun=total + more)
         polish = self._options.setdefault("polish", False)
-        self._plan = make_plan(self._method, self._problem, self._budget, polish)
+        self._plan = make_plan(self._plan.method, self._plan.problem, self._budget, polish)
 
     def _replay(
         self, keys: ndarray, batches: list[Batch], earlier: int, extensions: list[int]
@@ -298,5 +286,5 @@ class AskTell:
         return not more
 
     def _can_extend(self) -> bool:
-        pending = self._relay.pending()
+        pending = self._loop.pending()
         return isinstance(pending, str) and pending in ("maxiter", "maxfun")
