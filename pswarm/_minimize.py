@@ -22,7 +22,7 @@ from ._driver.arguments import (
 from ._driver.plan import make_plan
 from ._driver.result import STOPS, attach, result
 from .engine.objective import Stop
-from .engine.parallel.pool import Map, Mapped, Pool
+from .engine.parallel.pool import Map, MapWorkers, PoolWorkers
 from .engine.swarm import Swarm
 from .methods import Method
 
@@ -166,9 +166,9 @@ def minimize(
 
     with ExitStack() as stack:
         if callable(workers):
-            objective.workers = Mapped(objective.func, workers)
+            objective.workers = MapWorkers(objective.func, workers)
         elif (count := count_workers(workers)) > 1:
-            objective.workers = stack.enter_context(closing(Pool(objective.func, count)))
+            objective.workers = stack.enter_context(closing(PoolWorkers(objective.func, count)))
         advance = _progress_bar(swarm, plan.reserve, stack) if progress else None
 
         def report() -> str | None:

@@ -149,7 +149,7 @@ def repeat(
 
     def observe(swarm: Swarm) -> dict[str, ndarray]:
         """One generation's entry in each of the optional fields of `Runs`."""
-        entries = {}
+        entries: dict[str, ndarray] = {}
         if curves:
             entries.update(curves=swarm.ledger.best_feasible, curves_nfev=swarm.ledger.calls)
         if watch:
@@ -215,7 +215,7 @@ def _collect(
 
 
 def _join(parts: dict[int, Runs]) -> Runs:
-    """Stack chunks in order. The records of a chunk that ended early continue at their last value."""
+    """Stack chunks in order. The records of one that ended early repeat their last value."""
     joined = {}
     for field in fields(Runs):
         arrays = [getattr(parts[k], field.name) for k in sorted(parts)]

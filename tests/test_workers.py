@@ -22,7 +22,7 @@ from toy import gone, wait_for
 
 from pswarm import minimize
 from pswarm.engine.parallel import workers
-from pswarm.engine.parallel.messages import Packed
+from pswarm.engine.parallel.messages import PicklableError
 from pswarm.functions import sphere
 
 BOX = [(-5, 5)] * 2
@@ -390,7 +390,7 @@ class Speaking(Holding):
     ],
 )
 def test_any_error_keeps_its_message(error, kind, message):
-    back = pickle.loads(pickle.dumps(Packed(error)))
+    back = pickle.loads(pickle.dumps(PicklableError(error)))
     assert (type(back), str(back)) == (kind, message)
 
 

@@ -5,7 +5,7 @@ import os
 import uuid
 from pathlib import Path
 
-MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -28,7 +28,7 @@ def read_text(path: str | Path, limit: int, fallbacks: tuple[str, ...] = ()) -> 
     data = read_bytes(path, limit)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ValueError(f"{path}: this is a workbook or an archive; save it as text (CSV)")
-    encodings = [name for mark, name in MARKS if data.startswith(mark)][:1]
+    encodings = [name for mark, name in BYTE_ORDER_MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data:
         encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
     for encoding in encodings or ("utf-8", *fallbacks):

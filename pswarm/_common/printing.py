@@ -7,7 +7,7 @@ SIGNS = {"−": "-", "×": "x", "±": "+/-", "·": "*", "÷": "/", "≤": "<=", 
 MARKS = {"“": '"', "”": '"', "’": "'", "…": "..."}
 LETTERS = {"χ": "chi", "φ": "phi", "ω": "w", "₁": "1", "₂": "2"}
 RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
-SPELT = str.maketrans(SIGNS | MARKS | LETTERS | dict(zip(RAISED, "-0123456789", strict=True)))
+TO_ASCII = str.maketrans(SIGNS | MARKS | LETTERS | dict(zip(RAISED, "-0123456789", strict=True)))
 
 
 def _escaped(text: str) -> str:
@@ -16,10 +16,10 @@ def _escaped(text: str) -> str:
 
 
 def plain(text: str) -> str:
-    """With our symbols spelt in ASCII, and whatever else standard output lacks as an escape."""
-    return _escaped(re.sub(f"[{RAISED}]+", r"^\g<0>", text).translate(SPELT))
+    """`text` with our symbols in ASCII, and escapes for any others that standard output lacks."""
+    return _escaped(re.sub(f"[{RAISED}]+", r"^\g<0>", text).translate(TO_ASCII))
 
 
 def printable(text: str) -> str:
-    """As it is if standard output can take it, and otherwise `plain`."""
+    """`text` itself if standard output can encode it, and otherwise `plain(text)`."""
     return text if _escaped(text) == text else plain(text)

@@ -26,7 +26,7 @@ STOPS = FINISHED | {
 
 def result(swarm: Swarm, stop: str) -> OptimizeResult:
     ledger = swarm.ledger
-    constraints = swarm.ledger.problem.constraints
+    constraints = ledger.problem.constraints
     value = ledger.values.item()
     excess = ledger.score.item(1)
     maxcv = ledger.maxcv.item()
@@ -69,7 +69,7 @@ def _population(swarm: Swarm) -> tuple[ndarray, ndarray]:
 
 
 def attach(error: BaseException, so_far: object) -> None:
-    """Let an error carry the work that was done before it."""
+    """Store the result so far on an exception, as its `partial_result`."""
     with suppress(AttributeError):  # a frozen exception
         error.partial_result = so_far  # type: ignore[attr-defined]
         error.add_note("pswarm: the result so far is in this exception's .partial_result")

@@ -1,4 +1,4 @@
-"""What all methods share: the settings that papers tend to leave out, and the hooks."""
+"""`Method`, the base class of all methods: their common settings, and the hooks."""
 
 from dataclasses import dataclass, field, fields
 from typing import ClassVar, TypeVar
@@ -21,7 +21,7 @@ def between(least: float, most: float = 1e18, *, default: Number) -> Number:
     return field(default=default, metadata={"least": least, "most": most})
 
 
-def _discard(hook: str, returned: object) -> None:
+def _warn_if_returned(hook: str, returned: object) -> None:
     if returned is not None:
         checks.warn(f"what the hook {hook} returns is ignored: it must change the swarm itself")
 
@@ -134,8 +134,8 @@ class Method:
 
     def step(self, swarm: Swarm) -> None:
         """One generation: `coefficients`, `move`, the evaluation, and `after`."""
-        _discard("coefficients", self.coefficients(swarm))  # type: ignore[func-returns-value]
-        _discard("move", self.move(swarm))  # type: ignore[func-returns-value]
+        _warn_if_returned("coefficients", self.coefficients(swarm))  # type: ignore[func-returns-value]
+        _warn_if_returned("move", self.move(swarm))  # type: ignore[func-returns-value]
         swarm.score = swarm.evaluate(swarm.x)
         swarm.remember()
         self.after(swarm)

@@ -1,4 +1,4 @@
-"""The one door to the objective: it counts evaluations, enforces the budget and keeps the best."""
+"""Every evaluation goes through `Ledger`, which enforces the budget and keeps the best point."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -28,14 +28,16 @@ class Problem:
     @property
     def ties_whole_numbers(self) -> bool:
         """Whether there are both equalities and whole numbers that are free to move."""
-        box = self.box
-        return self.has_equalities and bool((box.highest > box.lowest)[box.integer].any())
+        return self.has_equalities and bool(self.box.free_integer.any())
 
 
 class Ledger:
-    """Accounts for a batch of runs. `nfev` is what each has spent, and `calls` what it has run."""
+    """The evaluations and the best point of each run in a batch.
 
-    UNMEASURED = 1e308  # the value of a point that a constraint kept from the objective
+    `nfev` counts the points charged to the budget, and `calls` those that reached the objective.
+    """
+
+    UNMEASURED = 1e308  # the value of a point that was skipped because of `keep_feasible`
 
     def __init__(self, problem: Problem, runs: int, maxfun: int | None) -> None:
         self.problem = problem
@@ -102,7 +104,7 @@ class Ledger:
         return values if self.problem.constraints is None else np.hstack([values, self.g[0]])
 
     def record(self, points: ndarray, values: ndarray) -> None:
-        """Take in values that one run measured earlier."""
+        """Count points whose values are already known, in a batch of one run."""
         score = np.zeros((2, 1, len(points)))
         chosen = np.ones((1, len(points)), bool)
         if self.problem.constraints:

@@ -5,7 +5,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Sized
 from contextlib import suppress
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy import ndarray
@@ -13,7 +13,7 @@ from numpy import ndarray
 from .._common import checks
 from .._common.argument_types import Func
 from .kernels import landscapes
-from .parallel.pool import Mapped, Pool
+from .parallel.pool import MapWorkers, PoolWorkers
 from .values import as_value, as_values
 
 BY_ROWS = (
@@ -27,7 +27,7 @@ class BuiltIn(ABC):
 
     @abstractmethod
     def compiled(self, dims: int) -> tuple[int, ndarray]:
-        """Its place in `landscapes.NAMES`, and its shift."""
+        """Its index in `landscapes.NAMES`, and its shift."""
 
 
 class Stop(BaseException):
@@ -35,22 +35,15 @@ class Stop(BaseException):
 
 
 class Unfinished(BaseException):
-    """A batch was cut short by `error`. `values` has those that were finished, by place."""
+    """A batch was cut short by `error`. `values` has the finished ones, by index."""
 
     def __init__(self, error: BaseException, values: dict[int, float]) -> None:
         self.error = error
         self.values = values
 
 
-@dataclass(frozen=True)
-class WithArgs:
-    """`func(x, *args)` as a function of x that can be pickled."""
-
-    func: Func
-    args: tuple[object, ...]
-
-    def __call__(self, x: ndarray) -> object:
-        return self.func(x, *self.args)
+def _call_with(func: Func, args: tuple[object, ...], x: ndarray) -> object:
+    return func(x, *args)
 
 
 def _as_tuple(args: object, func: Func) -> tuple[object, ...]:
@@ -81,15 +74,15 @@ def _takes(func: Func, count: int) -> bool | None:
 
 
 class Objective:
-    """Values for rows of points. The user's function only ever receives copies."""
+    """Evaluates rows of points. The user's function only ever receives copies."""
 
     def __init__(self, func: Func, dims: int, args: object = (), vectorized: bool = False) -> None:
         if not callable(func):
             raise TypeError(f"func must be callable, not {type(func).__name__}")
         args = _as_tuple(args, func)
-        self.func = WithArgs(func, args) if args else func
+        self.func = partial(_call_with, func, args) if args else func  # a lambda would not pickle
         self.vectorized = vectorized
-        self.workers: Mapped | Pool | None = None
+        self.workers: MapWorkers | PoolWorkers | None = None
         self.answered = False  # whether a batch has been finished
         self.deadline: float | None = None  # by time.monotonic
         self.compiled = self.func.compiled(dims) if isinstance(self.func, BuiltIn) else None
@@ -136,7 +129,7 @@ class Objective:
             checks.warn(f"func gets (variables, points), but works only if x is square. {BY_ROWS}")
         return values
 
-    def _on_workers(self, workers: Mapped | Pool, points: ndarray) -> list[float]:
+    def _on_workers(self, workers: MapWorkers | PoolWorkers, points: ndarray) -> list[float]:
         found: dict[int, float] = {}
 
         def check() -> None:

@@ -47,6 +47,7 @@ class Budget:
 
 
 def stream(name: str) -> int:
+    """The number of the random stream with this name."""
     return zlib.crc32(name.encode())
 
 
@@ -135,7 +136,7 @@ class Swarm(Generic[M]):
         )  # fmt: skip
 
     def _assigned_coefficients(self) -> ndarray:
-        """The coefficients, after a hook has put something in the place of a row."""
+        """The coefficients as one array, after a hook has assigned to `w`, `c1` or `c2`."""
         coefficients = np.empty_like(self.coefficients)
         for row, name in zip(coefficients, ("w", "c1", "c2"), strict=True):
             value = np.asarray(getattr(self, name), float)
@@ -149,7 +150,7 @@ class Swarm(Generic[M]):
         return coefficients
 
     def confine(self) -> None:
-        """Apply the rule at the bounds, after a move other than `fly`."""
+        """Apply the method's `boundary` rule, after a move other than `fly`."""
         motion.confine(self.x, self.v, self._limits, self._boundary, self.keys, self.t)
 
     def evaluate(self, points: ndarray, where: ndarray | None = None) -> ndarray:

@@ -1,22 +1,24 @@
-"""What a worker has to tell its parent besides values: an exception, and what it logged."""
+"""Sending exceptions and log records from a worker process to its parent."""
 
 import logging
 import pickle
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
+
+import cloudpickle
 
 
-class Packed(Exception):
-    """Unpickles as `error`, which by itself might not: its class may take other arguments."""
+class PicklableError(Exception):
+    """A wrapper that unpickles as `error`, even if that class has its own `__init__` arguments."""
 
     def __init__(self, error: BaseException) -> None:
         super().__init__(f"{type(error).__name__}: {error}")
-        kind = type(error)
         self.pickled = (
             faithful_pickle(error, error)
-            or faithful_pickle(_Parts(kind, error.args, vars(error)), error)
-            or faithful_pickle(_Parts(kind, (str(error),), {}), error)
+            or faithful_pickle(_WithoutInit(type(error), vars(error) | {"args": error.args}), error)
+            or faithful_pickle(_WithoutInit(type(error), {"args": (str(error),)}), error)
             or pickle.dumps(RuntimeError(*self.args))
         )
 
@@ -26,9 +28,7 @@ class Packed(Exception):
 
 def faithful_pickle(form: object, error: BaseException) -> bytes | None:
     """`form` pickled, if it then comes back with the class and the message of `error`."""
-    import cloudpickle
-
-    # A class that can go by name must, or else the caller's `except` would not know it.
+    # Pickle the class by name if possible: the caller's `except` would not match a copy of it.
     picklers = [cloudpickle.dumps]
     if type(error).__module__ in sys.modules:
         picklers.insert(0, pickle.dumps)
@@ -41,30 +41,22 @@ def faithful_pickle(form: object, error: BaseException) -> bytes | None:
     return None
 
 
-class _Parts:
-    """Unpickles as an exception that is put together without its `__init__`."""
+@dataclass
+class _WithoutInit:
+    """Unpickles as an exception with these attributes, whose `__init__` is never called."""
 
-    def __init__(self, *parts: object) -> None:
-        self.parts = parts
+    kind: type[BaseException]
+    attributes: dict[str, object]
 
-    def __reduce__(self) -> tuple[Callable[..., BaseException], tuple[object, ...]]:
-        return _assemble, self.parts
-
-
-def _assemble(
-    kind: type[BaseException], args: tuple[object, ...], attributes: dict[str, object]
-) -> BaseException:
-    error = kind.__new__(kind)
-    error.args = args
-    vars(error).update(attributes)
-    return error
+    def __reduce__(self) -> tuple[object, ...]:
+        return self.kind.__new__, (self.kind,), self.attributes
 
 
 Logged = tuple[str, logging.LogRecord]  # a record, with the logger whose handlers it is for
 
 
-class Logbook:
-    """The parent's loggers. On a worker, it keeps the records that their handlers would get."""
+class LogCollector:
+    """A copy of the parent's logging set-up. On a worker, it collects the records to send back."""
 
     def __init__(self) -> None:
         loggers = [logging.root, *logging.root.manager.loggerDict.copy().values()]
@@ -80,7 +72,7 @@ class Logbook:
             logger = logging.getLogger(name)
             logger.setLevel(level)
             logger.propagate = propagate
-            logger.handlers = [_Keeper(name, self.kept)] if handled else []
+            logger.handlers = [_CollectingHandler(name, self.kept)] if handled else []
 
     def take(self) -> list[Logged]:
         taken = self.kept.copy()
@@ -88,7 +80,7 @@ class Logbook:
         return taken
 
 
-class _Keeper(logging.Handler):
+class _CollectingHandler(logging.Handler):
     def __init__(self, logger: str, kept: list[Logged]) -> None:
         super().__init__()
         self.logger = logger
@@ -110,7 +102,7 @@ class _Keeper(logging.Handler):
         self.kept.append((self.logger, plain))
 
 
-def log_here(logged: list[Logged]) -> None:
+def replay_logs(logged: list[Logged]) -> None:
     """In the parent, give a worker's records to the handlers that they were meant for."""
     for name, record in logged:
         for handler in logging.getLogger(name).handlers:

@@ -16,7 +16,7 @@ from numpy import ndarray
 
 from ..._common.argument_types import Func
 from ..values import as_value
-from .messages import Logbook, Logged, Packed, faithful_pickle, log_here
+from .messages import LogCollector, Logged, PicklableError, faithful_pickle, replay_logs
 from .workers import executor
 
 if TYPE_CHECKING:
@@ -27,19 +27,19 @@ Map = Callable[[Callable[[ndarray], float], list[ndarray]], Iterable["float | Fu
 Record = Callable[[int, float], None]  # takes a point's place in the batch, and its value
 Check = Callable[[], None]  # raises if the time is up
 CHUNK_SECONDS = 0.02  # quick points travel together, up to about this much work
-_reseeded = 0  # the process whose global generator has been renewed
+_reseeded = 0  # the id of the last process in which NumPy's global generator was reseeded
 
 
-class Call:
-    """The objective, in whichever process it finds itself."""
+class _MappedObjective:
+    """The objective as a user's map gets it. In another process, its errors are made to pickle."""
 
     def __init__(self, func: Func) -> None:
         self.func = func
-        self.home = os.getpid()
+        self.parent = os.getpid()
 
     def __call__(self, point: ndarray) -> float:
         global _reseeded
-        if os.getpid() == self.home:
+        if os.getpid() == self.parent:
             return as_value(self.func(point))
         if os.getpid() != _reseeded:  # forks would all draw the same noise
             _reseeded = os.getpid()
@@ -49,7 +49,7 @@ class Call:
         except Exception as error:
             if faithful_pickle(error, error):
                 raise
-            raise Packed(error) from error
+            raise PicklableError(error) from error
 
 
 def _gather(futures: dict[int, "Future[T]"], take: Callable[[int, T], None], check: Check) -> None:
@@ -80,11 +80,11 @@ def _gather(futures: dict[int, "Future[T]"], take: Callable[[int, T], None], che
         raise errors[min(errors)]
 
 
-class Mapped:
-    """Through a map such as `pool.map`, or Dask's `client.map`, which returns futures."""
+class MapWorkers:
+    """Evaluates through a map such as `pool.map`, or Dask's `client.map`, which returns futures."""
 
     def __init__(self, func: Func, map: Map) -> None:
-        self.call = Call(func)
+        self.call = _MappedObjective(func)
         self.map = map
         self.options = {}
         with suppress(ValueError):
@@ -122,7 +122,7 @@ def _check_count(values: int, points: int) -> None:
 
 @dataclass
 class _Chunk:
-    """What a worker made of some points. After an error, it has the values that came before."""
+    """A worker's results for some points. After an error, it has the values that came before."""
 
     values: list[float] = field(default_factory=list)
     logged: list[Logged] = field(default_factory=list)
@@ -132,32 +132,32 @@ class _Chunk:
 
 
 _func: Func  # on a worker
-_logbook: Logbook
+_logs: LogCollector
 
 
-def _adopt(func: Func, logbook: Logbook) -> None:
-    global _func, _logbook
+def _initialise_worker(func: Func, logs: LogCollector) -> None:
+    global _func, _logs
     _func = func
-    _logbook = logbook
-    logbook.install()
+    _logs = logs
+    logs.install()
     np.random.seed()  # noqa: NPY002
 
 
-def _work(points: ndarray) -> _Chunk:
+def _evaluate_chunk(points: ndarray) -> _Chunk:
     chunk = _Chunk()
     started = time.perf_counter()
     try:
         for point in points:
             chunk.values.append(as_value(_func(point)))
     except BaseException as error:
-        chunk.error = Packed(error)
+        chunk.error = PicklableError(error)
         chunk.traceback = traceback.format_exc()
     chunk.seconds = time.perf_counter() - started
-    chunk.logged = _logbook.take()
+    chunk.logged = _logs.take()
     return chunk
 
 
-class Pool:
+class PoolWorkers:
     """Processes that receive `func` once, when the first batch comes."""
 
     def __init__(self, func: Func, workers: int) -> None:
@@ -170,7 +170,7 @@ class Pool:
 
     def __call__(self, points: ndarray, record: Record, check: Check) -> None:
         def take(first: int, chunk: _Chunk) -> None:
-            log_here(chunk.logged)
+            replay_logs(chunk.logged)
             for place, value in enumerate(chunk.values, first):
                 record(place, value)
             if chunk.error is not None:
@@ -178,10 +178,12 @@ class Pool:
             self.seconds = max(chunk.seconds / len(chunk.values), 1e-9)
 
         if self.executor is None:
-            self.executor = executor(self.workers, _adopt, (self.func, Logbook()))
+            self.executor = executor(self.workers, _initialise_worker, (self.func, LogCollector()))
         size = max(1, int(min(CHUNK_SECONDS / self.seconds, len(points) / (4 * self.workers))))
         for first in range(0, len(points), size):
-            self.unfinished[first] = self.executor.submit(_work, points[first : first + size])
+            self.unfinished[first] = self.executor.submit(
+                _evaluate_chunk, points[first : first + size]
+            )
         _gather(self.unfinished, take, check)
 
     def close(self) -> None:

@@ -17,16 +17,17 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import cloudpickle
 import numpy as np
 
 if TYPE_CHECKING:
     from loky import ProcessPoolExecutor
 
-THREADED_LIBRARIES = ("libgomp", "libomp", "libiomp", "libtbb")  # OpenMP, in three makes, and TBB
+THREADED_LIBRARIES = ("libgomp", "libomp", "libiomp", "libtbb")  # three OpenMPs, and TBB
 THREADED_PACKAGES = ("duckdb", "jax", "onnxruntime", "polars", "tensorflow", "torch")
 
-_sending = threading.Lock()  # cloudpickle has one list of the modules that it copies
-_arrived = False  # on a worker: whether all that was sent to it could be unpacked
+_sending = threading.Lock()  # guards cloudpickle's global list of modules to pickle by value
+_unpacked = False  # on a worker: whether it could unpickle all that was sent to it
 
 
 def executor(
@@ -51,7 +52,7 @@ def executor(
     start = (os.getpid(), initializer, initargs)
     can_fork = _may_fork()
     if not can_fork or _fork_may_hang():
-        pool = _fresh(workers, start)
+        pool = _spawned_pool(workers, start)
         if pool is not None:
             return pool
     for file in _text_files():  # or each fork would write again what is waiting in them
@@ -68,7 +69,7 @@ def _may_fork() -> bool:
 
 
 def _fork_may_hang() -> bool:
-    """Whether a library is loaded whose threads a fork would wait for in vain."""
+    """Whether a library is loaded whose thread pool would deadlock in a forked process."""
     if not sys.modules.keys().isdisjoint(THREADED_PACKAGES):
         return True
     try:
@@ -78,17 +79,17 @@ def _fork_may_hang() -> bool:
     return any(f"/{name}" in loaded for name in THREADED_LIBRARIES)
 
 
-def _fresh(workers: int, start: tuple[object, ...]) -> "ProcessPoolExecutor | None":
-    """Fresh processes, or None if `start` cannot be sent to them whole."""
+def _spawned_pool(workers: int, start: tuple[object, ...]) -> "ProcessPoolExecutor | None":
+    """A pool of new interpreters, or None if `start` cannot be pickled with all its state."""
     from loky import BrokenProcessPool, ProcessPoolExecutor
 
-    own = _own_modules()
-    if parcel := _pack((start, np.geterr(), warnings.filters), own):
-        pool = ProcessPoolExecutor(workers, initializer=_unpack, initargs=(parcel, own))
-        with ExitStack() as unless_it_arrives, suppress(BrokenProcessPool):
-            unless_it_arrives.callback(pool.shutdown, kill_workers=True)
-            if pool.submit(_has_arrived).result():
-                unless_it_arrives.pop_all()
+    own = _user_modules()
+    if pickled := _pack((start, np.geterr(), warnings.filters), own):
+        pool = ProcessPoolExecutor(workers, initializer=_unpack, initargs=(pickled, own))
+        with ExitStack() as on_failure, suppress(BrokenProcessPool):
+            on_failure.callback(pool.shutdown, kill_workers=True)
+            if pool.submit(_has_unpacked).result():
+                on_failure.pop_all()
                 return pool
             pool.shutdown()
     return None
@@ -103,7 +104,7 @@ def _text_files() -> Iterator[io.TextIOWrapper]:
                     yield each
 
 
-def _own_modules() -> list[str]:
+def _user_modules() -> list[str]:
     """The user's modules that have been imported, as against Python's and installed ones."""
     installed = {Path(str(each.locate_file(""))) for each in importlib.metadata.distributions()}
     installed.add(Path(sysconfig.get_path("stdlib")))
@@ -120,9 +121,7 @@ def _own_modules() -> list[str]:
 
 
 def _pack(contents: object, own: list[str]) -> bytes | None:
-    """The user's modules are copied: importing them again would lose what was set in them since."""
-    import cloudpickle
-
+    """Pickle the user's modules by value, since importing them again would lose their state."""
     with _sending, ExitStack() as stack:
         for name in set(own) - cloudpickle.list_registry_pickle_by_value():
             cloudpickle.register_pickle_by_value(sys.modules[name])
@@ -133,24 +132,24 @@ def _pack(contents: object, own: list[str]) -> bytes | None:
             return None
 
 
-def _unpack(parcel: bytes, own: list[str]) -> None:
-    global _arrived
+def _unpack(pickled: bytes, own: list[str]) -> None:
+    global _unpacked
     before = set(sys.modules)
     try:
-        start, float_errors, filters = pickle.loads(parcel)
+        start, float_errors, filters = pickle.loads(pickled)
     except Exception:
         return
-    if set(own) & (set(sys.modules) - before):  # some part went by name, and so without its state
+    if set(own) & (set(sys.modules) - before):  # a module was imported afresh, without its state
         return
     np.seterr(**float_errors)
     warnings.resetwarnings()
     warnings.filters.extend(filters)  # type: ignore[attr-defined]
     _start(*start)
-    _arrived = True
+    _unpacked = True
 
 
-def _has_arrived() -> bool:
-    return _arrived
+def _has_unpacked() -> bool:
+    return _unpacked
 
 
 def _start(parent: int, initializer: Callable[..., None], initargs: tuple[object, ...]) -> None:
@@ -165,6 +164,7 @@ def _start(parent: int, initializer: Callable[..., None], initargs: tuple[object
 
 
 def _end_with(parent: int) -> None:
+    """End this process when its parent dies."""
     if os.name == "nt":  # where an orphan keeps the id of its dead parent
         import psutil
 

@@ -1,4 +1,4 @@
-"""The swarm that a method from outside the library gets. What its hooks assign takes effect."""
+"""The swarm for a user's own method, which checks whatever the hooks assign to it."""
 
 from dataclasses import fields
 from types import SimpleNamespace
@@ -11,7 +11,7 @@ from ..._common import checks
 from ..hooks import Method
 from ..ledger import Problem
 from ..swarm import Budget, Swarm
-from .class_checks import lookalike
+from .class_checks import closest_name
 
 ARRAYS = ("x", "v", "score", "p", "p_score", "g", "g_score", "stall")
 FIXED = ("box", "budget", "runs", "dims")
@@ -79,7 +79,7 @@ class CheckedSwarm(Swarm):
             if array.shape != shape:
                 return np.broadcast_to(array, shape).copy()
         except ValueError:
-            if array.ndim != len(shape):  # a sample of another size may pass through for a while
+            if array.ndim != len(shape):  # another size may be temporary: see `_check_shapes`
                 raise _wrong_shape(name, array, shape) from None
         others = [getattr(self, other) for other in ARRAYS if other != name]
         if any(np.may_share_memory(array, other) for other in others):
@@ -108,9 +108,9 @@ class CheckedSwarm(Swarm):
     def end(self) -> None:
         for name in sorted(self._extras.keys() - self._read):
             message = f"swarm.{name} was set, but nothing read it, so it had no effect on the run."
-            if meant := lookalike(name, [*ARRAYS, "w", "c1", "c2", "coefficients", *SYNONYMS]):
+            if meant := closest_name(name, [*ARRAYS, "w", "c1", "c2", "coefficients", *SYNONYMS]):
                 message += f" Did you mean swarm.{SYNONYMS.get(meant, meant)}?"
-            elif meant := lookalike(name, self._settings):
+            elif meant := closest_name(name, self._settings):
                 message += f" {meant} is a setting of the method, fixed for the run."
             checks.warn(message)
 

@@ -12,23 +12,13 @@ from ..._common import checks
 from ..hooks import Method
 
 HOOKS = ("layout", "start", "prepare", "step", "coefficients", "move", "after")
-# These are written for the class, and mention every field. The last is Python 3.14's.
-GENERATED = (
-    "__init__",
-    "__repr__",
-    "__eq__",
-    "__hash__",
-    "__setattr__",
-    "__delattr__",
-    "__annotate_func__",
-)
 
 
 def is_ours(cls: type) -> bool:
     return cls.__module__.partition(".")[0] in ("pswarm", "builtins")
 
 
-def lookalike(name: str, known: Iterable[str]) -> str | None:
+def closest_name(name: str, known: Iterable[str]) -> str | None:
     """The known name of which `name` seems to be a misspelling."""
     plain = {each.lower().replace("_", ""): each for each in known}
     close = difflib.get_close_matches(name.lower().replace("_", ""), plain, n=1, cutoff=0.8)
@@ -45,7 +35,8 @@ def check_subclass(method: Method) -> None:
     used = set().union(*(_names_used(cls) for cls in theirs))
     for cls in theirs:
         for name, member in vars(cls).items():
-            if name in HOOKS and not issubclass(cls, Method) and _is_hidden(name, type(method)):
+            mixin_hook = name in HOOKS and not issubclass(cls, Method)
+            if mixin_hook and is_ours(_owner(name, type(method))):
                 raise TypeError(
                     f"{cls.__name__}.{name} would never be called: "
                     f"list {cls.__name__} before {base.__name__} among the base classes"
@@ -55,11 +46,8 @@ def check_subclass(method: Method) -> None:
 
 
 def _owner(name: str, cls: type) -> type:
+    """The class from which `cls` gets this attribute."""
     return next((each for each in cls.__mro__ if name in vars(each)), object)
-
-
-def _is_hidden(hook: str, cls: type) -> bool:
-    return is_ours(_owner(hook, cls))
 
 
 def _check_defaults(method: Method) -> None:
@@ -85,7 +73,11 @@ def _same(one: object, other: object) -> bool:
 def _names_used(cls: type) -> set[str]:
     """Every name and string in the functions of a class, and in the helpers that they call."""
     names: set[str] = set()
-    members = [member for name, member in vars(cls).items() if name not in GENERATED]
+    members = []
+    for name, member in vars(cls).items():
+        # The special methods that @dataclass generates mention every field.
+        if name == "__post_init__" or not name.startswith("__"):
+            members.append(member)
     while members:
         function = members.pop()
         for inside in ("fget", "func", "__wrapped__"):  # properties and decorated functions
@@ -111,7 +103,7 @@ def _names_in(code: CodeType) -> set[str]:
 def _report_unused(title: str, name: str, member: object, base: type[Method]) -> None:
     """Only a warning, since the name may be reached in a way that we cannot see."""
     if inspect.isfunction(member):
-        hook = lookalike(name, HOOKS)
+        hook = closest_name(name, HOOKS)
         if not hook and len(inspect.signature(member).parameters) < 2:
             return  # it takes nothing, so it was hardly meant as a hook
         advice = f"Did you mean {hook!r}?" if hook else f"The hooks: {', '.join(HOOKS)}"
