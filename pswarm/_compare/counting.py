@@ -8,7 +8,7 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from .._common.aliases import Func
+from .._common.argument_types import Func
 from ..engine.box import Box
 from ..engine.constraints import Constraints
 from ..engine.values import as_value
