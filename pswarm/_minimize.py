@@ -86,8 +86,8 @@ def minimize(
     x0
         A point to include in the starting swarm.
     constraints
-        SciPy's `NonlinearConstraint`, `LinearConstraint` or `Bounds`, or a list of them. Feasible
-        beats infeasible, and a smaller violation beats a larger one.
+        SciPy's `NonlinearConstraint`, `LinearConstraint`, `Bounds` or dict, or a list of them.
+        Feasible beats infeasible, and a smaller violation beats a larger one.
     integrality
         True for each variable that takes whole numbers.
     vectorized
@@ -130,7 +130,8 @@ def minimize(
         "maxtime", "target", "converged", "exhausted" (every point of a grid of whole numbers was
         tried), "callback" or "interrupted" (Ctrl-C returns the best point so far). `success` means
         that the run was not cut short and `x` is feasible with a finite value. It does not prove
-        that `x` is the global minimum.
+        that `x` is the global minimum. `message` says if hardly any choices of the whole numbers
+        were feasible.
 
         An exception from your code reaches you with the result so far as its `partial_result`.
         So does Ctrl-C if `compare` or `repeat` is running the code that made this call.

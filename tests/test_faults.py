@@ -184,3 +184,21 @@ def test_constr_lists_the_violation_of_each_constraint():
     rules = [LinearConstraint(np.eye(2), [7, -9], 9), LinearConstraint([[0, 1]], -9, 9)]
     found = minimize(bowl, BOX, constraints=rules, maxfun=900, rng=0)
     assert [each.tolist() for each in found.constr] == [[7 - found.x[0], 0], [0]]
+
+
+@pytest.mark.parametrize(("sites", "fewest", "cautioned"), [(200, 3, True), (6, 0, False)])
+def test_the_message_says_if_hardly_any_choice_was_feasible(sites, fewest, cautioned):
+    found = minimize(
+        lambda x: x @ np.arange(sites),
+        [(0, 1)] * sites,
+        integrality=True,
+        constraints=LinearConstraint(np.ones(sites), fewest, 3),
+        x0=np.arange(sites) >= sites - 3,
+        method="random",
+        maxfun=90,
+        polish=False,
+        rng=0,
+    )
+    assert (found.stop, found.maxcv) == ("maxfun", 0)
+    assert ("only 1 met the constraints" in found.message) == cautioned
+    assert ("far from the best" in found.message) == cautioned

@@ -1,11 +1,13 @@
 """A run's outcome, in the form of SciPy's optimisers."""
 
+import math
 from contextlib import suppress
 
 import numpy as np
 from numpy import ndarray
 from scipy.optimize import OptimizeResult
 
+from ..engine.ledger import FEW_CHOICES, Ledger
 from ..engine.swarm import Swarm
 
 FINISHED = {
@@ -43,7 +45,7 @@ def result(swarm: Swarm, stop: str) -> OptimizeResult:
         fun=value,
         success=not fault and stop in FINISHED,
         stop=stop,
-        message=STOPS[stop] + fault,
+        message=STOPS[stop] + (fault or _caution(ledger, stop)),
         nfev=ledger.calls.item(),
         nit=swarm.t,
         maxcv=maxcv,
@@ -54,6 +56,20 @@ def result(swarm: Swarm, stop: str) -> OptimizeResult:
     if constraints is not None:
         found.constr = constraints.by_constraint(ledger.best_g[0])
     return found
+
+
+def _caution(ledger: Ledger, stop: str) -> str:
+    """A sentence for the message, if under 5% of the tries gave a new feasible choice."""
+    box = ledger.problem.box
+    if not ledger.choices or stop not in ("maxiter", "maxfun", "maxtime", "converged"):
+        return ""
+    tries = min(ledger.nfev.item(), math.prod(int(n) for n in box.width[box.integer]))
+    if len(ledger.choices) >= FEW_CHOICES or 20 * len(ledger.choices) >= tries:
+        return ""
+    return (
+        f" Of the choices of whole numbers that were tried, only {len(ledger.choices)} met the "
+        "constraints, so x may be far from the best."
+    )
 
 
 def _population(swarm: Swarm) -> tuple[ndarray, ndarray]:

@@ -12,6 +12,7 @@ from .kernels import ranking
 from .objective import Objective, Unfinished
 
 UNLIMITED = 2**62
+FEW_CHOICES = 10
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Ledger:
         self.score = np.full((2, runs), np.inf)
         self.maxcv = np.zeros(runs)
         self.best_g: dict[int, ndarray] = {}  # by run, the constraints at its best point
+        self.choices: set[bytes] = set()  # run 0's first few feasible settings of the whole numbers
         self.skipped = np.zeros(runs, np.int64)
         self.listener: Callable[[int], None] | None = None  # told the size of each batch to come
         self.g = np.zeros((runs, 0, 0))  # the constraints at the latest points
@@ -135,6 +137,9 @@ class Ledger:
             return
         before = self.x.copy()
         ranking.enter(points, score, chosen, self.x, self.score, self.nfev)
+        if self.problem.box.has_integers and len(self.choices) < FEW_CHOICES:
+            feasible = points[0, chosen[0] & (score[1, 0] == 0)]
+            self.choices.update(x[self.problem.box.integer].tobytes() for x in feasible)
         moved = np.flatnonzero((self.x != before).any(axis=1) & chosen.any(axis=1))
         if len(moved):
             is_best = (points[moved] == self.x[moved, None]).all(axis=2)
