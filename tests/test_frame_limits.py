@@ -1,5 +1,6 @@
 """What a fit says of its limits, of frequencies alone, and of the change between two tests."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from pswarm.structures import Frame, Modes, identify
 FIVE = Frame([20, 32, 30, 35, 34], [78, 48, 53, 43, 60])
 FOUR = Frame([3.5, 2.7, 2.7, 1.8], [68, 68, 68, 68])
 WIDE = (-0.9, 2)
+ASSUMED = "This assumes errors of 0.5% in a frequency and 5% in a shape."
 
 
 @pytest.fixture
@@ -38,6 +40,10 @@ def noisy(test, generator):
     shapes = test.shapes + generator.normal(0, 0.05, test.shapes.shape)
     shapes *= generator.choice([-30, 0.2], (count, 1))
     return Modes(test.frequencies * generator.normal(1, 0.005, count), shapes, test.numbers)
+
+
+def without_sizes(verdict):
+    return re.sub(r" \([^)]*\)", "", verdict)
 
 
 def covers(found, truth):
@@ -239,13 +245,13 @@ def test_a_change_that_cannot_be_placed_is_still_reported(truth, modes, floors, 
 def test_naming_one_storey_does_not_clear_those_that_the_data_cannot_see(fit):
     later = damaged(FIVE, [-0.2, 0, 0, 0, -0.6])
     found = fit(FIVE, later.modes(), WIDE, baseline=FIVE.modes())
-    assert found.verdict == "Changed between the tests: k1 and k5."
+    assert found.verdict == f"Changed between the tests: k1 (−20.0%) and k5 (−60.0%). {ASSUMED}"
     unseen = replace(found, determined=np.arange(5) != 2)
-    assert unseen.verdict.endswith("cannot rule out a serious change in k3 too.")
+    assert f"cannot rule out a serious change in k3 ({found.interval(2)}) too." in unseen.verdict
 
     earlier, later = (at_floors(each.modes(3), [4, 5]) for each in (FIVE, later))
     found = fit(FIVE, later, WIDE, baseline=earlier)
-    assert found.verdict.startswith(
+    assert without_sizes(found.verdict).startswith(
         "Changed between the tests: k5. The data cannot rule out a serious change in k1"
     )
 
@@ -317,9 +323,9 @@ def test_modes_may_be_given_as_lists(fit):
 def test_a_loss_in_every_storey_is_not_put_down_to_those_that_show_it_best(fit):
     frame = Frame([30, 30, 30, 30, 21], np.linspace(80, 50, 5))
     found = fit(frame, damaged(frame, [-0.1] * 5).modes(4), WIDE, baseline=frame.modes(4))
-    assert found.verdict == (
+    assert without_sizes(found.verdict) == (
         "Changed between the tests: k4 and k5. "
-        "The data cannot rule out a serious change in k1, k2 and k3 too."
+        f"The data cannot rule out a serious change in k1, k2 and k3 too. {ASSUMED}"
     )
 
 
@@ -337,3 +343,72 @@ def test_a_missed_mode_is_named_though_wild_changes_could_make_up_for_it(fit):
 def test_heavy_damage_alone_casts_no_doubt_on_the_numbers(fit):
     found = fit(FIVE, at_floors(damaged(FIVE, [0, -0.7, 0, 0, 0]).modes(4), [1, 3, 5]), WIDE)
     assert not found.misnumbered and found.determined[1]
+
+
+FAULTS = {
+    "reversed": np.diag([1, -1, 1, 1]),
+    "dead": np.diag([1, 1, 0, 1]),
+    "scaled": np.diag([2, 1, 1, 1]),
+    "swapped": np.eye(4)[[0, 2, 1, 3]],
+}
+EQUAL = Frame([1] * 4, [1] * 4)
+
+
+def miswired(test, fault):
+    return replace(test, shapes=test.shapes @ FAULTS[fault])
+
+
+@pytest.mark.parametrize("in_baseline", [False, True])
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_faulty_sensor_is_not_announced_as_damage(fault, in_baseline, fit):
+    tests = [EQUAL.modes(), miswired(EQUAL.modes(), fault)]
+    found = fit(EQUAL, tests[not in_baseline], WIDE, baseline=tests[in_baseline], starts=0)
+    assert found.unexplained and not found.changed.any() and not found.determined.any()
+    assert found.verdict == (
+        f"The tests differ, but no change of stiffness explains how. Check the sensors. {ASSUMED}"
+    )
+    assert "a sensor may be reversed" in found.cautions[0]
+
+
+def test_a_faulty_sensor_does_not_hide_that_the_frequencies_fell(fit):
+    later = miswired(damaged(EQUAL, [-0.19] * 4).modes(), "reversed")
+    found = fit(EQUAL, later, WIDE, baseline=EQUAL.modes(), starts=0)
+    assert found.unexplained and found.frame_changed
+    assert "moved by −10.0% in mode 1" in found.verdict and "changed as well" in found.verdict
+
+
+def test_a_faulty_sensor_that_stiffnesses_can_mimic_is_suspected_and_renumbers_nothing(fit):
+    earlier = at_floors(FIVE.modes(2), [1, 3, 5])
+    for gains in [1, 1, 1.6, 1, 1], [1, 1, -1, 1, 1], [1, 1, 1, 1, -1]:
+        later = replace(earlier, shapes=earlier.shapes * gains)
+        found = fit(FIVE, later, WIDE, baseline=earlier, starts=0)
+        assert "heck the sensors" in found.verdict and not found.renumbered
+
+
+@pytest.mark.parametrize(
+    ("variables", "ranges", "shape_error"),
+    [(["k1"], WIDE, 0.05), (["k"], (-0.1, 0.1), 0.05), (["k"], WIDE, 0.02)],
+    ids=["wrong variable", "narrow range", "errors understated"],
+)
+def test_a_poor_fit_to_real_damage_is_not_blamed_on_the_sensors(
+    variables, ranges, shape_error, fit
+):
+    generator = np.random.default_rng(0)
+    earlier = noisy(FIVE.modes(), generator)
+    later = noisy(damaged(FIVE, [0, 0, -0.5, 0, 0]).modes(), generator)
+    how = {"variables": variables, "shape_error": shape_error, "starts": 0}
+    found = fit(FIVE, later, ranges, baseline=earlier, **how)
+    assert found.poor and not found.unexplained and "sensors" not in found.verdict
+
+
+@pytest.mark.parametrize("loss", [0, 0.3])
+def test_every_verdict_states_the_errors_that_it_assumed(loss, fit):
+    later = damaged(FOUR, [-loss, 0, 0, 0]).modes()
+    found = fit(FOUR, later, WIDE, baseline=FOUR.modes(), frequency_error=0.012, shape_error=0.07)
+    assert found.verdict.endswith("errors of 1.2% in a frequency and 7% in a shape.")
+
+
+def test_a_storey_that_came_out_stiffer_is_named_with_its_sign(fit):
+    later = damaged(FIVE, [0.25, 0, 0, 0, -0.45])
+    found = fit(FIVE, later.modes(), WIDE, baseline=FIVE.modes())
+    assert "k1 (+25.0%) and k5 (−45.0%)" in found.verdict

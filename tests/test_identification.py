@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import approx_fprime
 
 from pswarm.structures import Frame, Modes, Updating, identify
-from pswarm.structures.residuals import Residuals
+from pswarm.structures.fitting.residuals import Residuals
 
 FOUR = Frame([3, 3, 2, 2], [900, 800, 700, 500])
 DAMAGE = np.array([-0.25, 0.1, -0.1, 0.3])

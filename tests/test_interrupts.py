@@ -16,7 +16,7 @@ from pswarm.chapters.contest import bbob
 from pswarm.report.book import book_root
 from pswarm.report.page import Page
 from pswarm.structures import Frame, identify
-from pswarm.structures.residuals import Residuals
+from pswarm.structures.fitting.residuals import Residuals
 
 BOX = np.array([(-5.0, 5.0)] * 2)
 SMALL = {"maxfun": 200, "runs": 2, "progress": False}

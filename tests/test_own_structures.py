@@ -81,7 +81,7 @@ def test_a_baseline_gives_the_change_in_the_files_units_and_a_frame_file(run):
     write_files(first=built, second=after)
     files = {"frame": "f.csv", "modes": "second.csv", "baseline": "first.csv"}
     shown = run("quadratic/your_frame", **files, variables="k", ranges=[-0.9, 2], method="random")
-    assert "Changed between the tests: k2." in shown and "paper's four" not in answer()
+    assert "Changed between the tests: k2 (−30.0%)." in shown and "paper's four" not in answer()
     assert "The baseline in first.csv" in shown and "k2 (kip/in)" in shown and "After (s)" in shown
     changes = [float(row["relative change"]) for row in saved("updated")]
     assert changes == pytest.approx([0, -0.3, 0, 0, 0], abs=0.005)

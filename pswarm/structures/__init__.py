@@ -1,11 +1,11 @@
 """The two engineering problems: a shear frame and a crane girder."""
 
-from .findings import Identification
+from .fitting.identification import identify
+from .fitting.result import Identification
 from .frame import Frame, Modes, Updating, mac
 from .frame_files import read_frame, read_modes, write_frame
 from .girder import Girder
-from .identification import identify
-from .sources import Column, FileWarning, Source
+from .provenance import Column, FileWarning, Source
 
 __all__ = [
     "Column",

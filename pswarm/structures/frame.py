@@ -10,7 +10,7 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy.linalg import eigh_tridiagonal
 
-from .sources import Source
+from .provenance import Source
 
 MOST_DENSE = 30  # storeys up to which a batch of dense eigenproblems is the quicker way
 

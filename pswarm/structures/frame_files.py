@@ -16,7 +16,7 @@ from .frame import Frame, Modes
 from .headers import columns, label
 from .layouts import Contents, Table, only
 from .sheets import Sheet
-from .sources import SI, Column, FileWarning, Source
+from .provenance import SI, Column, FileWarning, Source
 
 MOST_STOREYS = 200
 EXTRAS = (  # columns that tell something else about a mode

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import constants
 from scipy.optimize import NonlinearConstraint
 
 from .._common import checks
-from .units import GRAVITY
 
+GRAVITY = constants.g
 DENSITY = 7.8  # of steel, in t/m³
 
 

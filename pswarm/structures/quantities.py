@@ -10,7 +10,7 @@ from numpy import ndarray
 
 from . import headers, units
 from .sheets import Cell, Sheet
-from .sources import Column
+from .provenance import Column
 
 STANDS_FOR = {
     "mass": ("mass", "weight"),

@@ -7,7 +7,7 @@ from typing import Any
 from ...report.book import sample
 from ...report.parameters import Rules, numbers, one_of, positive, words
 from ...structures import FileWarning, Frame, Modes, Updating, read_frame, read_modes
-from ...structures.identification import MISFITS, limits
+from ...structures.fitting.identification import MISFITS, limits
 
 
 def read_files(frame: str, modes: str, baseline: str) -> tuple[Frame, Modes, Modes | None]:

@@ -7,17 +7,17 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from .._common import checks
-from .._common.printing import printable
-from .._repeat import Runs, repeat
-from ..methods import Method
-from . import pairing, uncertainty
+from ..._common import checks
+from ..._common.printing import printable
+from ..._repeat import Runs, repeat
+from ...methods import Method
+from ..frame import Frame, Modes, Updating
 from .before_after import Change
-from .findings import Identification
-from .fitting import Fit
-from .frame import Frame, Modes, Updating
-from .intervals import Intervals
+from .intervals import WHOLE_FRAME, Intervals, Z, inseparable, z_for_all
+from .least_squares import Fit
+from .mode_numbering import best_numbered, with_smaller_changes
 from .residuals import Residuals
+from .result import Identification
 
 MISFITS = ("least-squares", "paper")
 WEAKEST = -0.999  # a range may reach −1, but nothing can lose all its mass or stiffness
@@ -93,54 +93,44 @@ def identify(
     box = np.log1p(limits(problem, ranges))
     points = _starts(box, starts, generator)
 
-    if baseline is None:
-        fit = pairing.best_numbered(Fit(Residuals(problem, *errors), box, points), points)
-        before = frame
-        earlier = None
-        later = fit.residuals.problem.measured
-        z = uncertainty.Z
-        mismatch = ""
-        p_unchanged = np.nan
+    change = None if baseline is None else Change(problem, baseline, errors)
+    if change is None:
+        fit = best_numbered(Fit(Residuals(problem, *errors), box, points), points)
+        before, earlier, later = frame, None, fit.residuals.problem.measured
+        z = Z
     else:
-        change = Change(problem, baseline, errors)
         fit = Fit(change, box, points)
-        before = change.before
-        earlier = change.earlier
-        later = change.later
-        z = uncertainty.z_for_all(int(fit.free.sum()))
-        mismatch = change.mismatch
-        p_unchanged = change.p_unchanged()
+        before, earlier, later = change.before, change.earlier, change.later
+        z = z_for_all(int(fit.free.sum()))
     chosen, searches = _search(fit, misfit, method, runs, generator)
 
     intervals = Intervals(fit, chosen, z)
-    plainer = pairing.plainer(fit) if baseline is None else None
-    if mismatch or plainer:
+    rival = None if change else with_smaller_changes(fit)
+    mismatch = change.mismatch if change else ""
+    p_unchanged = change.p_unchanged if change else np.nan
+    unexplained = bool(change and fit.poor and p_unchanged < WHOLE_FRAME and change.unexplained())
+    if mismatch or rival or unexplained:
         intervals.determined[:] = False
     names = [name for name, free in zip(problem.variables, fit.free, strict=True) if free]
     return Identification(
+        **vars(intervals),
         variables=problem.variables,
         x=np.expm1(chosen),
         before=before,
         frame=Updating(before, later, variables).updated(np.expm1(chosen)),
-        low=np.expm1(intervals.low),
-        high=np.expm1(intervals.high),
-        low_cut=intervals.low_cut,
-        high_cut=intervals.high_cut,
-        at_limit=intervals.at_limit,
-        lifted=np.expm1(intervals.lifted),
-        displaced=intervals.displaced,
         fixed=~fit.free,
-        determined=intervals.determined,
-        too_few_frequencies=intervals.too_few_frequencies,
-        inseparable=uncertainty.inseparable(fit.slopes(fit.best) / fit.stretch, names),
+        inseparable=inseparable(fit, names),
         alternatives=np.expm1(fit.solutions(z))[1:],
         measured=later,
         renumbered=_renumbered(measured, later),
-        misnumbered=_renumbered(later, plainer),
+        misnumbered=_renumbered(later, rival),
         baseline=earlier,
         baseline_renumbered=_renumbered(baseline, earlier),
         mismatch=printable(mismatch),
         p_unchanged=p_unchanged,
+        p_frequencies=change.p_frequencies if change else np.nan,
+        unexplained=unexplained,
+        errors=errors,
         chi2=fit.chi2,
         freedom=fit.freedom,
         poor=fit.poor,
@@ -161,13 +151,13 @@ def _starts(box: ndarray, count: int | None, generator: np.random.Generator) -> 
 def _search(
     fit: Fit, misfit: str, method: str | Method, runs: int, generator: np.random.Generator
 ) -> tuple[ndarray, Runs]:
-    """Add the ends of global searches to `fit`, and return the best θ by the chosen misfit."""
+    """Add the results of global searches to `fit`, and return the best θ by the chosen misfit."""
     low, high = np.expm1(fit.box).T
 
     def cost(x: ndarray) -> Any:
         return fit.residuals.cost(np.log1p(x.T.clip(low, high)).T)
 
-    # The paper's misfit has corners, so its search gets no help from least squares.
+    # The paper's misfit is not smooth, so its search gets no help from least squares.
     objective, budget = (fit.residuals.problem, 10_000) if misfit == "paper" else (cost, 1000)
     searches = repeat(
         objective,

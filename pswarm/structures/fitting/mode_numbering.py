@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy import ndarray
 
-from .fitting import Fit
-from .frame import Frame, Modes, mac
-from .uncertainty import Z
+from ..frame import Frame, Modes, mac
+from .intervals import Z
+from .least_squares import Fit
 
-MOST_GAPS = 8  # the modes before which a missed one is looked for
-LARGE = np.log(1.5)  # a change that makes it worth asking whether one was
+MOST_GAPS = 8  # a missed mode is looked for before each of this many measured ones
+LARGE = np.log(1.5)  # a fitted change of this size may be making up for a missed mode
 
 
-def by_shape(frame: Frame, measured: Modes) -> ndarray:
+def _by_shape(frame: Frame, measured: Modes) -> ndarray:
     """The rising numbers whose shapes are most like the measured ones."""
     like = np.nan_to_num(mac(measured.shapes[:, None], frame.modes().shapes), nan=1.0)
     like -= 0.02 * np.abs(np.arange(1, frame.storeys + 1) - measured.numbers[:, None])
@@ -25,19 +25,19 @@ def by_shape(frame: Frame, measured: Modes) -> ndarray:
     return np.array(numbers[:0:-1])
 
 
-def others(frame: Frame, measured: Modes) -> Iterator[ndarray]:
-    """Numberings worth a fit. Only a shape can justify a change."""
+def _numberings(frame: Frame, measured: Modes) -> Iterator[ndarray]:
+    """Other numberings that are worth a fit. Each renumbers a mode that has a shape."""
     given, shaped = measured.numbers, np.isfinite(measured.shapes).sum(axis=1) > 1
     later = np.arange(len(given))
     shifts = (given + step * (later >= k) for k in later[:MOST_GAPS] for step in (1, -1))
-    for each in dict.fromkeys(map(tuple, [by_shape(frame, measured), *shifts])):
+    for each in dict.fromkeys(map(tuple, [_by_shape(frame, measured), *shifts])):
         numbers = np.array(each)
         rising = (np.diff([0, *numbers, frame.storeys + 1]) > 0).all()
         if rising and (shaped & (numbers != given)).any():
             yield numbers
 
 
-def plainer(fit: Fit) -> Modes | None:
+def with_smaller_changes(fit: Fit) -> Modes | None:
     """The modes numbered in another way that fits, with far smaller changes than `fit` needs.
 
     With few sensors, wild changes can make up for a missed mode and still fit well.
@@ -45,9 +45,8 @@ def plainer(fit: Fit) -> Modes | None:
     if np.abs(fit.best).max() < LARGE:
         return None
     stated = fit.residuals
-    unchanged = np.zeros(len(fit.box))
-    for numbers in others(stated.problem.frame, stated.problem.measured):
-        rival = Fit(stated.renumbered(numbers), fit.box, [unchanged])
+    for numbers in _numberings(stated.problem.frame, stated.problem.measured):
+        rival = Fit(stated.renumbered(numbers), fit.box, [stated.unchanged])
         if not rival.poor and np.linalg.norm(rival.best) < np.linalg.norm(fit.best) / 2:
             return rival.residuals.problem.measured
     return None
@@ -62,10 +61,9 @@ def best_numbered(fit: Fit, starts: Sequence[ndarray]) -> Fit:
     if not fit.poor:
         return fit
     stated = fit.residuals
-    numberings = others(stated.problem.frame, stated.problem.measured)
+    numberings = _numberings(stated.problem.frame, stated.problem.measured)
     rivals = [Fit(stated.renumbered(each), fit.box, starts[:3]) for each in numberings]
-    unchanged = np.zeros(len(fit.box))
-    to_beat = min(stated.shape_cost(fit.best), stated.shape_cost(unchanged)) - Z**2
+    to_beat = min(stated.shape_cost(fit.best), stated.shape_cost(stated.unchanged)) - Z**2
     better = [
         rival
         for rival in rivals

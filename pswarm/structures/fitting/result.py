@@ -1,19 +1,22 @@
 """What a fit found, and the cautions that go with it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy import ndarray
 
-from .._common.printing import plain, printable
-from .._repeat import Runs
-from .before_after import shared
-from .frame import Frame, Modes
-from .sources import SI, Column
-from .uncertainty import WHOLE_FRAME
+from ..._common import text
+from ..._common.printing import plain, printable
+from ..._common.text import signed
+from ..._repeat import Runs
+from ..frame import Frame, Modes
+from ..provenance import SI, Column
+from .before_after import shared_shapes
+from .intervals import WHOLE_FRAME
 
-MOST_NAMED = 12
+listed = partial(text.listed, most=12)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,7 @@ class Identification:
         Whether its range has no width, so that it was not fitted.
     determined
         Whether the data alone hold it to about ±20%, and no limit has set or displaced it. None is
-        if there is a `mismatch`, or if a mode may be `misnumbered`.
+        if there is a `mismatch`, a mode may be `misnumbered`, or the change is `unexplained`.
     too_few_frequencies
         Whether there are no shapes, and no more frequencies than there are variables (two or more).
         Quite different values can then fit exactly, so none is determined.
@@ -57,8 +60,14 @@ class Identification:
         {used: other} for modes that also fit under other numbers, with far smaller changes.
     mismatch
         How the model contradicts the baseline, in words, or "" if it does not.
-    p_unchanged
-        The p-value of the whole frame against "no change since the baseline". NaN without one.
+    p_unchanged, p_frequencies
+        The p-value of "no change since the baseline", from all the data and from the frequencies
+        alone. NaN without a baseline.
+    unexplained
+        Whether the two tests differ in a way that no change of stiffness explains, as they do if a
+        sensor is reversed in one. No variable is then called `changed`.
+    errors
+        The `frequency_error` and the `shape_error` that were assumed.
     chi2, freedom, poor
         The least sum of squared residuals, the data less the unknowns that they fix, and whether
         the fit is worse than the stated errors allow. If so, the intervals are widened to match.
@@ -93,15 +102,18 @@ class Identification:
     mismatch: str
     p_unchanged: float
     misnumbered: dict[int, int]
+    p_frequencies: float
+    unexplained: bool
+    errors: tuple[float, float]
 
     @property
     def changed(self) -> ndarray:
         """Whether each interval leaves out "no change". A fixed variable is not counted."""
-        return ((self.low > 0) | (self.high < 0)) & ~self.fixed
+        return ((self.low > 0) | (self.high < 0)) & ~self.fixed & (not self.unexplained)
 
     @property
     def frame_changed(self) -> bool:
-        """Whether the whole frame, or any variable, has changed since the baseline.
+        """Whether the test differs from the baseline, as a whole or in any variable.
 
         Noise alone does that to at most 5% of undamaged frames. It is False without a baseline.
         """
@@ -114,25 +126,9 @@ class Identification:
         """Whether the frame has changed since the baseline, and where. It is "" without one."""
         if self.baseline is None:
             return ""
-        if not self.frame_changed:
-            return (
-                "No change stands out from the noise of the two tests. A change within the "
-                "intervals could still be there."
-            )
-        shifts = printable(_shifts(self.baseline, self.measured))
-        if self.mismatch:
-            return f"The frame has changed, but this model cannot say where. {shifts}"
-        if not self.changed.any():
-            return f"The frame has changed, but the data cannot say where. {shifts}"
-        words = f"Changed between the tests: {_named(self, self.changed)}."
-        sizes = self.x[self.changed, None]
-        as_large = ((self.low <= sizes) & (sizes <= self.high)).any(axis=0)
-        unsure = (as_large | ~self.determined) & ~self.changed & ~self.fixed
-        if unsure.any():
-            words += f" The data cannot rule out a serious change in {_named(self, unsure)} too."
-        if self.poor:
-            words += " The fit is poor, so the change may lie elsewhere."
-        return words
+        frequency, shape = (f"{100 * error:g}%" for error in self.errors)
+        assumed = f"This assumes errors of {frequency} in a frequency and {shape} in a shape."
+        return printable(" ".join([*_verdict(self, self.baseline), assumed]))
 
     @property
     def cautions(self) -> list[str]:
@@ -194,20 +190,41 @@ class Identification:
         return plain("\n".join(part for part in parts if part))
 
 
-def signed(change: float) -> str:
-    return f"{round(100 * change, 1) + 0.0:+.1f}%".replace("-", "−")
-
-
-def listed(items: Sequence[str], most: int = MOST_NAMED) -> str:
-    if len(items) > most:
-        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
-    if len(items) == 1:
-        return items[0]
-    return f"{', '.join(items[:-1])} and {items[-1]}"
+def _verdict(found: Identification, baseline: Modes) -> Iterator[str]:
+    if not found.frame_changed:
+        yield "No change stands out from the noise of the two tests."
+        yield "A change within the intervals could still be there."
+        return
+    moved = found.p_frequencies < WHOLE_FRAME
+    shifts = _shifts(baseline, found.measured)
+    if found.unexplained:
+        yield "The tests differ, but no change of stiffness explains how. Check the sensors."
+        if moved:
+            yield f"{shifts} No sensor can cause that, so the frame may have changed as well."
+        return
+    if not moved and np.isfinite(shared_shapes(found.measured, baseline)).any():
+        yield "The frequencies hardly moved, so check the sensors before you trust this."
+    if found.mismatch or not found.changed.any():
+        subject = "this model" if found.mismatch else "the data"
+        yield f"The frame has changed, but {subject} cannot say where. {shifts}"
+    else:
+        yield f"Changed between the tests: {_sized(found, found.changed)}."
+        sizes = found.x[found.changed, None]
+        as_large = ((found.low <= sizes) & (sizes <= found.high)).any(axis=0)
+        unsure = (as_large | ~found.determined) & ~found.changed & ~found.fixed
+        if unsure.any():
+            yield f"The data cannot rule out a serious change in {_sized(found, unsure)} too."
+        if found.poor:
+            yield "The fit is poor, so the change may lie elsewhere."
 
 
 def _cautions(found: Identification) -> Iterator[str]:
-    """The most serious come first."""
+    if found.unexplained:
+        yield (
+            "No change of stiffness explains how the two tests differ, so do not trust the fitted "
+            "values. In one test a sensor may be reversed, dead, swapped with another or scaled "
+            "differently, or a number mistyped. Or the errors are larger than stated."
+        )
     if found.mismatch:
         yield (
             "The model does not match the baseline. Its masses and stiffnesses were tuned to that "
@@ -222,8 +239,9 @@ def _cautions(found: Identification) -> Iterator[str]:
             "far smaller changes, so no variable is called determined. Check the numbers, and fit "
             "again."
         )
-    yield from _limits(found)
-    yield from _inputs(found)
+    if found.at_limit.any():
+        yield _limit_caution(found)
+    yield from _input_cautions(found)
     if found.poor:
         yield (
             f"The best fit is still poor: χ² is {found.chi2:,.1f}, where the stated errors would "
@@ -232,7 +250,7 @@ def _cautions(found: Identification) -> Iterator[str]:
             "widened to match, but cannot allow for a wrong model."
         )
     unsure = ~(found.determined | found.fixed | found.at_limit | found.displaced)
-    if unsure.any() and not (found.mismatch or found.misnumbered):
+    if unsure.any() and not (found.mismatch or found.misnumbered or found.unexplained):
         yield f"The data do not determine {_named(found, unsure)}."
     if found.too_few_frequencies:
         yield (
@@ -242,7 +260,7 @@ def _cautions(found: Identification) -> Iterator[str]:
     if count := len(found.alternatives):
         yield f"{count + 1} distinct solutions fit about equally well."
     if found.inseparable and not found.at_limit.any():
-        joint = [_joint(each) for each in found.inseparable]
+        joint = [_joint_change(each) for each in found.inseparable]
         if len(joint) > 6:
             joint[5:] = [f"{len(joint) - 5} more such changes"]
         yield f"The data can hardly detect {'; or '.join(joint)}."
@@ -254,6 +272,16 @@ def _named(found: Identification, chosen: ndarray) -> str:
     return listed([found.variables[k] for k in np.flatnonzero(chosen)])
 
 
+def _sized(found: Identification, chosen: ndarray) -> str:
+    """The chosen variables, each with its change if it has one for sure, or else its interval."""
+    sure = found.changed & ~found.at_limit & ~found.displaced
+    named = [
+        f"{found.variables[k]} ({signed(found.x[k]) if sure[k] else found.interval(k)})"
+        for k in np.flatnonzero(chosen).tolist()
+    ]
+    return listed(named)
+
+
 def _shifts(earlier: Modes, later: Modes) -> str:
     numbers, old, new = np.intersect1d(earlier.numbers, later.numbers, return_indices=True)
     shifts = later.frequencies[new] / earlier.frequencies[old] - 1
@@ -261,9 +289,7 @@ def _shifts(earlier: Modes, later: Modes) -> str:
     return f"The frequency moved by {listed(each)}."
 
 
-def _limits(found: Identification) -> Iterator[str]:
-    if not found.at_limit.any():
-        return
+def _limit_caution(found: Identification) -> str:
     limited = np.flatnonzero(found.at_limit)
     if len(limited) == 1:
         (k,) = limited
@@ -272,16 +298,14 @@ def _limits(found: Identification) -> Iterator[str]:
         ends = [f"{found.variables[k]} ({signed(found.x[k])})" for k in limited]
         words = f"{listed(ends, most=len(ends))} are at their limits."
     words += " A limit is not an answer, and the other values may be wrong because of it."
-    known = (found.at_limit | found.displaced) & np.isfinite(found.lifted)
-    if known.any():
-        lifted = [
-            f"{found.variables[k]} at {signed(found.lifted[k])}" for k in np.flatnonzero(known)
-        ]
+    known = np.flatnonzero((found.at_limit | found.displaced) & np.isfinite(found.lifted))
+    if len(known):
+        lifted = [f"{found.variables[k]} at {signed(found.lifted[k])}" for k in known]
         words += f" With the limits lifted, the fit puts {listed(lifted)}."
-    yield f"{words} Widen the ranges, and fit again."
+    return f"{words} Widen the ranges, and fit again."
 
 
-def _inputs(found: Identification) -> Iterator[str]:
+def _input_cautions(found: Identification) -> Iterator[str]:
     """What was left out of the files and tests, or taken otherwise than it was given."""
     tests = {"the test": (found.measured, found.renumbered)}
     if found.baseline is not None:
@@ -309,24 +333,22 @@ def _inputs(found: Identification) -> Iterator[str]:
 
 
 def _unmatched(name: str, test: Modes, other: Modes) -> Iterator[str]:
-    kept = shared(test, other)
-    lost = np.isfinite(test.shapes) & np.isnan(kept.shapes)
+    """A caution that names the modes and sensors in `test` that `other` lacks."""
+    kept = shared_shapes(test, other)
     parts = []
-    for number, frequency, shape, entries in zip(
-        test.numbers, kept.frequencies, kept.shapes, lost, strict=True
-    ):
-        if np.isnan(frequency):
+    for row, number in enumerate(test.numbers):
+        lost = np.flatnonzero(np.isfinite(test.shapes[row]) & np.isnan(kept[row])) + 1
+        if number not in other.numbers:
             parts.append(f"mode {number}")
-        elif entries.any() and np.isnan(shape).all():
+        elif len(lost) and np.isnan(kept[row]).all():
             parts.append(f"mode {number}'s shape")
-        elif entries.any():
-            storeys = listed([str(k + 1) for k in np.flatnonzero(entries)])
-            parts.append(f"mode {number}'s shape at storey {storeys}")
+        elif len(lost):
+            parts.append(f"mode {number}'s shape at storey {listed([str(k) for k in lost])}")
     if parts:
         yield f"These were not compared, because only {name} has them: {'; '.join(parts)}."
 
 
-def _joint(steps: Mapping[str, float]) -> str:
+def _joint_change(steps: Mapping[str, float]) -> str:
     if len(steps) == 1:
         return f"changing {next(iter(steps))}"
     up = [name for name, step in steps.items() if step > 0]

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
-
-from .units import GRAVITY
+from scipy import constants
 
 
 class FileWarning(UserWarning):
@@ -36,7 +35,7 @@ class Column:
         if self.quantity == "period":
             return 2 * math.pi / scaled
         if self.quantity == "weight":
-            return scaled / GRAVITY
+            return scaled / constants.g
         return scaled
 
     def from_si(self, values: ArrayLike) -> ndarray:

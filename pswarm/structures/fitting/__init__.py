@@ -1,0 +1,1 @@
+"""Fitting a frame to vibration tests. `identification.identify` is the entry point."""
