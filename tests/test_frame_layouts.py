@@ -1,5 +1,6 @@
 """Files with more in them than one plain table: nothing is guessed, or dropped in silence."""
 
+import csv
 import warnings
 
 import numpy as np
@@ -36,7 +37,7 @@ def book_of(**sheets):
     for title, text in sheets.items():
         sheet = book.create_sheet(title)
         for line in text.splitlines():
-            sheet.append([content(cell) for cell in line.split(",")])
+            sheet.append([content(cell) for cell in next(csv.reader([line]))])
     return book
 
 
@@ -185,7 +186,7 @@ def test_a_refusal_of_us_floor_names_says_how_to_write_them(saved):
             read_frame(saved(FRAME.replace("\n2,", f"\n{top},").replace("\n1,", "\n2nd floor,")))
     with pytest.raises(ValueError, match="in US usage"):
         read_frame(saved(FRAME.replace("\n2,", "\nRoof,").replace("\n1,", "\n2nd,")))
-    with pytest.raises(ValueError, match=r"mode 2 appears twice$"):
+    with pytest.raises(ValueError, match=r"mode 2 appears twice(?!.*US usage)"):
         read_modes(saved(MODES.replace("\n1,", "\n2nd,")), 2)
 
 
@@ -534,7 +535,7 @@ def test_what_is_hidden_or_on_another_sheet_is_skipped_and_named(tmp_path):
     book["old"].sheet_state = "hidden"
     book.save(tmp_path / "t.xlsx")
     said = check_frame(tmp_path / "t.xlsx")
-    for part in "hidden column D, row 4 of sheet 'a'", "hidden contents of sheet 'old'", "'log'":
+    for part in "column D and row 4 of sheet 'a'", "hidden contents of sheet 'old'", "'log'":
         assert part in said
     book["a"].row_dimensions[2].hidden = True
     book.save(tmp_path / "t.xlsx")
@@ -580,3 +581,98 @@ def test_values_are_shown_in_the_files_unit_with_five_digits(tmp_path):
     stiffness = read_frame(tmp_path / "t.csv").source.columns["stiffness"]
     assert stiffness.text(115_500_000 * 1.001) == "115,615,500"
     assert read_modes(tmp_path / "t.csv", 2).source.columns["frequency"].text(8 * np.pi) == "250.00"
+
+
+@pytest.mark.parametrize("header", ["shape", "Measured mode shape", "phi"])
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ("[0.5 1. ]", "[ 1.   -0.25]"),
+        ('"[0.5, 1.0]"', '"[np.float64(1.0), np.float64(-0.25)]"'),
+        ('"array([5.e-01, 1.e+00])"', '"(1, -0.25)"'),
+        ("[0.5;1]", "[[1.] [-0.25]]"),
+        ("0.5 1", "1 –0.25"),
+    ],
+    ids=lambda cells: cells[0],
+)
+def test_a_shape_may_be_an_array_in_one_cell(header, cells, saved):
+    said = check_modes(saved(with_column(FREQUENCIES, header, *cells)))
+    assert "was taken as storey 1, the lowest" in said and "Not used" not in said
+
+
+def test_arrays_may_lie_across_the_table_and_have_gaps(saved):
+    text = "mode,mode 1,mode 2\nf (Hz),1.5,4.25\nshape,[nan 0.5 1.],"
+    modes, _ = warned(read_modes, saved(text), 3)
+    np.testing.assert_array_equal(modes.shapes, [[np.nan, 0.5, 1], [np.nan] * 3])
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("shape", "[0.4 0.8 1. ]"),  # too many for the frame
+        ("shape", '"[0,5 1]"'),
+        ("shape", "[0.5+0.1j 1.+0.j]"),
+        ("FE shape", "[0.5 1]"),
+        ("channels", "[0.5 1]"),
+        ("damping", "about 2%"),
+        ("valid", "no"),
+    ],
+)
+def test_any_column_that_holds_something_is_read_or_named(header, cell, saved):
+    modes, said = warned(read_modes, saved(with_column(FREQUENCIES, header, cell, cell)), 2)
+    assert np.isnan(modes.shapes).all() and f"column '{header}'" in said
+    assert f"column '{header}'" in check_modes(saved(with_column(MODES, header, cell, cell)))
+    assert f"column '{header}'" in check_frame(saved(with_column(FRAME, header, cell, cell)))
+
+
+def test_arrays_outside_the_table_are_named(saved):
+    modes, said = warned(read_modes, saved(FREQUENCIES + "\nshapes,[0.5 1],[1 -0.25]"), 2)
+    assert np.isnan(modes.shapes).all() and "Not used: row 5" in said
+
+
+@pytest.mark.parametrize("dash", "‐‑‒–—―−﹣－\x1e")
+@pytest.mark.parametrize("number", ["-0.25", "- 0.25", "-2.5E-1", "-2.5 × 10^-1", "-2.5×10-¹"])
+def test_every_dash_is_a_minus_sign(dash, number, tmp_path):
+    path = tmp_path / "t.csv"
+    path.write_text(MODES.replace("-0.25", number.replace("-", dash)), encoding="utf-8")
+    assert check_modes(path) == ""
+
+
+def test_a_dash_may_be_in_a_unit_or_mark_a_gap_but_a_range_is_no_number(saved):
+    check_frame(saved(FRAME.replace("kN/m", "kN·m–1") + "\nSurveyed,2019–2020"))
+    assert np.isnan(read_modes(saved(MODES.replace("-0.25", "―")), 2).shapes[1, 1])
+    with pytest.raises(ValueError, match="not a finite number"):
+        read_modes(saved(MODES.replace("4.25", "4–5")), 2)
+
+
+@pytest.mark.parametrize("basement", ["Floor -1", "Floor –1"])
+def test_a_basement_is_not_storey_1(basement, saved):
+    with pytest.raises(ValueError, match="'Floor -1' does not say which storey"):
+        read_modes(saved(MODES.replace("storey 1", basement)), 2)
+
+
+LATER = MODES.replace("1.5", "1.4")
+OWN_FILE = "put the earlier one in a file of its own, as the baseline"
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Before": MODES, "After": LATER},
+        {"2019": FREQUENCIES, "震后": LATER},
+        {"a": FREQUENCIES, "Intact": SHAPES, "Damaged": MODELLED},
+        {"a": f"March\n{MODES}\nApril\n{LATER}"},
+        {"a": MODES + LATER.partition("\n")[2]},
+        {"a": MODES + "After\n" + LATER.partition("\n")[2]},
+        {"a": with_column(MODES, "frequency after (Hz)", 1.4, 4.2)},
+        {"a": with_column(MODES, *(f",{line}" for line in LATER.splitlines()))},
+    ],
+)
+def test_a_refusal_of_two_tests_in_one_file_says_where_the_baseline_goes(sheets, tmp_path):
+    book_of(**sheets).save(tmp_path / "t.xlsx")
+    with pytest.raises(ValueError, match=OWN_FILE):
+        read_modes(tmp_path / "t.xlsx", 2)
+
+
+def test_a_second_test_that_is_passed_over_is_named_with_the_same_advice(saved):
+    assert OWN_FILE in check_modes(saved(MODES + LATER.replace("frequency", "later frequency")))

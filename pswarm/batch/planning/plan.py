@@ -14,7 +14,7 @@ from pathlib import Path
 from ..._common import checks, files
 from ...report import parameters, results
 from ...report.book import COPY
-from ...structures.sheets import MOST_BYTES
+from ...structures.frame_files.file_formats import MOST_BYTES
 from .catalogue import Notebook, code_stamp
 from .parameters_cell import Expression
 

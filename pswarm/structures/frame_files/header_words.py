@@ -2,7 +2,7 @@
 
 import re
 
-from .sheets import Cell
+from .file_formats import Cell
 
 STOREY = "storeys?|story|stories|floors?|levels?|楼层|层号|层数|层"
 NAMES = {
@@ -14,7 +14,7 @@ NAMES = {
     "frequency": "frequencies|frequency|freq|频率",
     "period": "periods?|周期",
 }
-BEFORE = (  # words that may come first without changing the meaning
+PREFIXES = (  # words that may come first without changing the meaning
     rf"(?:(?:{STOREY}|lateral|shear|horizontal|inter-?stor(?:ey|y)|lumped|seismic|natural|"
     r"circular|angular|modal(?=[ _-]*[fp])|eigen|层间|侧向|抗侧|侧移|"
     r"剪切|水平|集中|自振|固有|圆|模态(?=频|周))[ _-]*)+"
@@ -45,7 +45,7 @@ AXES = (  # the ways to name the two directions of sway
     r"(?<![a-z])(?:u|^[km](?=.\s*[(\[/]))?([xy])(?![a-z])(?!\s*1[0e])|"
     r"\b(n-?s|e-?w)\b|(longitudinal|transverse|纵向|横向)"
 )
-ASIDE = (  # a column with one of these words tells something about a quantity, and is not it
+ABOUT_A_QUANTITY = (  # such a column describes a quantity, and does not hold it
     r"error|std|(?<![a-z])sd(?![a-z])|σ|deviation|uncertain|toleran|±|diff|δ|\bratio|%|cumul|total|"
     r"sum\b|(?:modal|effective) mass|partic|resolution|sampl|band|inertia|moment|torsion|rotation|"
     r"^damp|excit|duration|time(?! period)|confidence|\b(?:ci|lower|upper|low|high|min|max)\b|"
@@ -60,8 +60,8 @@ COMPONENT = rf"(?:{SHAPE}|component)[ _-]*(\d+)"  # numbered, but not plainly by
 SHAPE_UNIT = r"[(\[]([cm]?m|in|-)[)\]]$"
 GROUND, ROOF = "base|ground|ground floor|g|gf|地面|基础", "roof|rf|top|屋面|屋顶|顶层"
 TOTAL = r"(grand )?(totals?|sum|σ|合计|总计|总和)\b.*|(合计|总计).*"
-UNIT_ROW = r"|-+|—|\[?-\]?|\(-\)|units?:?|单位|no\.?|#"
-MISSING = ("", "-", "--", "—", "–", "n/a", "#n/a", "na", "nan", "/")
+UNIT_ROW = r"|-+|\[?-\]?|\(-\)|units?:?|单位|no\.?|#"
+MISSING = ("", "-", "--", "n/a", "#n/a", "na", "nan", "/")
 DIGITS = "一二三四五六七八九"
 
 
@@ -78,8 +78,7 @@ def mixes_directions(texts: list[str]) -> bool:
     return len({axis for text in texts for axis in re.findall(AXES, text)}) > 1
 
 
-def unmarked(text: str) -> str:
-    """The text without any word for "measured"."""
+def without_measured(text: str) -> str:
     return _without(f"{MEASURED}|{TESTED}", text)
 
 
@@ -105,7 +104,7 @@ def columns(header: list[Cell], name: str) -> dict[int, str]:
     patterns = [rf"(?:{NAMES[name]})(?![a-z])\.?(.*)"]
     is_quantity = name not in ("storey", "mode")
     if is_quantity:
-        patterns.append(BEFORE + patterns[0])
+        patterns.append(PREFIXES + patterns[0])
     if name in SYMBOLS:
         patterns.append(rf"(?:{SYMBOLS[name]})[ _]*([(\[/].*)")
     # A symbol may stand between the name and the unit, as in "mass m (kg)".
@@ -114,7 +113,7 @@ def columns(header: list[Cell], name: str) -> dict[int, str]:
     for k, cell in enumerate(header):
         if cell.numeric or not cell.raw:
             continue
-        text = _without(DIRECTION, unmarked(cell.raw)) if is_quantity else cell.raw
+        text = _without(DIRECTION, without_measured(cell.raw)) if is_quantity else cell.raw
         if name in UNIT_ALONE and says_measured(cell.text):  # such as "measured (Hz)"
             text = re.sub(rf"(?i)^(?=[(\[/]?(?:{UNIT_ALONE[name]})[)\]]?$)", f"{name} ", text)
         matches = (re.match(pattern, text, re.I) for pattern in patterns)
@@ -123,11 +122,23 @@ def columns(header: list[Cell], name: str) -> dict[int, str]:
     return found
 
 
-def sensor(text: str) -> int | None:
+def sensor_storey(text: str) -> int | None:
     """The storey in a header such as "storey 2" or "measured shape at floor 2". The roof is −1."""
-    text = re.sub(rf"[ _(]{DIRECTION}\)?$", "", _without(SHAPE_UNIT, unmarked(text))).strip()
+    text = re.sub(
+        rf"[ _(]{DIRECTION}\)?$", "", _without(SHAPE_UNIT, without_measured(text))
+    ).strip()
     bare = re.sub(rf"^{SHAPE}[ _,:(-]*(?=[^\d _,:(-]|\d+\D)|\)$", "", text)
     return -1 if is_roof(bare) else label(bare, "storey")
+
+
+def shape_storey(text: str) -> int | None:
+    """As `sensor_storey`, but a header such as "phi 2" counts too."""
+    counted = re.fullmatch(COMPONENT, text)
+    return int(counted[1]) if counted else sensor_storey(text)
+
+
+def is_note(text: str) -> bool:
+    return bool(text) and not re.search(r"\d", text) and not label(text, "mode")
 
 
 def label(text: str, name: str) -> int | None:
@@ -141,9 +152,7 @@ def label(text: str, name: str) -> int | None:
         if name == "storey"
         else f"{NAMES['mode']}|mode shape|阶|阶振型|阶模态"
     )
-    found = re.fullmatch(
-        rf"(?:(?:{words}|第)[ _.#-]*)?(\d{{1,4}})(?:st|nd|rd|th)?(?:[ _-]*(?:{words}))?", text
-    )
-    if found:
+    number = r"(?<! -)(\d{1,4})(?:st|nd|rd|th)?"  # "floor -1" is a basement, and not floor 1
+    if found := re.fullmatch(rf"(?:(?:{words}|第)[ _.#-]*)?{number}(?:[ _-]*(?:{words}))?", text):
         return int(found[1])
     return 0 if name == "storey" and re.fullmatch(GROUND, text) else None

@@ -3,7 +3,9 @@
 import math
 import re
 
-POUND, GRAVITY = 0.45359237, 9.80665
+from scipy import constants
+
+POUND, GRAVITY = 0.45359237, constants.g
 KINDS = {  # powers of kg, m, s and the radian
     "mass": (1, 0, 0, 0),
     "length": (0, 1, 0, 0),
@@ -52,18 +54,12 @@ EXAMPLES = {
     "period": "s or ms",
 }
 # Names such as stiffness_kN_m have lost their slash.
-RUN_TOGETHER = {
-    "nm": "N/m",
-    "knm": "kN/m",
-    "mnm": "MN/m",
-    "nmm": "N/mm",
-    "knmm": "kN/mm",
-    "rads": "rad/s",
-}
+SLASHED = "N/m", "kN/m", "MN/m", "N/mm", "kN/mm", "rad/s"
+RUN_TOGETHER = {unit.lower().replace("/", ""): unit for unit in SLASHED}
 POWER = r"[×x*]?\s*(?:10\s*(?:\^|\*\*)\s*([+-]?\d{1,2})|1e([+-]?\d{1,2})|(10+)(?![\d^]))"
 
 
-def spelt(text: str) -> str:
+def unit_in(text: str) -> str:
     """The unit in `text`, without the punctuation around it."""
     text = re.sub(r"[_,()\[\]]|(?<!\^)-(?![12]\b)", " ", text).strip()
     text = re.sub(r"(?i)^(in\s|/)", "", re.sub(r"(?i)\sper\s", "/", text)).strip()
@@ -80,7 +76,7 @@ def factor(text: str, kind: str) -> float:
     unknown = ValueError(f"needs a known unit, such as {EXAMPLES[kind]}")
     if re.match(r"\s*[×x*]\s*1[0e][^()\[\]]*[(\[]", text):
         raise ValueError("has a power of ten that could multiply or divide; put it with the unit")
-    text = spelt(text)
+    text = unit_in(text)
     size = 1.0
     if power := re.match(POWER, text, re.I):
         size, text = float(power[3] or f"1e{power[1] or power[2]}"), text[power.end() :]

@@ -1,0 +1,204 @@
+"""Finding the tables in a file, on any sheet and one under another."""
+
+import re
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..._common.text import listed
+from ..provenance import Column, FileWarning, Source
+from . import header_words as words
+from .file_formats import Cell, Grid, Rows, read_grids
+from .header_rows import has_label, has_modes_across, read_header, table_kinds
+from .header_words import columns
+from .table import TWO_TESTS, Table
+
+MOST_SEARCHED = 1000  # the rows of a sheet among which a header is looked for
+COMMENT = r"#(?!n/a|[a-z/0]+[!?])"  # but not a spreadsheet's error, such as #DIV/0!
+ARRAY = r"(?:array)?[\[({ ]+(?:np\.\w+\()?[-+]?\.?\d"  # how an array in one cell starts
+SAMPLES = {
+    "frame": "storey,mass (t),stiffness (kN/m)",
+    "modes": "mode,frequency (Hz),storey 1,storey 2",
+}
+
+
+@dataclass(frozen=True)
+class Block:
+    """The rows that make up one table in a file, before they are checked."""
+
+    kind: str  # "frame", "modes", or "shapes" for modes without their frequencies
+    across: bool  # whether each mode has a column, and not a row
+    grid: Grid
+    rows: Rows  # the header comes first
+    heading: str  # the words just above it
+
+    @property
+    def place(self) -> str:
+        return f"{self.grid.name}, row {self.rows[0][0].line}"
+
+    @property
+    def title(self) -> str:
+        """Its heading if that tells whose results these are, and otherwise its sheet's name."""
+        text = f"{self.heading} {self.rows[0][0].text}"
+        tells = words.says_measured(text) or words.says_model(text)
+        return text if tells else self.grid.title.lower()
+
+    @property
+    def plainly_named(self) -> bool:
+        """Whether it has a "frequency" or a "period", and not only, say, an "FE frequency"."""
+        heads = [row[0] for row in self.rows] if self.across else self.rows[0]
+        return bool(columns(heads, "frequency") or columns(heads, "period"))
+
+    def table(self) -> Table:
+        row_name = "storey" if self.kind == "frame" else "mode"
+        return Table(self.grid, self.rows, row_name, self.across)
+
+
+class Contents:
+    """The tables in a file that has one of the `wanted` kind, and the numbers that are in none.
+
+    `stray` maps the place of those numbers, such as "rows 6 to 7", to the text around them.
+    """
+
+    def __init__(self, path: str | Path, wanted: str) -> None:
+        self.tables: list[Block] = []
+        self.stray: dict[str, str] = {}
+        for grid in read_grids(path):
+            tables, rest = _split(grid)
+            if grid.delimiter and not any(table.kind == wanted for table in tables):
+                continue  # this is not the text's delimiter
+            self.tables += tables
+            self._note_stray(grid, rest, whole=not tables)
+            if grid.delimiter:
+                break
+        found = self.of_kind(wanted)
+        if not found:
+            cause = f"found no header row like '{SAMPLES[wanted]}' with numbers under it"
+            raise ValueError(f"{Path(path).name}: {cause}")
+        if wanted == "modes":
+            found = [table for table in found if not words.says_model(table.title)] or found
+            found = [table for table in found if table.plainly_named] or found
+        self.wanted = only_one(found)
+
+    def of_kind(self, kind: str) -> list[Block]:
+        return [table for table in self.tables if table.kind == kind]
+
+    def source(self, used: dict[str, Column], unused: list[str], more: list[str]) -> Source:
+        """Record what was read, and warn of what was not, and of `more` cautions."""
+        wanted = self.wanted
+        cautions = []
+        if unused:
+            cautions.append(f"Not used for the {wanted.kind}: {'; '.join(unused)}.")
+        if self.stray:
+            cautions.append(f"Not used: {'; '.join(self.stray)}.")
+        cautions = [f"{wanted.grid.file}: {caution}" for caution in cautions + more]
+        for caution in cautions:
+            warnings.warn(caution, FileWarning, stacklevel=3)
+        others = [each.place for each in self.tables if each.kind not in (wanted.kind, "shapes")]
+        return Source(wanted.place, used, tuple(cautions), tuple(others))
+
+    def _note_stray(self, grid: Grid, rows: Rows, whole: bool) -> None:
+        cells = [cell for row in rows for cell in row]
+        lines = sorted({cell.line for cell in cells if cell.numeric or re.match(ARRAY, cell.text)})
+        if lines:
+            place = f"sheet '{grid.title}'" if whole else grid.within(_spans(lines))
+            texts = [cell.text for cell in cells if not cell.numeric]
+            self.stray[place] = " ".join([grid.title, *texts]) if len(texts) < len(cells) else ""
+        if grid.hidden:
+            self.stray[grid.hidden_parts] = ""
+
+
+def only_one(tables: list[Block]) -> Block:
+    """The one table in the list, or a refusal that names two."""
+    if len(tables) > 1:
+        first, second = (table.grid.name for table in tables[:2])
+        if first == second:
+            first, second = (table.place for table in tables[:2])
+        hint = "" if tables[0].kind == "frame" else f"; {TWO_TESTS}"
+        raise ValueError(f"{first} and {second} both have such a table; keep one{hint}")
+    return tables[0]
+
+
+def _spans(lines: list[int]) -> str:
+    """Such as "rows 2 and 7 to 9"."""
+    if len(lines) == 1:
+        return f"row {lines[0]}"
+    present = set(lines)
+    firsts = [line for line in lines if line - 1 not in present]
+    lasts = [line for line in lines if line + 1 not in present]
+    spans = [str(a) if a == b else f"{a} to {b}" for a, b in zip(firsts, lasts, strict=True)]
+    return f"rows {listed(spans, 10)}"
+
+
+def _split(grid: Grid) -> tuple[list[Block], Rows]:
+    """The tables, and the rows that belong to none."""
+    blocks: list[Rows] = []
+    rest: Rows = []
+    current: Rows = []
+    rows = grid.rows
+    k = 0
+    while k < len(rows):
+        row = rows[k]
+        depth = 0
+        if k < MOST_SEARCHED and not (current and _is_data(row)):
+            pair = _flush_left(rows[k : k + 2])
+            header, depth = read_header(pair[0], pair[1] if len(pair) > 1 else [])
+            header = row[: len(row) - len(pair[0])] + header
+        if depth:
+            while len(current) > 2 and _is_title(current[-1]):
+                rest.append(current.pop())
+            current = [header]
+            blocks.append(current)
+        elif len(current) > 1 and _starts_anew(row, current[-1]):
+            current = []
+            rest.append(row)
+        elif current and not re.match(COMMENT, row[_indent(row)].text):
+            current.append(row)
+        else:
+            rest.append(row)
+        k += depth or 1
+    blocks = [_flush_left(block) for block in blocks]
+    # A title such as "Mass, stiffness and storey data" looks like a header, but has no numbers.
+    rest += [row for block in blocks if not _has_values(block) for row in block]
+    rest.sort(key=lambda row: row[0].line)
+    tables = []
+    above = 0  # the last line of the table before
+    for block in filter(_has_values, blocks):
+        titles = [row for row in rest if above < row[0].line < block[0][0].line]
+        heading = " ".join(cell.text for row in titles for cell in row)
+        tables += [Block(kind, across, grid, block, heading) for kind, across in table_kinds(block)]
+        above = block[-1][0].line
+    return tables, rest
+
+
+def _indent(row: list[Cell]) -> int:
+    return next(k for k, cell in enumerate(row) if cell.raw)
+
+
+def _flush_left(rows: Rows) -> Rows:
+    """The rows without the empty columns at their left."""
+    indent = min(map(_indent, rows))
+    return [row[indent:] for row in rows]
+
+
+def _is_data(row: list[Cell]) -> bool:
+    first = row[_indent(row)]
+    return any(cell.numeric for cell in row) and (first.numeric or has_label(first))
+
+
+def _has_values(block: Rows) -> bool:
+    """Whether a header has more under it than words, or a note such as "Year,2024"."""
+    least = 1 if has_modes_across(block[0]) else 2
+    rows = (row for row in block[1:] if len(row) > 1)  # or the text has another delimiter
+    return any(_is_data(row) or sum(cell.numeric for cell in row) >= least for row in rows)
+
+
+def _is_title(row: list[Cell]) -> bool:
+    return not any(cell.numeric or has_label(cell) for cell in row)
+
+
+def _starts_anew(row: list[Cell], previous: list[Cell]) -> bool:
+    """Whether words after a blank line end the table above them."""
+    gap = row[0].line > previous[0].line + 1
+    labelled = columns([row[_indent(row)]], "storey")
+    return gap and _is_title(row) and _is_data(previous) and not labelled
