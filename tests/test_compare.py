@@ -284,3 +284,10 @@ def test_an_entrant_that_yields_runs_to_the_budget_and_is_not_blamed():
         for each in (stepwise, counting)
     )
     assert first == second and not any(row["overspent"] for row in first)
+
+
+@pytest.mark.parametrize("func", [sphere, lambda x: x @ x])
+def test_bounds_in_the_form_of_pyswarms_get_one_warning(func):
+    with pytest.warns(UserWarning, match=r"looks like \(lows, highs\)") as caught:
+        compare(["standard", Wanderer()], (func, (np.full(2, -5), np.full(2, 5))), **SMALL)
+    assert [each.filename for each in caught] == [__file__]

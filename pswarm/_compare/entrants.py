@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
+from scipy.optimize import Bounds
 
 from .._common.argument_types import Func
 from .._common.interrupts import propagate_interrupts
@@ -118,7 +119,7 @@ class Job:
         box = Box(self.problem.bounds)
         found = repeat(
             self.func,
-            problem.bounds,
+            Bounds(box.low, box.high),  # a form that needs no second warning
             method=method,
             runs=len(self.runs),
             rng=[*self.seed, self.runs.start],
@@ -145,7 +146,7 @@ class Job:
         vectorized = self.problem.vectorized
         minimize(
             (lambda points: list(map(func.objective, points.T))) if vectorized else func.objective,
-            bounds,
+            Bounds(*bounds.T),
             method=self.entrant,
             particles=self.particles,
             maxfun=maxfun,

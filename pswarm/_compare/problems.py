@@ -5,9 +5,11 @@ from dataclasses import KW_ONLY, dataclass
 from typing import TypeGuard
 
 import numpy as np
+from scipy.optimize import Bounds
 
 from .._common import checks
 from .._common.argument_types import BoundsLike, ConstraintsLike, Func
+from .._driver.hints import check_bounds
 from ..engine.box import Box
 from ..engine.constraints import Constraints
 from ..functions import Function, ackley, griewank, rastrigin, sphere
@@ -43,6 +45,7 @@ class Benchmark:
         for func in self.places.values():
             if not callable(func):
                 raise TypeError(f"a problem's function must be callable, not {func!r}")
+        check_bounds(self.bounds)
         Constraints(self.constraints, Box(self.bounds), self.vectorized, None)
         if self.minimum is not None:
             checks.number("minimum", self.minimum)
@@ -63,7 +66,9 @@ ProblemsLike = ProblemLike | Sequence[ProblemLike] | Mapping[str, ProblemLike]
 
 def _built_in(func: Function, bounds: BoundsLike) -> Benchmark:
     """A test function has a known minimum. If its box is centred on it, it is moved too."""
+    check_bounds(bounds)
     box = Box(bounds)
+    bounds = Bounds(box.low, box.high)
 
     def holds_minimum(each: Function) -> bool:
         point = each.optimum(box.dims)

@@ -1,6 +1,5 @@
 """The numbers of a comparison: errors, who beats whom, and who favours the centre."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
@@ -197,8 +196,7 @@ class Scores:
     @property
     def favours_centre(self) -> list[str]:
         if not self.centre_ratios:
-            message = "favours_centre is empty because no problem was run with its minimum moved"
-            warnings.warn(f"{message}. Give a pswarm.Benchmark with `moved`.", stacklevel=2)
+            checks.warn("favours_centre is empty because no problem was run with its minimum moved")
         found = []
         for name in self.suspects:
             pairs = list(self._logs(name).values())
