@@ -1,46 +1,20 @@
-"""A Jupyter kernel for one notebook, which leaves nothing behind."""
+"""Executing a notebook on a Jupyter kernel of its own, which leaves nothing behind."""
 
 import os
 import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
 
-from jupyter_client.client import KernelClient
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop, run_sync
+from nbformat import NotebookNode
+from papermill.clientwrap import PapermillNotebookClient
+from papermill.engines import NotebookExecutionManager
 
 LONGEST_FOLDER = 90  # bytes; a socket's whole path may have 103 on macOS, and 107 on Linux
-
-
-class Kernel(AsyncKernelManager):
-    """Starts this very Python, with extra environment variables."""
-
-    extra: Mapping[str, str]
-    clients: list[KernelClient]
-
-    async def start_kernel(self, **options: object) -> None:  # type: ignore[override]
-        await super().start_kernel(
-            **options | {"env": os.environ | {"PSWARM_QUIET": "1", **self.extra}}
-        )
-
-    def client(self, **options: object) -> KernelClient:  # type: ignore[override]
-        self.clients.append(super().client(**options))
-        return self.clients[-1]
-
-    def kill(self) -> None:
-        if process := getattr(self.provisioner, "process", None):
-            process.kill()
-
-    def close(self) -> None:
-        """nbclient leaves all this to whoever made the manager."""
-        with suppress(RuntimeError):  # it never started
-            run_sync(self.shutdown_kernel)(now=True)
-        for client in self.clients:
-            client.stop_channels()
-            client.context.destroy(linger=0)
-        self.context.destroy(linger=0)
-        ensure_event_loop().close()  # on Dask, each task gets a new one
 
 
 def _address(stack: ExitStack) -> dict[str, str]:
@@ -55,11 +29,37 @@ def _address(stack: ExitStack) -> dict[str, str]:
     return {}
 
 
-@contextmanager
-def kernel(environment: Mapping[str, str]) -> Iterator[Kernel]:
+def run(
+    notebook: NotebookNode, folder: Path, environment: dict[str, str], abandoned: Callable[[], bool]
+) -> None:
+    """Execute the notebook in place, with this very Python, as far as its first error.
+
+    Unlike `papermill.execute_notebook`, this keeps the outputs if the kernel dies.
+    The kernel is killed as soon as `abandoned` returns true.
+    """
+    finished = threading.Event()
+
+    def watch() -> None:
+        while not finished.wait(0.2):
+            if abandoned() and (process := getattr(manager.provisioner, "process", None)):
+                process.kill()
+
     with ExitStack() as stack:
-        manager = Kernel(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **_address(stack))
-        manager.extra = environment
-        manager.clients = []
-        stack.callback(manager.close)
-        yield manager
+        only_ours = KernelSpecManager(kernel_dirs=[])
+        manager = AsyncKernelManager(kernel_spec_manager=only_ours, **_address(stack))
+        timings = NotebookExecutionManager(notebook, progress_bar=False)
+        client = PapermillNotebookClient(timings, km=manager, startup_timeout=300)
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            timings.notebook_start()
+            client.execute(cwd=str(folder), env=os.environ | environment)
+        finally:  # nbclient leaves the cleaning up to whoever made the manager
+            finished.set()
+            timings.notebook_complete()
+            with suppress(RuntimeError):  # it never started
+                run_sync(manager.shutdown_kernel)(now=True)
+            if client.kc:
+                client.kc.stop_channels()
+                client.kc.context.destroy(linger=0)
+            manager.context.destroy(linger=0)
+            ensure_event_loop().close()  # on Dask, each task gets a new one
