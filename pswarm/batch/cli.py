@@ -66,12 +66,8 @@ def _reproduce(options: argparse.Namespace, given: dict[str, str]) -> int:
     root = (options.book or book_root()).resolve()
     if options.jobs is not None:
         checks.whole("--jobs", options.jobs, most=1024)
-    if options.sweep:
-        swept = sweep.read(options.sweep)
-        beside = options.sweep.parent
-    else:
-        swept = {}
-        beside = root
+    swept = sweep.read(options.sweep) if options.sweep else {}
+    beside = options.sweep.parent if options.sweep else Path()
     jobs = plan.jobs(catalogue.notebooks(root, options.chapters), given, swept, beside)
 
     from ..report import results
@@ -91,10 +87,8 @@ def _reproduce(options: argparse.Namespace, given: dict[str, str]) -> int:
         if clash := results.repeated_ids(record for _, record in records):
             raise RuntimeError(clash)
         if options.html:
-            if swept:
-                runner.say("Rendering the book from the sweep's first values")
-            else:
-                runner.say("Rendering the book")
+            which = " from the sweep's first values" if swept else ""
+            runner.say(f"Rendering the book{which}")
             runner.say(f"Book: {html_from_run.build(root, done, store)}")
     return 1 if errors else 0
 

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from ..._common.printing import printable
 from ..._driver.arguments import count_workers
@@ -11,15 +11,14 @@ from ..planning.plan import Job
 from .execute import JobResult, execute, execute_on_worker
 from .store import Store
 
-Executor = Callable[[Job], JobResult]
-
 
 def say(message: str) -> None:
     print(printable(message), flush=True)
 
 
 @contextmanager
-def _on_dask(address: str, stop: threading.Event) -> Iterator[Executor]:
+def _on_dask(address: str, stop: threading.Event) -> Iterator[Callable[[Job], JobResult]]:
+    """Connect to a scheduler, and give a function that runs a job on one of its workers."""
     try:
         from distributed import Client
     except ImportError:
@@ -45,12 +44,6 @@ def _on_dask(address: str, stop: threading.Event) -> Iterator[Executor]:
         yield remote
 
 
-@contextmanager
-def _here(store: Store, slots: int, stop: threading.Event) -> Iterator[Executor]:
-    threads = max(1, count_workers(-1) // slots)
-    yield lambda job: execute(job, threads, stop.is_set, store.scratch)
-
-
 def run(
     jobs: list[Job], store: Store, at_once: int | None = None, scheduler: str | None = None
 ) -> dict[str, str]:
@@ -61,14 +54,15 @@ def run(
         return {}
     missing.sort(key=lambda job: not job.notebook.slow)  # or the last one would run on alone
     slots = min(len(missing), at_once or (256 if scheduler else count_workers(-1)))
+    threads = max(1, count_workers(-1) // slots)
     stop, counting = threading.Event(), threading.Lock()
     ended: dict[str, str] = {}
 
-    def work(job: Job, executor: Executor) -> None:
+    def work(job: Job) -> None:
         if stop.is_set():
             return
         store.retire(job.folder)
-        result = executor(job)
+        result = remote(job) if remote else execute(job, threads, stop.is_set, store.scratch)
         if result.error and stop.is_set():
             return
         store.keep(job, result)
@@ -77,13 +71,10 @@ def run(
             state = "FAILED" if result.error else "done"
             say(f"[{len(ended)}/{len(missing)}] {state} {job.folder} ({result.seconds:.0f} s)")
 
-    with (
-        _on_dask(scheduler, stop) if scheduler else _here(store, slots, stop) as executor,
-        ThreadPoolExecutor(slots) as pool,
-    ):
+    cluster = _on_dask(scheduler, stop) if scheduler else nullcontext()
+    with cluster as remote, ThreadPoolExecutor(slots) as pool:
         try:
-            for future in [pool.submit(work, job, executor) for job in missing]:
-                future.result()
+            list(pool.map(work, missing))
         finally:
             stop.set()
     return {folder: error for folder, error in ended.items() if error}

@@ -47,7 +47,7 @@ class Store:
             finally:
                 shutil.rmtree(self.scratch, ignore_errors=True)
 
-    def clear(self, pattern: str = "*") -> None:
+    def clear(self, pattern: str) -> None:
         """Delete the results in the folders that match. The store must be locked."""
         for folder in self.out.glob(pattern):
             if folder.is_dir() and folder != self.scratch:
