@@ -4,9 +4,8 @@ import io
 import shutil
 import sys
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
-import yaml
 from playwright.sync_api import Page, sync_playwright
 from pypdf import PdfReader, PdfWriter
 
@@ -19,30 +18,23 @@ NUMBER_THE_CONTENTS = """numbers => document.querySelectorAll(".pdf-contents spa
     .forEach((span, k) => { span.textContent = numbers[k]; })"""
 
 
-class Entry(NamedTuple):
-    """A line of the contents."""
-
-    file: str
-    part: str
-    within: bool  # the chapter above it
-
-    @property
-    def name(self) -> str:
-        """Its id in the PDF."""
-        return self.file.replace("/", "-")
-
-
-def _gather(tab: Page, html: Path, entries: list[Entry]) -> list[str]:
-    """Put the whole book into the tab. Returns the titles of its pages."""
+def _read_book(html: Path) -> dict[str, Any]:
+    """The built book, as pdf.js takes it."""
+    contents = Contents(book_root())
+    config = contents.config
     pages = []
-    for entry in entries:
-        path = (html / f"{entry.file}.html").resolve()
-        page = {"name": entry.name, "address": path.as_uri(), "html": path.read_text("utf-8")}
-        pages.append(page | entry._asdict())
-    config = yaml.safe_load((book_root() / "_config.yml").read_text("utf-8"))
-    book = {"title": config["title"], "author": config["author"], "pages": pages}
-    tab.goto(pages[0]["address"])
-    return tab.evaluate(Path(__file__).with_suffix(".js").read_text("utf-8"), book)
+    for name, entry in contents.pages.items():
+        path = (html / f"{name}.html").resolve()
+        pages.append(
+            {
+                "name": name.replace("/", "-"),  # its id in the PDF
+                "address": path.as_uri(),
+                "html": path.read_text("utf-8"),
+                "part": entry.part,
+                "within": entry.depth > 1,  # the chapter above it
+            }
+        )
+    return {"title": config["html_title"], "author": config["author"], "pages": pages}
 
 
 def _print(tab: Page) -> PdfReader:
@@ -58,36 +50,33 @@ def _print(tab: Page) -> PdfReader:
     return PdfReader(io.BytesIO(printed))
 
 
-def _first_pages(printed: PdfReader, entries: list[Entry]) -> list[int]:
-    """Where each entry begins, counting from 0."""
-    places = printed.named_destinations
-    return [printed.get_destination_page_number(places[f"/{e.name}"]) or 0 for e in entries]
-
-
 def write(html: Path, target: Path) -> None:
     if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):
         sys.exit("a PDF needs chromium or google-chrome on the PATH")
-    pages = Contents(book_root()).pages
-    entries = [Entry(page, each.part, each.depth > 1) for page, each in pages.items()]
+    book = _read_book(html)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         tab = browser.new_page(reduced_motion="reduce", color_scheme="light")
         tab.emulate_media(media="print")
-        titles = _gather(tab, html, entries)
-        firsts = _first_pages(_print(tab), entries)  # only a printing can tell
+        tab.goto(book["pages"][0]["address"])
+        titles = tab.evaluate(Path(__file__).with_suffix(".js").read_text("utf-8"), book)
+        trial = _print(tab)  # only printing can tell on which sheet each page begins
+        named = trial.named_destinations
+        places = [named[f"/{page['name']}"] for page in book["pages"]]
+        firsts = [trial.get_destination_page_number(place) or 0 for place in places]
         tab.evaluate(NUMBER_THE_CONTENTS, [first + 1 for first in firsts])
-        book = PdfWriter(_print(tab), incremental=True)
+        pdf = PdfWriter(_print(tab), incremental=True)
 
     chapter = None
-    for entry, title, first in zip(entries, titles, firsts, strict=True):
-        if entry.within:
-            book.add_outline_item(title=title, page_number=first, parent=chapter)
+    for page, title, first in zip(book["pages"], titles, firsts, strict=True):
+        if page["within"]:
+            pdf.add_outline_item(title=title, page_number=first, parent=chapter)
         else:
-            chapter = book.add_outline_item(title=title, page_number=first)
+            chapter = pdf.add_outline_item(title=title, page_number=first)
     content = io.BytesIO()
-    book.write(content)
+    pdf.write(content)
     files.write_whole(target, content.getvalue())
-    print(f"{target}: {len(book.pages)} pages")
+    print(f"{target}: {len(pdf.pages)} pages")
 
 
 if __name__ == "__main__":

@@ -6,8 +6,10 @@ import unicodedata
 import pytest
 from pypdf import PdfReader
 
-from pswarm.batch.planning.catalogue import pages
+from pswarm.batch.planning.toc import Contents
 from pswarm.report.book import book_root
+
+PAGES = list(Contents(book_root()).pages)
 
 FAULTS = r"""() => {
     const faults = [], all = selector => [...document.querySelectorAll(selector)];
@@ -35,7 +37,7 @@ FAULTS = r"""() => {
 }"""
 
 
-@pytest.mark.parametrize("name", pages(book_root()))
+@pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_whole(visit, screenshot, name):
     tab = visit(name)
     for label, width in ("wide", 1280), ("phone", 375):
@@ -48,7 +50,7 @@ def test_a_page_is_whole(visit, screenshot, name):
 
 
 def main_path():
-    every = pages(book_root())
+    every = PAGES
     return every[: every.index("book/contest/index")]
 
 
@@ -91,7 +93,7 @@ def test_the_pdf_has_a_title_true_contents_and_page_numbers(pdf):
     assert texts[0].startswith(book.metadata.title) and texts[1].startswith("Contents")
     assert all(text.endswith(str(number)) for number, text in enumerate(texts, 1))
     marks = [m for each in book.outline for m in (each if isinstance(each, list) else [each])]
-    assert len(marks) == len(pages(book_root()))
+    assert len(marks) == len(PAGES)
     for mark in marks:
         place = book.get_destination_page_number(mark)
         assert squeezed(mark.title) in map(squeezed, texts[place].splitlines())

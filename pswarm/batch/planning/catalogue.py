@@ -75,11 +75,6 @@ class Notebook:
         return beside | packed(Path(self.root), "\n".join(source for source, _ in self.code()))
 
 
-def pages(root: Path) -> list[str]:
-    """Every page of the book, in reading order."""
-    return list(Contents(root).pages)
-
-
 def _read(name: str, source: str, root: Path) -> Notebook:
     cells = json.loads(source)["cells"]
     tagged = [cell for cell in cells if "parameters" in cell["metadata"].get("tags", ())]

@@ -23,7 +23,7 @@ def is_injected(cell: Mapping[str, Any]) -> bool:
 
 
 class Entry(NamedTuple):
-    file: str | None  # None if there is none
+    file: str | None  # None if no file matches the entry
     part: str  # the caption under which it stands
     depth: int  # 0 for the root, and 1 for a chapter
 
@@ -37,24 +37,25 @@ class Contents:
         self._root = root
         try:
             self._site = parse_toc_yaml(root / "_toc.yml")
-            config, _ = get_final_config(
+            self.config, _ = get_final_config(
                 user_yaml=next(root.glob("_config.yml"), None),
                 cli_config={"latex_individualpages": False},
                 validate=False,
             )
         except (MalformedError, yaml.YAMLError) as error:
             raise ValueError(f"cannot read _toc.yml or _config.yml in {root}: {error}") from None
-        self._markdown = MdParserConfig(enable_extensions=config["myst_enable_extensions"])
-        self._formats = NbParserConfig(custom_formats=config.get("nb_custom_formats", {}))
+        self._markdown = MdParserConfig(enable_extensions=self.config["myst_enable_extensions"])
+        self._formats = NbParserConfig(custom_formats=self.config.get("nb_custom_formats", {}))
         self._suffixes = [".ipynb", *self._formats.custom_formats, ".md", ".rst"]
         outside = [glob.escape(path.name) for path in root.iterdir() if path.name != "book"]
-        excluded = [*outside, "**/.*", *config["exclude_patterns"]]
+        excluded = [*outside, "**/.*", *self.config["exclude_patterns"]]
         found = get_matching_files(root, [f"book/**{end}" for end in self._suffixes], excluded)
         self._files = set(found)
         self.pages: dict[str, Entry] = {}
         self._add(self._site.root.docname, "", 0)
 
     def _add(self, name: str, part: str, depth: int) -> None:
+        """Add a page and those below it, with globs expanded as sphinx-external-toc does."""
         page = remove_suffix(name, self._suffixes)
         spellings = name, *(name + end for end in self._suffixes)
         file = next((each for each in spellings if each in self._files), None)
@@ -79,6 +80,7 @@ class Contents:
         return file
 
     def _reader(self, page: str) -> tuple[NbReader | None, str]:
+        """MyST-NB's reader for the page, or None if it is no notebook, and the page's text."""
         path = self._root / self.file(page)
         text = path.read_text("utf-8-sig", "replace")
         try:
