@@ -15,9 +15,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...report import saved_figures
 from ...report.claims import VERDICTS
+from ...report.scorecard import Record
 from ..planning.toc import Contents
-from ..running.summary import Record
 
 SLACK = 0.03  # of a number, or of 1 (100%) if that is larger: platforms round differently
 FIGURE_SLACK = 0.05  # wider, since the worst of a figure's hundreds of points decides
@@ -41,7 +42,7 @@ def refreshed(text: str, records: Mapping[str, Record]) -> str:
     return QUOTED.sub(fresh, text)
 
 
-def _amount(shown: str | None) -> float:
+def _number(shown: str | None) -> float:
     """The number that a page shows, or NaN if that is no plain number."""
     digits = (shown or "").replace(",", "").rstrip("%")
     return float(digits) if re.fullmatch(r"\d+\.?\d*", digits) else np.nan
@@ -53,7 +54,7 @@ def _agree(ours: ArrayLike, said: ArrayLike, slack: float = SLACK) -> bool:
     return bool(np.all(np.abs(np.subtract(ours, said)) <= slack * np.maximum(1, np.abs(said))))
 
 
-def _in_markdown(text: str, records: Mapping[str, Record]) -> Iterator[str]:
+def _faults_in_text(text: str, records: Mapping[str, Record]) -> Iterator[str]:
     verdicts = {c["id"]: c["verdict"] for record in records.values() for c in record["claims"]}
     typed = [(id, said) for said, id in re.findall(rf"({VERDICT})\W*<!-- (\w+\.\S+) -->", text)]
     for id, said in typed + re.findall(rf"<!-- (\w+\.\S+) = ({VERDICT}) -->", text):
@@ -62,13 +63,11 @@ def _in_markdown(text: str, records: Mapping[str, Record]) -> Iterator[str]:
     for said, notebook, name in QUOTED.findall(text):
         ours = _value(records, notebook, name)
         scale = 100 if said.endswith("%") else 1
-        if not _agree(_amount(ours) / scale, _amount(said) / scale):
+        if not _agree(_number(ours) / scale, _number(said) / scale):
             yield f"{notebook} has {name} = {ours}, not {said}"
 
 
-def _stale(figure: Path, records: Mapping[str, Record]) -> Iterator[str]:
-    from ...report import saved_figures  # it loads Matplotlib
-
+def _faults_in_figure(figure: Path, records: Mapping[str, Record]) -> Iterator[str]:
     for notebook, record in records.items():
         if plotted := record.get("values", {}).get(figure.name):
             ours, shown = json.loads(plotted), saved_figures.lines_in(figure)
@@ -83,11 +82,14 @@ def _stale(figure: Path, records: Mapping[str, Record]) -> Iterator[str]:
 
 
 def untrue(root: Path, records: Mapping[str, Record]) -> list[str]:
+    """A message for each sentence or copied figure that the results contradict."""
     found = [f"{name}: {words}" for name, r in records.items() for words in r.get("unmet", ())]
     pages = [root / each.file for each in Contents(root).pages.values() if each.file]
     for path in [*root.glob("README.md"), *pages]:
         text = re.sub(r"`[^`\n]+`", "", path.read_text("utf-8"))  # not the examples in the guide
-        found += [f"{path.relative_to(root)}: {fault}" for fault in _in_markdown(text, records)]
+        found += [f"{path.relative_to(root)}: {fault}" for fault in _faults_in_text(text, records)]
     for path in root.glob("book/_static/*.png"):
-        found += [f"{path.relative_to(root)}: {fault}" for fault in _stale(path, records)]
+        found += [
+            f"{path.relative_to(root)}: {fault}" for fault in _faults_in_figure(path, records)
+        ]
     return found

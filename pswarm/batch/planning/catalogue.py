@@ -5,11 +5,12 @@ import importlib.util
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ..._common import checks
 from ...report.book import PACKAGE
 from ...report.notebooks import packed
-from ...report.parameters import Rules
+from ...report.parameters import Rules, typed
 from . import parameters_cell
 from .toc import Contents
 
@@ -31,7 +32,7 @@ def code_stamp() -> str:
 @dataclass(frozen=True)
 class Notebook:
     name: str  # such as gradient/theory
-    source: str
+    source: str  # as the text of an .ipynb file
     defaults: dict[str, object]
     root: str  # of its book; a Path could not be sent between Windows and Linux
 
@@ -55,12 +56,19 @@ class Notebook:
             if cell["cell_type"] == "code"
         ]
 
+    @property
     def rules(self) -> Rules:
-        """Those of its chapter's module, if it has any."""
+        """The `RULES` for parameters in its chapter's module, if there are any."""
         module = f"pswarm.chapters.{self.chapter}"
         if "." in self.chapter or not importlib.util.find_spec(module):
             return Rules()
         return getattr(importlib.import_module(module), "RULES", Rules())
+
+    def checked(self, name: str, value: object) -> Any:
+        """A value from the command line or a sweep, as its rule or its default's type wants it."""
+        default = self.defaults[name]
+        example = default.example if isinstance(default, parameters_cell.Expression) else default
+        return typed(name, value, example, self.rules)
 
     def companions(self) -> dict[str, bytes]:
         """The files that travel with it: its `data` folder, Python code, and what it borrows."""

@@ -19,28 +19,29 @@ class Expression:
     """A default whose value is known only once the cell has run."""
 
     code: str
-    like: object = None  # a value of its annotated type, if that is a simple one
+    example: object = None  # a value of its annotated type, if that is a simple one
 
     def __repr__(self) -> str:
         return self.code
 
 
 def read(code: str) -> dict[str, object]:
+    """Each name that the code assigns, with its literal value or else an `Expression`."""
     code = re.sub(r"\A\s*%%.*", "", code)  # a cell magic, such as %%time, runs the rest as code
     cell = ast.parse(TransformerManager().transform_cell(code))  # which allows %magics
     found: dict[str, object] = {}
     for statement in cell.body:
-        for name in _names(statement):
+        for name in _assigned_names(statement):
             found[name] = _value(statement)
     return found
 
 
-def _names(node: ast.AST) -> Iterator[str]:
+def _assigned_names(node: ast.AST) -> Iterator[str]:
     if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
         yield node.id
     elif not isinstance(node, ast.FunctionDef | ast.ClassDef | ast.comprehension):
         for child in ast.iter_child_nodes(node):
-            yield from _names(child)
+            yield from _assigned_names(child)
 
 
 def _value(statement: ast.stmt) -> object:

@@ -12,7 +12,7 @@ from itertools import product
 from pathlib import Path
 
 from ..._common import checks, files
-from ...report import parameters, results
+from ...report import results
 from ...report.book import COPY
 from ...structures.frame_files.file_formats import MOST_BYTES
 from .catalogue import Notebook, code_stamp
@@ -29,12 +29,17 @@ class Job:
 
     notebook: Notebook
     parameters: dict[str, object]
-    inputs: dict[str, bytes]
-    code: str
+    inputs: dict[str, bytes]  # the files to put in its working folder
+    code: str  # the library's `code_stamp`
     fingerprint: str  # of everything that could change the results
     computation: str  # the same, without the prose
     folder: str  # under the output folder
     swept: dict[str, str]  # the values that a sweep gave it, as they are shown
+
+
+def assignments(values: Mapping[str, str], between: str = ", ") -> str:
+    """Some parameters and their values, as in `seed=1, boundary=stop`."""
+    return between.join(f"{name}={value}" for name, value in values.items())
 
 
 def _digest(value: object) -> str:
@@ -42,8 +47,8 @@ def _digest(value: object) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _shown(values: list[object], are_files: bool) -> list[str]:
-    """The values in as few words as will tell them apart."""
+def _short_names(values: list[object], are_files: bool) -> list[str]:
+    """A swept parameter's values as text, no longer than is needed to tell them apart."""
     texts = list(map(str, values))
     if are_files or max(map(len, texts)) > LONG_VALUE:  # of a path, keep only as much as differs
         paths = [Path(text).parts for text in texts]
@@ -54,15 +59,15 @@ def _shown(values: list[object], are_files: bool) -> list[str]:
     return texts if len(set(texts)) == len(texts) else list(map(repr, values))
 
 
-def _labels(sweep: list[dict[str, str]]) -> list[str]:
+def _folder_names(sweep: list[dict[str, str]]) -> list[str]:
     """Folder names that are safe everywhere, and differ even where case is ignored."""
     constant = {name for name in sweep[0] if len({swept[name] for swept in sweep}) == 1}
     labels = []
     for swept in sweep:
-        full = ",".join(f"{name}={value}" for name, value in swept.items())
+        full = assignments(swept, ",")
         if len(full) > LONGEST_LABEL:  # its end will be cut, so what varies goes first
             names = sorted(swept, key=lambda name: name in constant)
-            full = ",".join(f"{name}={swept[name]}" for name in names)
+            full = assignments({name: swept[name] for name in names}, ",")
         full = re.sub(r"""[\[\]{}'"]|(?<=,) """, "", full)
         labels.append(re.sub(r"[^\w=,.+-]+", "_", full)[:LONGEST_LABEL].rstrip(".") or "default")
     uses = Counter(map(str.casefold, labels))
@@ -72,22 +77,16 @@ def _labels(sweep: list[dict[str, str]]) -> list[str]:
     ]
 
 
-def _example(default: object) -> object:
-    """A value of the type that a parameter should have, or None if any will do."""
-    return default.like if isinstance(default, Expression) else default
-
-
-def _choices(notebook: Notebook, name: str, values: object, beside: Path) -> list[object]:
+def _swept_values(notebook: Notebook, name: str, values: object, beside: Path) -> list[object]:
     """The distinct, checked values of one swept parameter."""
-    default = _example(notebook.defaults[name])
-    rules = notebook.rules()
+    default = notebook.defaults[name]
     flat = not isinstance(values, list) or not any(isinstance(each, list) for each in values)
     if not isinstance(values, list) or (isinstance(default, list | tuple) and flat):
         values = [values]
     if not values or "" in values:
         raise ValueError(f"the sweep has an empty value for {name}")
-    checked = [parameters.typed(name, value, default, rules) for value in values]
-    if name in rules.files:
+    checked = [notebook.checked(name, value) for value in values]
+    if name in notebook.rules.files:
         checked = [str(beside / Path(value.replace("\\", "/")).expanduser()) for value in checked]
     return list({repr(value): value for value in checked}.values())
 
@@ -97,18 +96,13 @@ def _combinations(
 ) -> Iterator[tuple[dict[str, object], dict[str, str]]]:
     """Each checked set of one notebook's parameters, and the swept ones as they are shown."""
     defaults = notebook.defaults
-    rules = notebook.rules()
-    fixed = {
-        k: parameters.typed(k, v, _example(defaults[k]), rules)
-        for k, v in given.items()
-        if k in defaults
-    }
-    axes = {k: _choices(notebook, k, v, beside) for k, v in sweep.items() if k in defaults}
+    fixed = {k: notebook.checked(k, v) for k, v in given.items() if k in defaults}
+    axes = {k: _swept_values(notebook, k, v, beside) for k, v in sweep.items() if k in defaults}
     if (count := math.prod(map(len, axes.values()))) > MOST_COMBINATIONS:
         raise ValueError(
             f"the sweep has {count:,} combinations; the limit is {MOST_COMBINATIONS:,}"
         )
-    shown = [_shown(values, name in rules.files) for name, values in axes.items()]
+    shown = [_short_names(values, name in notebook.rules.files) for name, values in axes.items()]
     for values, words in zip(product(*axes.values()), product(*shown), strict=True):
         chosen = fixed | dict(zip(axes, values, strict=True))
         _check_together(notebook, defaults | chosen)
@@ -116,9 +110,10 @@ def _combinations(
 
 
 def _check_together(notebook: Notebook, values: Mapping[str, object]) -> None:
+    """Apply the rule that involves several parameters, with the sample files of this book."""
     if any(isinstance(value, Expression) for value in values.values()):
         return  # the notebook's Page will make this check
-    rules = notebook.rules()
+    rules = notebook.rules
     token = COPY.set(Path(notebook.root))
     try:
         rules.together(
@@ -163,10 +158,10 @@ def jobs(
             combinations = list(_combinations(notebook, given, sweep, beside))
         except ValueError as error:
             raise ValueError(f"{notebook.name}: {error}") from None
-        labels = _labels([swept for _, swept in combinations])
+        labels = _folder_names([swept for _, swept in combinations])
         for (chosen, swept), label in zip(combinations, labels, strict=True):
             inputs = dict(companions)
-            for name in filter(chosen.get, notebook.rules().files):
+            for name in filter(chosen.get, notebook.rules.files):
                 path = Path(str(chosen[name]))
                 place = f"inputs/{name}/{path.name}"
                 inputs[place] = read(path, MOST_BYTES)

@@ -4,23 +4,19 @@ import io
 import json
 from collections import defaultdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from ..._common import files
 from ...report import plots, results, text
-from ..planning.plan import Job
+from ...report.scorecard import Record
+from ..planning.plan import Job, assignments
 
 COLUMNS = "notebook", "folder", "parameters", "measure", "experiment", "value", "low", "high"
-RANGES = {"rate": "with its 99% interval", "median": "with the quartiles"}
+CAPTIONS = {"rate": "rate, with its 99% interval", "median": "median, with the quartiles"}
 
-Records = list[tuple[Job, dict[str, Any]]]  # each job, with its results.json
-
-
-def _values(job: Job) -> str:
-    return ", ".join(f"{name}={value}" for name, value in job.swept.items())
+Records = list[tuple[Job, Record]]  # each job, with its results.json
 
 
 def _ranges(records: Records) -> dict[str, np.ndarray]:
@@ -34,7 +30,7 @@ def _ranges(records: Records) -> dict[str, np.ndarray]:
 
 
 def _table(records: Records) -> str:
-    columns = [["", *(_values(job) for job, _ in records)]]
+    columns = [["", *(assignments(job.swept) for job, _ in records)]]
     for label, rows in _ranges(records).items():
         shown = (map(text.number, row) for row in rows)
         columns.append([label, *(f"{value} ({low} to {high})" for low, value, high in shown)])
@@ -42,10 +38,7 @@ def _table(records: Records) -> str:
 
 
 def _figure(records: Records) -> Figure:
-    """A place for each job, with numbers in rising order.
-
-    No line joins the places, because a result can jump between two values.
-    """
+    """Error bars for each job, in rising order, unjoined because a result can jump in between."""
     first, headline = records[0][0], records[0][1]["headline"]
     varied = [name for name in first.swept if len({job.swept[name] for job, _ in records}) > 1]
 
@@ -67,7 +60,7 @@ def _figure(records: Records) -> Figure:
     ax.set_xticks(places, names, rotation=90 if len(records) > 12 else 0)
     if headline["statistic"] == "median" and 0 < 100 * ax.dataLim.ymin < ax.dataLim.ymax:
         ax.set_yscale("log")
-    title = f"{first.notebook.name}: {headline['statistic']}, {RANGES[headline['statistic']]}"
+    title = f"{first.notebook.name}: {CAPTIONS[headline['statistic']]}"
     ax.set(xlabel="\n".join(varied), ylabel=headline["measure"], title=title)
     plots.legend(figure)
     return figure
@@ -91,8 +84,7 @@ def report(records: Records, out: Path) -> list[str]:
     paragraphs = []
     for name, own in notebooks.items():
         job, headline = own[0][0], own[0][1]["headline"]
-        statistic = headline["statistic"]
-        lines = [f"{name}: {headline['measure']}; {statistic}, {RANGES[statistic]}", _table(own)]
+        lines = [f"{name}: {headline['measure']}; {CAPTIONS[headline['statistic']]}", _table(own)]
         if any(record["weak"] for _, record in own):
             lines.append("So few runs say little.")
         path = out / "sweep" / name / "headline.png"

@@ -3,22 +3,19 @@
 import json
 from collections import defaultdict
 from pathlib import Path
-from typing import Any
 
 from ...report import results, scorecard, text
 from ...report.claims import VERDICTS
-from ..planning.plan import Job
+from ...report.scorecard import Record
+from ..planning.plan import Job, assignments
 from . import headlines
+from .headlines import Records
 
 COLUMNS = (
     *("chapter", "notebook", "parameters", "id", "source", "statement", "paper", "ours"),
     *("low", "high", "p", "effect", "verdict", "direction", "borderline", "weak", "folder"),
     *("evidence_for", "reason"),
 )
-
-
-Record = dict[str, Any]  # parsed JSON: a results.json, or one of its claims
-Records = list[tuple[Job, Record]]
 
 
 def read(jobs: list[Job], out: Path) -> Records:
@@ -54,20 +51,22 @@ def _grouped(rows: list[Record], key: str) -> dict[str, list[Record]]:
     return groups
 
 
-def _table(title: str, groups: dict[str, list[Record]]) -> str:
-    rows = [[name, *map(str, scorecard.count(group))] for name, group in groups.items()]
-    return text.aligned([[title, *VERDICTS], *rows], left=1)
+def _findings_table(rows: list[Record]) -> str:
+    findings = scorecard.findings(rows)
+    groups = _grouped(findings, "chapter") | {"all": findings}
+    counts = [[name, *map(str, scorecard.count(group))] for name, group in groups.items()]
+    return text.aligned([["findings", *VERDICTS], *counts], left=1)
 
 
 def _verdicts(rows: list[Record], names: list[str]) -> dict[str, set[str]]:
     """The verdicts under each combination of these parameters' values."""
     found = defaultdict(set)
     for row in rows:
-        found[", ".join(f"{name}={row['swept'][name]}" for name in names)].add(row["verdict"])
+        found[assignments({name: row["swept"][name] for name in names})].add(row["verdict"])
     return found
 
 
-def _change(rows: list[Record]) -> str:
+def _describe_change(rows: list[Record]) -> str:
     """A claim, and the values that gave each verdict, less the parameters that never matter."""
     names = list(rows[0]["swept"])
     for name in names.copy():
@@ -81,6 +80,7 @@ def _change(rows: list[Record]) -> str:
 
 
 def _unmet(records: Records, swept: bool) -> str:
+    """A paragraph on the pages' sentences that these results contradict, if there are any."""
     unmet = [
         f"  {job.folder}: {words}"
         for job, record in records
@@ -96,14 +96,15 @@ def report(records: Records, out: Path, swept: bool) -> str:
     """Write the CSV files, and return the text to print."""
     rows = _rows(records)
     results.write_csv(out / "scorecard.csv", COLUMNS, ([row[c] for c in COLUMNS] for row in rows))
-    findings = [row for row in rows if not row["evidence_for"]]
-    parts = [_table("findings", _grouped(findings, "chapter") | {"all": findings})]
+    parts = [_findings_table(rows)]
     if swept:
         claims = _grouped(rows, "id")
         counts = ([id, *scorecard.count(group)] for id, group in claims.items())
         results.write_csv(out / "sweep.csv", ["id", *VERDICTS], counts)
         changes = [
-            _change(group) for group in claims.values() if len(_grouped(group, "verdict")) > 1
+            _describe_change(group)
+            for group in claims.values()
+            if len(_grouped(group, "verdict")) > 1
         ]
         parts.append(
             "\n".join([f"Verdicts that change across the sweep: {len(changes)}", *changes])
@@ -120,8 +121,7 @@ def report(records: Records, out: Path, swept: bool) -> str:
         parts.append(unmet)
     for job, record in records:
         if record.get("answer") or not (rows or record.get("headline")):
-            values = (f"{name}={value}" for name, value in job.swept.items())
-            heading = ", ".join([job.notebook.name, *values])
+            heading = ", ".join(filter(None, [job.notebook.name, assignments(job.swept)]))
             lines = heading, record.get("answer"), f"Saved in {out / job.folder}"
             parts.append("\n".join(filter(None, lines)))
     return "\n\n".join(parts or [f"Saved in {out}"])
