@@ -1,7 +1,7 @@
-"""What the extension's role and directives show, gathered from every notebook's results."""
+"""The HTML of the extension's roles and directives, made from every notebook's results."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 from docutils import nodes
@@ -15,15 +15,14 @@ from ...report.text import Markup, escape
 NOT_RUN = scorecard.badge({"verdict": "not run"})
 
 
-class Gathered:
+class Directives:
     """For one page. Each public method takes its role's or directive's text, and returns HTML."""
 
     def __init__(
         self, app: Sphinx, page: str, records: Mapping[str, Any], incomplete: set[str]
     ) -> None:
         self.app, self.page, self.incomplete = app, page, incomplete
-        names = (document.removeprefix("book/") for document in app.env.collect_relations())
-        self.records = [records[name] for name in names if name in records]  # in the book's order
+        self.records = list(records.values())  # in the book's order
         self.chapters: dict[str, list[Any]] = defaultdict(list)
         for record in self.records:
             shown = app.env.get_doctree(f"book/{record['notebook']}").astext()
@@ -52,7 +51,7 @@ class Gathered:
             self._warn(f"no claim has the id {id}")
         return self.by_id.get(id)
 
-    def _caution(self, chapters: Any) -> str:
+    def _weak_warning(self, chapters: Container[str]) -> str:
         weak = (r["notebook"] for r in self.records if r["weak"] and r["claims"])
         named = [name for name in weak if name.split("/")[0] in chapters]
         return scorecard.weak_warning(named) if named else ""
@@ -80,7 +79,7 @@ class Gathered:
         count = len(scorecard.findings(claims))
         lead = "One finding" if count == 1 else f"Of {count} findings"
         summary = f"<p>{lead}: {scorecard.in_words(claims)}.</p>"
-        return self._caution([chapter]) + summary + scorecard.findings_in_full(claims)
+        return self._weak_warning([chapter]) + summary + scorecard.findings_in_full(claims)
 
     def answers(self, chapter: str) -> str:
         own = (r for r in self.records if r["notebook"].split("/")[0] == chapter)
@@ -96,4 +95,4 @@ class Gathered:
             return Markup(f'<a href="{address}">{escape(title)}</a>')
 
         table = scorecard.book_table({link(c): found for c, found in self.chapters.items()})
-        return self._caution(self.chapters) + table
+        return self._weak_warning(self.chapters) + table

@@ -14,7 +14,6 @@ from docutils import nodes
 from nbformat.v4 import new_markdown_cell, new_notebook
 from sphinx.application import Sphinx
 from sphinx.config import Config
-from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
@@ -26,7 +25,7 @@ from ..running import runner
 from ..running.execute import NOTEBOOK
 from ..running.store import Store
 from . import typed_results
-from .directives import Gathered
+from .directives import Directives
 from .html_from_run import RUN
 
 BUILDERS = ("html", "dirhtml", "singlehtml", "linkcheck")
@@ -40,7 +39,7 @@ _run = SimpleNamespace()  # what `_execute` found, for the rest of the build
 
 
 class Placeholder(nodes.General, nodes.Inline, nodes.Element):
-    pass
+    """Stands for a directive or role until every page is read, and so can be linked to."""
 
 
 class Directive(SphinxDirective):
@@ -55,9 +54,7 @@ class Role(SphinxRole):
         return [Placeholder(kind=self.name, key=self.text)], []
 
 
-class StrayCell(SphinxDirective):
-    optional_arguments, has_content = 1, True
-
+class MisplacedCodeCell(Directive):
     def run(self) -> list[nodes.Node]:
         raise SphinxError(
             f"{self.get_location()}: this code-cell would not be run. It must not be nested, and "
@@ -101,20 +98,16 @@ def _execute(app: Sphinx) -> None:
         folders = {job.notebook.name: store.out / job.folder for job in jobs}
     _run.folders = {name: Path(folder) for name, folder in folders.items()}
     _run.incomplete = {each.chapter for each in notebooks if each.name not in folders}
-    found = (folder / "results.json" for folder in _run.folders.values())
+    found = (Path(folders[each.name], "results.json") for each in notebooks if each.name in folders)
     _run.records = {r["notebook"]: r for r in map(results.read, filter(Path.exists, found))}
+    _run.contradicted = {name.split("/")[0] for name, r in _run.records.items() if r.get("unmet")}
     if clash := results.repeated_ids(_run.records.values()):
         raise SphinxError(clash)
     if RUN not in os.environ and (untrue := typed_results.untrue(Path(app.srcdir), _run.records)):
         raise SphinxError("\n".join(["These sentences disagree with the results:", *untrue]))
 
 
-def _everything(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> set[str]:
-    """Any page may depend on any change in pswarm, which Sphinx cannot see."""
-    return env.found_docs
-
-
-def _remove_dropped(app: Sphinx, error: Exception | None) -> None:
+def _remove_dropped_pages(app: Sphinx, error: Exception | None) -> None:
     """Sphinx keeps the HTML of a page that has left the contents, and it would be published."""
     if app.builder.name == "html" and not error:
         for path in Path(app.outdir).glob("book/**/*.html"):
@@ -122,9 +115,11 @@ def _remove_dropped(app: Sphinx, error: Exception | None) -> None:
                 path.unlink()
 
 
-def _substitute(app: Sphinx, page: str, source: list[str]) -> None:
+def _prepare_source(app: Sphinx, page: str, source: list[str]) -> None:
     """Give a notebook its outputs, or swap a page that lacks its numbers for a notice."""
+    app.env.note_reread()  # any page may depend on a change in pswarm, which Sphinx cannot see
     name = page.removeprefix("book/")
+    chapter = name.split("/")[0]
     if page in _run.sources:  # whatever its file's format, MyST-NB is now given JSON
         source[0] = _run.sources[page]
         formats = app.env.mystnb_config.custom_formats  # type: ignore[attr-defined]
@@ -136,15 +131,11 @@ def _substitute(app: Sphinx, page: str, source: list[str]) -> None:
         cells = json.loads(source[0])["cells"]
         words = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
         source[0] = json.dumps(new_notebook(cells=[new_markdown_cell(_notice(words))]))
-    elif name.split("/")[0] in _run.incomplete and re.search(GLUED, source[0]):
+    elif chapter in _run.incomplete and re.search(GLUED, source[0]):
         source[0] = _notice(source[0])
-    elif re.search(GLUED, source[0]) and _is_outdated(name.split("/")[0]):
+    elif chapter in _run.contradicted and re.search(GLUED, source[0]):
         source[0] = re.sub(r"^# .*\n", rf"\g<0>\n{OUTDATED}\n", source[0], count=1, flags=re.M)
     source[0] = typed_results.refreshed(source[0], _run.records)
-
-
-def _is_outdated(chapter: str) -> bool:
-    return any(r.get("unmet") for name, r in _run.records.items() if name.split("/")[0] == chapter)
 
 
 def _with_outputs(notebook: dict[str, Any], executed: dict[str, Any]) -> dict[str, Any]:
@@ -159,7 +150,7 @@ def _with_outputs(notebook: dict[str, Any], executed: dict[str, Any]) -> dict[st
         if "parameters" in cell["metadata"].get("tags", ()) and given - {"output_dir"}:
             cells += injected
     executed["metadata"].pop("source_map", None)  # a text format's line for each cell, as it was
-    return executed | {"cells": _one_fold(cells)}
+    return executed | {"cells": _join_hidden_cells(cells)}
 
 
 def _with_warnings(cell: dict[str, Any]) -> dict[str, Any]:
@@ -170,7 +161,7 @@ def _with_warnings(cell: dict[str, Any]) -> dict[str, Any]:
     return cell
 
 
-def _one_fold(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _join_hidden_cells(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Join neighbours whose code is folded, so that one click shows it all."""
     joined: list[dict[str, Any]] = []
     for cell in cells:
@@ -185,15 +176,16 @@ def _one_fold(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def _notice(text: str) -> str:
+    """What replaces a page whose results are missing: its title, and a sentence to say so."""
     title = re.search(r"(?s).*?^#[^\n]*|[^\n]*", text, re.M)  # with any label above it
     return f"{title and title[0]}\n\nThis page needs a notebook that was not part of this run."
 
 
-def _fill(app: Sphinx, tree: nodes.document, page: str) -> None:
+def _fill_placeholders(app: Sphinx, tree: nodes.document, page: str) -> None:
     placeholders = list(tree.findall(Placeholder))
-    gathered = Gathered(app, page, _run.records, _run.incomplete) if placeholders else None
+    directives = Directives(app, page, _run.records, _run.incomplete) if placeholders else None
     for node in placeholders:
-        content = getattr(gathered, node["kind"])(node["key"])
+        content = getattr(directives, node["kind"])(node["key"])
         node.replace_self(nodes.raw("", content, format="html"))
 
 
@@ -224,13 +216,12 @@ def setup(app: Sphinx) -> dict[str, Any]:
         app.add_directive(name, Directive)
     for name in "verdict", "badge":
         app.add_role(name, Role())
-    app.add_directive("code-cell", StrayCell, override=True)
+    app.add_directive("code-cell", MisplacedCodeCell, override=True)
     app.connect("config-inited", _choose_files)
     app.connect("builder-inited", _execute)
-    app.connect("source-read", _substitute)
-    app.connect("env-get-outdated", _everything)
-    app.connect("build-finished", _remove_dropped)
-    app.connect("doctree-resolved", _fill)
+    app.connect("source-read", _prepare_source)
+    app.connect("build-finished", _remove_dropped_pages)
+    app.connect("doctree-resolved", _fill_placeholders)
     app.connect("doctree-resolved", _frame_images)
     app.connect("html-page-context", _drop_thebe, priority=900)
-    return {"parallel_read_safe": True}
+    return {"parallel_read_safe": True, "env_version": 1}

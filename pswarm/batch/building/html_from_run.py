@@ -10,7 +10,6 @@ from ..planning.plan import Job
 from ..running.store import Store
 
 RUN = "PSWARM_RUN"  # tells the Sphinx extension where the executed notebooks are
-MARK = ".buildinfo"  # Sphinx leaves this in the folders that it makes
 
 
 def build(root: Path, jobs: list[Job], store: Store) -> Path:
@@ -30,7 +29,7 @@ def build(root: Path, jobs: list[Job], store: Store) -> Path:
     if built.returncode:
         raise RuntimeError(f"the book did not build:\n{built.stderr[-4000:]}")
     target = store.out / "html"
-    if (target / MARK).exists():
+    if (target / ".buildinfo").exists():  # so Sphinx made it, and it can go
         target.rename(store.scratch / "old-html")
     store.retire("html")  # a folder of that name which is not ours
     (store.scratch / "_build" / "html").rename(target)
