@@ -90,6 +90,9 @@ def test_a_notebook_without_cell_ids_is_the_same_job_each_time(toy):
     ("entry", "file", "text", "cause"),
     [
         ("file: book/toy/typo", "book/toy/c.md", MYST, "names book/toy/typo, but"),
+        ("file: ./book/toy/c.md", "book/toy/c.md", MYST, "finds only as book/toy/c\n"),
+        ("file: /book/toy/c", "book/toy/c.md", MYST, "finds only as book/toy/c\n"),
+        ("file: book\\toy\\c", "book/toy/c.md", MYST, "finds only as book/toy/c\n"),
         ("file: notes/c", "notes/c.md", MYST, "names notes/c, but book/ has no such page"),
         ("file: book/toy/c", "book/toy/c.Rmd", MYST, "names book/toy/c, but"),
         ("file: book/toy/c", "book/toy/c.ipynb", "<<<<<<< HEAD", "cannot read book/toy/c.ipynb"),

@@ -1,6 +1,7 @@
 """The pages that `_toc.yml` names, found and read with Jupyter Book's own parts."""
 
 import glob
+import posixpath
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -72,6 +73,9 @@ class Contents:
                 self._add(child, part or tree.caption or "", depth + 1)
 
     def file(self, page: str) -> str:
+        plain = posixpath.normpath(page.replace("\\", "/")).lstrip("/")
+        if plain != page:
+            raise ValueError(f"_toc.yml names {page}, which Jupyter Book finds only as {plain}")
         if not (file := self.pages[page].file):
             raise ValueError(
                 f"_toc.yml names {page}, but book/ has no such page ({', '.join(self._suffixes)}), "
