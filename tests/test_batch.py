@@ -48,6 +48,18 @@ def test_a_failure_is_named_and_does_not_stop_the_rest(toy):
 
 
 @pytest.mark.slow
+def test_a_notebook_that_misses_a_file_is_told_where_files_go(toy):
+    (beside := toy.root / "book/toy/data").mkdir()
+    for folder in beside, beside.parent:
+        (folder / "loads.csv").write_text("1")
+    toy.write("a", "open('loads.csv')")
+    toy.write("b", "open('data/loads.csv')", "1 / 0")
+    missed, other = toy.call(status=1).split("FAILED toy/a: ")[1].split("FAILED toy/b: ")
+    assert "FileNotFoundError" in missed and "open them as data/NAME" in missed
+    assert "ZeroDivisionError" in other and "data/NAME" not in other
+
+
+@pytest.mark.slow
 def test_a_cell_may_raise_if_its_tag_says_so(toy):
     expected = nbformat.v4.new_code_cell("1 / 0", metadata={"tags": ["raises-exception"]})
     toy.write("a", expected, "print('went on')")

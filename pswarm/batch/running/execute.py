@@ -1,6 +1,7 @@
 """Running one job through papermill, here or on a Dask worker."""
 
 import logging
+import re
 import tempfile
 import time
 from collections.abc import Callable
@@ -19,6 +20,11 @@ from . import kernel
 
 NOTEBOOK = "notebook.ipynb"
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+NO_SUCH_FILE = re.compile("FileNotFoundError|no such file", re.IGNORECASE)
+WHERE_FILES_GO = (
+    "\n  Each notebook runs in a folder of its own. Put its files in a folder called data beside "
+    "it, and open them as data/NAME."
+)
 
 logging.getLogger("papermill").setLevel(logging.ERROR)  # it calls some parameters unknown, wrongly
 
@@ -76,7 +82,7 @@ def _run(job: Job, work: Path, threads: int, abandoned: Callable[[], bool]) -> s
     finally:
         files.write_whole(work / NOTEBOOK, nbformat.writes(notebook))
     if failure := _first_error(notebook):
-        return failure
+        return failure + (WHERE_FILES_GO if NO_SUCH_FILE.search(failure) else "")
     if (work / UNFINISHED).exists():
         return "it makes claims that no later page.finish() saves"
     return ""
