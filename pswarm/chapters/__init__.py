@@ -1,1 +1,1 @@
-"""A module for each chapter: its paper's numbers, open settings and claims."""
+"""What the chapters' notebooks import: rules for their parameters, rivals and drawings."""

@@ -1,4 +1,4 @@
-"""Optimisers from other libraries, behind one counter so that all pay alike for evaluations."""
+"""Optimisers from other libraries, with their evaluations counted in one way for all."""
 
 import warnings
 from collections.abc import Callable
@@ -49,7 +49,7 @@ class Counter:
         return values
 
     def charge(self, count: int) -> None:
-        """Pay for so many points that are known to be infeasible."""
+        """Count evaluations for points that were rejected as infeasible without one."""
         self.values += [np.inf] * min(count, self.budget - len(self.values))
         if len(self.values) == self.budget:
             raise Spent
@@ -73,7 +73,7 @@ def differential_evolution(
     """SciPy's with its defaults, polish included, and started afresh while the budget lasts.
 
     `maxiter` leaves a share of the budget for the polish: L-BFGS-B, or with constraints
-    trust-constr. Every trial point is paid for, though SciPy evaluates only the feasible ones.
+    trust-constr. Every trial point is counted, though SciPy evaluates only the feasible ones.
     """
     generator = np.random.default_rng(seed)
     members = max(5, popsize * len(box))
@@ -131,7 +131,7 @@ def cma_es(func: Counter, box: ndarray, seed: int, noisy: bool = False) -> None:
 
 
 def into_unit_cube(points: ndarray) -> ndarray:
-    """cma's rule for bounds, on many points at once: mirror, then bend a parabola to each wall."""
+    """cma's rule for bounds, on many points at once: mirror, then a parabola near each bound."""
     margin = 0.05
     span = 1 + 2 * margin
     mirrored = span - np.abs(span - (points + margin) % (2 * span))  # between 0 and span

@@ -96,7 +96,7 @@ def _execute(app: Sphinx) -> None:
         if errors:
             raise SphinxError("\n".join(f"{name} failed in {why}" for name, why in errors.items()))
         folders = {job.notebook.name: store.out / job.folder for job in jobs}
-    _run.folders = {name: Path(folder) for name, folder in folders.items()}
+    _run.folders = folders
     _run.incomplete = {each.chapter for each in notebooks if each.name not in folders}
     found = (Path(folders[each.name], "results.json") for each in notebooks if each.name in folders)
     _run.records = {r["notebook"]: r for r in map(results.read, filter(Path.exists, found))}
@@ -125,7 +125,7 @@ def _prepare_source(app: Sphinx, page: str, source: list[str]) -> None:
         formats = app.env.mystnb_config.custom_formats  # type: ignore[attr-defined]
         formats[str(app.env.doc2path(page))] = "nbformat.reads", {"as_version": 4}, False
     if name in _run.folders:
-        executed = json.loads((_run.folders[name] / NOTEBOOK).read_bytes())
+        executed = json.loads(Path(_run.folders[name], NOTEBOOK).read_bytes())
         source[0] = json.dumps(_with_outputs(json.loads(source[0]), executed))
     elif page in _run.sources:
         cells = json.loads(source[0])["cells"]
@@ -224,4 +224,4 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-resolved", _fill_placeholders)
     app.connect("doctree-resolved", _frame_images)
     app.connect("html-page-context", _drop_thebe, priority=900)
-    return {"parallel_read_safe": True, "env_version": 1}
+    return {"parallel_read_safe": True, "env_version": 1}  # a new version discards Sphinx's cache

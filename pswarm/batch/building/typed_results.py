@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from ...report import saved_figures
 from ...report.claims import VERDICTS
-from ...report.scorecard import Record
+from ...report.verdicts import Record
 from ..planning.toc import Contents
 
 SLACK = 0.03  # of a number, or of 1 (100%) if that is larger: platforms round differently

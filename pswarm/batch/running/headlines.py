@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ..._common import files
 from ...report import plots, results, text
-from ...report.scorecard import Record
+from ...report.verdicts import Record
 from ..planning.plan import Job, assignments
 
 COLUMNS = "notebook", "folder", "parameters", "measure", "experiment", "value", "low", "high"

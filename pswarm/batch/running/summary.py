@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...report import results, scorecard, text
 from ...report.claims import VERDICTS
-from ...report.scorecard import Record
+from ...report.verdicts import Record
 from ..planning.plan import Job, assignments
 from . import headlines
 from .headlines import Records
@@ -92,23 +92,23 @@ def _unmet(records: Records, swept: bool) -> str:
     return "\n".join(["These sentences do not hold for this run:", *unmet]) if unmet else ""
 
 
+def _sweep_summary(rows: list[Record], out: Path) -> str:
+    """Write sweep.csv, and return a paragraph on the claims whose verdicts change."""
+    claims = _grouped(rows, "id")
+    counts = ([id, *scorecard.count(group)] for id, group in claims.items())
+    results.write_csv(out / "sweep.csv", ["id", *VERDICTS], counts)
+    changing = [group for group in claims.values() if len(_grouped(group, "verdict")) > 1]
+    title = f"Verdicts that change across the sweep: {len(changing)}"
+    return "\n".join([title, *map(_describe_change, changing)])
+
+
 def report(records: Records, out: Path, swept: bool) -> str:
     """Write the CSV files, and return the text to print."""
     rows = _rows(records)
     results.write_csv(out / "scorecard.csv", COLUMNS, ([row[c] for c in COLUMNS] for row in rows))
     parts = [_findings_table(rows)]
     if swept:
-        claims = _grouped(rows, "id")
-        counts = ([id, *scorecard.count(group)] for id, group in claims.items())
-        results.write_csv(out / "sweep.csv", ["id", *VERDICTS], counts)
-        changes = [
-            _describe_change(group)
-            for group in claims.values()
-            if len(_grouped(group, "verdict")) > 1
-        ]
-        parts.append(
-            "\n".join([f"Verdicts that change across the sweep: {len(changes)}", *changes])
-        )
+        parts.append(_sweep_summary(rows, out))
     else:
         (out / "sweep.csv").unlink(missing_ok=True)  # it would describe another run
     if any(row["weak"] for row in rows):

@@ -1,1 +1,1 @@
-"""Every method on problems that none of the papers chose."""
+"""The contest's test problems, which none of the papers chose."""

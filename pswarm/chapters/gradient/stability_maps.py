@@ -1,4 +1,4 @@
-"""Maps of the plane of inertia and pull, drawn from the expressions of `gradient/theory`."""
+"""Stability maps over inertia ω and pull φ (the total acceleration), for `gradient/theory`."""
 
 from collections.abc import Mapping
 
@@ -21,7 +21,7 @@ TOTAL = "$c_1 + c_2$"
 
 
 class Plane:
-    """A window round a `region`, which is a condition on the symbols `inertia` and `pull`."""
+    """A grid that covers a `region`, which is a condition on the symbols `inertia` and `pull`."""
 
     def __init__(self, region: sp.Basic, inertia: sp.Symbol, pull: sp.Symbol) -> None:
         self.symbols = inertia, pull

@@ -17,8 +17,8 @@ MUTATION = stream("mutation")
 
 
 @kernel
-def differ(p: ndarray, g: ndarray, keys: ndarray, t: int) -> ndarray:
-    """Each best point, with about half its coordinates from g + two differences of others ÷ 2."""
+def trial_points(p: ndarray, g: ndarray, keys: ndarray, t: int) -> ndarray:
+    """The trial points of DE/best/2/bin on the personal bests, with F = CR = 0.5."""
     runs, particles, dims = p.shape
     trials = np.empty_like(p)
     for run in range(runs):
@@ -36,18 +36,18 @@ def differ(p: ndarray, g: ndarray, keys: ndarray, t: int) -> ndarray:
 
 @dataclass(frozen=True, kw_only=True)
 class DifferenceMutating(LDW):
-    """Every second generation mutates the particles' memories as differential evolution does."""
+    """Every second generation mutates the personal bests as differential evolution does."""
 
     def step(self, swarm: Swarm) -> None:
         if swarm.t % 2:
             super().step(swarm)
             return
-        flying = swarm.x, swarm.v
-        swarm.x, swarm.v = differ(swarm.p, swarm.g, swarm.keys, swarm.t), swarm.v.copy()
+        saved = swarm.x, swarm.v
+        swarm.x, swarm.v = trial_points(swarm.p, swarm.g, swarm.keys, swarm.t), swarm.v.copy()
         swarm.confine()
         swarm.score = swarm.evaluate(swarm.x)
         swarm.remember()
-        swarm.x, swarm.v = flying
+        swarm.x, swarm.v = saved
 
 
 MPSO = LDW(topology="ring")
