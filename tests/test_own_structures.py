@@ -111,6 +111,15 @@ def test_largest_limits_the_outer_sizes_and_the_side_load_may_be_0(plates, run):
     assert float(design["Mass (kg)"]) == pytest.approx(whole * 1e-4 * 20 * 7800)
 
 
+def test_a_short_girder_under_a_heavy_load_is_told_that_shear_is_not_checked(run):
+    shown = run("fuzzy/your_girder", vertical_load=3000, span=2)
+    assert "Shear and buckling are not checked" in answer()
+    depth, thickness = (float(x) / 100 for x in list(saved("plates")[1].values())[1:])
+    weight = float(saved("design")[0]["Mass (kg)"]) * 9.81
+    pascals = (3e6 + weight) / 2 / (2 * depth * thickness)
+    assert f"shear stress in the webs is {pascals / 1e6:.0f} MPa" in shown
+
+
 def test_plates_in_stock_give_the_best_of_all_their_pairs(run):
     run("fuzzy/your_girder", vertical_load=200, side_load=20, span=16, plates_mm=[4, 6, 8, 12])
     *found, area = (float(x) for x in list(saved("design")[0].values())[:5])
