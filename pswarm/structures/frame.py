@@ -41,7 +41,7 @@ class Modes:
 
 
 class Frame:
-    """Rigid floors on springy columns: masses in kg and stiffnesses in N/m, from the ground up.
+    """A shear frame, with rigid floors: masses in kg and stiffnesses in N/m, from the ground up.
 
     Leading axes, if any, hold many frames at once. A frame from a file has a `source`.
 

@@ -10,7 +10,7 @@ from scipy import constants
 
 
 class FileWarning(UserWarning):
-    """A file was read, but some of its numbers were not used, or a header had to be interpreted."""
+    """A file was read, but some of its data were not used, or a header had to be interpreted."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Source:
     columns
         The columns that gave the "mass" and the "stiffness", or the "frequency".
     cautions
-        The numbers in the file that were not used, and anything that had to be assumed.
+        The data in the file that were not used, and anything that had to be assumed.
     others
         The places of the file's tables of the other kind: of modes for a frame, and the reverse.
     shapes

@@ -15,7 +15,7 @@ MUTATION = 0.05  # the chance that a child's coordinate is drawn afresh
 
 @dataclass(frozen=True, kw_only=True)
 class Breeding(Standard):
-    """The worse half of the swarm is replaced by mutated blends of the better half's memories."""
+    """Replaces the worse half of the swarm by mutated blends of the other half's best points."""
 
     def move(self, swarm: Swarm) -> None:
         swarm.fly()

@@ -11,7 +11,7 @@ from ...structures.fitting.identification import MISFITS, limits
 
 
 def read_files(frame: str, modes: str, baseline: str) -> tuple[Frame, Modes, Modes | None]:
-    """The paper's files stand in for empty names. A fit repeats the warnings among its cautions."""
+    """An empty name means the paper's file. Warnings are muted, since the fit repeats them."""
     with warnings.catch_warnings(action="ignore", category=FileWarning):
         model = read_frame(frame or sample("quadratic", "frame.csv"))
         test = read_modes(modes or sample("quadratic", "modes.csv"), model.storeys)

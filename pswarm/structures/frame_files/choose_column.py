@@ -19,8 +19,8 @@ STANDS_FOR = {
     "stiffness": ("stiffness",),
     "frequency": ("frequency", "period"),
 }
-SLACK = {"mass": 0.03, "stiffness": 0.01, "frequency": 0.01}  # a weight may take g as 10
-NEAR = 3  # a model and a test of one frame differ by less than this factor
+TOLERANCE = {"mass": 0.03, "stiffness": 0.01, "frequency": 0.01}  # a weight may take g as 10
+MOST_RATIO = 3  # a model and a test of one frame differ by less than this factor
 
 
 def columns_with_unit(header: list[Cell], name: str) -> dict[int, Column]:
@@ -73,7 +73,7 @@ def read_quantity(table: Table, name: str) -> tuple[int, Column, ndarray]:
     for k in others:
         if k not in with_units and k in named and named[k][0] != column.quantity:
             continue  # a "weight" with no unit may be no mass at all
-        if k not in with_units or not _agree(table, with_units, place, k, SLACK[name]):
+        if k not in with_units or not _agree(table, with_units, place, k, TOLERANCE[name]):
             both = f"{head.quoted} and {header[k].quoted} could both be the {name}"
             advice = "keep one, or write 'measured' in one header alone"
             if name == "frequency":
@@ -129,7 +129,7 @@ def _contenders(
         if k in bare and all(row[k].raw.isdigit() for row in table.rows):
             return False  # the number of a test
         ratios = _sizes(table, k, with_units.get(k, column)) / usual
-        return bool(((ratios > 1 / NEAR) & (ratios < NEAR)).any())
+        return bool(((ratios > 1 / MOST_RATIO) & (ratios < MOST_RATIO)).any())
 
     return [k for k in found if contends(k)]
 
@@ -144,13 +144,13 @@ def _sizes(table: Table, place: int, column: Column) -> ndarray:
     return column.to_si(values)
 
 
-def _agree(table: Table, columns: dict[int, Column], a: int, b: int, slack: float) -> bool:
-    """Whether two columns are equal, or in different units differ only by rounding and `slack`."""
+def _agree(table: Table, columns: dict[int, Column], a: int, b: int, allowed: float) -> bool:
+    """Whether two columns are equal, or in different units differ by rounding and `allowed`."""
     first, second = (_sizes(table, k, columns[k]) for k in (a, b))
     if (columns[a].quantity, columns[a].factor) == (columns[b].quantity, columns[b].factor):
         return np.array_equal(first, second)
     rounding = sum(_rounding(columns[k].from_si(si)) for k, si in ((a, first), (b, second)))
-    return bool((abs(np.log(first / second)) <= slack + rounding).all())
+    return bool((abs(np.log(first / second)) <= allowed + rounding).all())
 
 
 def _rounding(values: ndarray) -> ndarray:
@@ -167,7 +167,6 @@ def _positive(table: Table, column: int, name: str) -> list[float]:
     values = [table.number(row, column) for row in table.rows]
     for row, value in zip(table.rows, values, strict=True):
         if not 1e-30 < value < 1e30:
-            raise table.error(
-                row[column], f"the {name} must be positive and of sane size, not {value:g}"
-            )
+            cause = f"the {name} must be positive and of sane size, not {value:g}"
+            raise table.error(row[column], cause)
     return values

@@ -58,17 +58,18 @@ class Contents:
     """The tables in a file that has one of the `wanted` kind, and the numbers that are in none.
 
     `stray` maps the place of those numbers, such as "rows 6 to 7", to the text around them.
+    That text is "" for hidden cells and arrays, which are only named.
     """
 
     def __init__(self, path: str | Path, wanted: str) -> None:
-        self.tables: list[Block] = []
+        self.blocks: list[Block] = []
         self.stray: dict[str, str] = {}
         for grid in read_grids(path):
-            tables, rest = _split(grid)
-            if grid.delimiter and not any(table.kind == wanted for table in tables):
+            blocks, rest = _split(grid)
+            if grid.delimiter and not any(block.kind == wanted for block in blocks):
                 continue  # this is not the text's delimiter
-            self.tables += tables
-            self._note_stray(grid, rest, whole=not tables)
+            self.blocks += blocks
+            self._note_stray(grid, rest, whole=not blocks)
             if grid.delimiter:
                 break
         found = self.of_kind(wanted)
@@ -76,12 +77,12 @@ class Contents:
             cause = f"found no header row like '{SAMPLES[wanted]}' with numbers under it"
             raise ValueError(f"{Path(path).name}: {cause}")
         if wanted == "modes":
-            found = [table for table in found if not words.says_model(table.title)] or found
-            found = [table for table in found if table.plainly_named] or found
+            found = [block for block in found if not words.says_model(block.title)] or found
+            found = [block for block in found if block.plainly_named] or found
         self.wanted = only_one(found)
 
     def of_kind(self, kind: str) -> list[Block]:
-        return [table for table in self.tables if table.kind == kind]
+        return [block for block in self.blocks if block.kind == kind]
 
     def source(self, used: dict[str, Column], unused: list[str], more: list[str]) -> Source:
         """Record what was read, and warn of what was not, and of `more` cautions."""
@@ -94,7 +95,7 @@ class Contents:
         cautions = [f"{wanted.grid.file}: {caution}" for caution in cautions + more]
         for caution in cautions:
             warnings.warn(caution, FileWarning, stacklevel=3)
-        others = [each.place for each in self.tables if each.kind not in (wanted.kind, "shapes")]
+        others = [each.place for each in self.blocks if each.kind not in (wanted.kind, "shapes")]
         return Source(wanted.place, used, tuple(cautions), tuple(others))
 
     def _note_stray(self, grid: Grid, rows: Rows, whole: bool) -> None:
@@ -108,15 +109,15 @@ class Contents:
             self.stray[grid.hidden_parts] = ""
 
 
-def only_one(tables: list[Block]) -> Block:
+def only_one(blocks: list[Block]) -> Block:
     """The one table in the list, or a refusal that names two."""
-    if len(tables) > 1:
-        first, second = (table.grid.name for table in tables[:2])
+    if len(blocks) > 1:
+        first, second = (block.grid.name for block in blocks[:2])
         if first == second:
-            first, second = (table.place for table in tables[:2])
-        hint = "" if tables[0].kind == "frame" else f"; {TWO_TESTS}"
+            first, second = (block.place for block in blocks[:2])
+        hint = "" if blocks[0].kind == "frame" else f"; {TWO_TESTS}"
         raise ValueError(f"{first} and {second} both have such a table; keep one{hint}")
-    return tables[0]
+    return blocks[0]
 
 
 def _spans(lines: list[int]) -> str:
@@ -132,7 +133,7 @@ def _spans(lines: list[int]) -> str:
 
 def _split(grid: Grid) -> tuple[list[Block], Rows]:
     """The tables, and the rows that belong to none."""
-    blocks: list[Rows] = []
+    groups: list[Rows] = []  # each is a header and the rows under it
     rest: Rows = []
     current: Rows = []
     rows = grid.rows
@@ -148,7 +149,7 @@ def _split(grid: Grid) -> tuple[list[Block], Rows]:
             while len(current) > 2 and _is_title(current[-1]):
                 rest.append(current.pop())
             current = [header]
-            blocks.append(current)
+            groups.append(current)
         elif len(current) > 1 and _starts_anew(row, current[-1]):
             current = []
             rest.append(row)
@@ -157,18 +158,18 @@ def _split(grid: Grid) -> tuple[list[Block], Rows]:
         else:
             rest.append(row)
         k += depth or 1
-    blocks = [_flush_left(block) for block in blocks]
+    groups = [_flush_left(group) for group in groups]
     # A title such as "Mass, stiffness and storey data" looks like a header, but has no numbers.
-    rest += [row for block in blocks if not _has_values(block) for row in block]
+    rest += [row for group in groups if not _has_values(group) for row in group]
     rest.sort(key=lambda row: row[0].line)
-    tables = []
+    blocks = []
     above = 0  # the last line of the table before
-    for block in filter(_has_values, blocks):
-        titles = [row for row in rest if above < row[0].line < block[0][0].line]
+    for group in filter(_has_values, groups):
+        titles = [row for row in rest if above < row[0].line < group[0][0].line]
         heading = " ".join(cell.text for row in titles for cell in row)
-        tables += [Block(kind, across, grid, block, heading) for kind, across in table_kinds(block)]
-        above = block[-1][0].line
-    return tables, rest
+        blocks += [Block(kind, across, grid, group, heading) for kind, across in table_kinds(group)]
+        above = group[-1][0].line
+    return blocks, rest
 
 
 def _indent(row: list[Cell]) -> int:
@@ -186,10 +187,10 @@ def _is_data(row: list[Cell]) -> bool:
     return any(cell.numeric for cell in row) and (first.numeric or has_label(first))
 
 
-def _has_values(block: Rows) -> bool:
+def _has_values(group: Rows) -> bool:
     """Whether a header has more under it than words, or a note such as "Year,2024"."""
-    least = 1 if has_modes_across(block[0]) else 2
-    rows = (row for row in block[1:] if len(row) > 1)  # or the text has another delimiter
+    least = 1 if has_modes_across(group[0]) else 2
+    rows = (row for row in group[1:] if len(row) > 1)  # or the text has another delimiter
     return any(_is_data(row) or sum(cell.numeric for cell in row) >= least for row in rows)
 
 
