@@ -13,7 +13,7 @@ from pswarm.functions import rastrigin
 from pswarm.methods import Standard
 from pswarm.searches.cmaes import Parameters
 from pswarm.searches.descent import Descent
-from pswarm.searches.forecast import Forecast
+from pswarm.searches.quadratic_model import QuadraticModel
 from pswarm.searches.scales import Scale
 
 
@@ -30,10 +30,12 @@ def test_the_forecast_is_exact_for_a_quadratic_under_a_linear_equality(x):
         a, b, c = points.T
         return np.c_[a * b + 2 * a**2 + (b - c) ** 2, a + b + c - 10]
 
-    forecast = Forecast(Box([(0, 9), (0, 9), (-20, 20)], [True, True, False]), np.array(x, float))
-    forecast.fit(rows(forecast.points))
+    model = QuadraticModel(
+        Box([(0, 9), (0, 9), (-20, 20)], [True, True, False]), np.array(x, float)
+    )
+    model.fit(rows(model.points))
     moves = np.array([[1, -1], [3, 2], [-2, 0]])
-    points, values, misses = forecast.predict(moves, np.array([True]))
+    points, values, misses = model.predict(moves, np.array([True]))
     assert (points[:, :2] == x[:2] + moves).all() and not misses.any()
     assert rows(points) == pytest.approx(np.c_[values, misses], abs=1e-8)
 

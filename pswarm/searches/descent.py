@@ -20,12 +20,12 @@ class Finished(Exception):
     """The search has used its share, or can get no further."""
 
 
-class Outcome(NamedTuple):
+class ScoredPoint(NamedTuple):
     excess: float
     value: float
     point: ndarray
 
-    def beats(self, other: "Outcome") -> bool:
+    def beats(self, other: "ScoredPoint") -> bool:
         return (self.excess, self.value) < (other.excess, other.value)
 
 
@@ -147,7 +147,7 @@ class Descent(PlainDescent):
 
     def run(self, start: ndarray, allowance: int) -> None:
         """A wide nudge may span a bend, so narrower ones follow for as long as they gain."""
-        self.end = Outcome(np.inf, np.inf, start)
+        self.end = ScoredPoint(np.inf, np.inf, start)
         last = self.ledger.nfev[0] + allowance
         while self.descend(last - self.ledger.nfev[0]) and self.nudge > 10 * NUDGE:
             self.nudge /= 10
@@ -171,7 +171,7 @@ class Descent(PlainDescent):
         if self.constraints is not None:
             excess += self.constraints.excess(rows[:, 1:], rounding)
         k = np.lexsort([rows[:, 0], excess])[0]
-        best = Outcome(excess[k], rows[k, 0], self.start.copy())
+        best = ScoredPoint(excess[k], rows[k, 0], self.start.copy())
         best.point[self.free] = self.scale.values(tried[k][0])
         if best.beats(self.end):
             self.end = best

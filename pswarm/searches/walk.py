@@ -12,8 +12,8 @@ import numpy as np
 from numpy import ndarray
 
 from ..engine.swarm import Swarm
-from .descent import Descent, Outcome
-from .forecast import Forecast
+from .descent import Descent, ScoredPoint
+from .quadratic_model import QuadraticModel
 
 MOST_MOVES = 25_000  # that are ranked at each step
 LONGEST_MOVE = 100
@@ -38,7 +38,7 @@ class Walk:
         """Move for as long as that gains. After a gain, try going twice as far."""
         self.last = min(self.ledger.nfev[0] + allowance, self.ledger.limit[0])
         self.seen: set[bytes] = set()
-        self.here = Outcome(np.inf, np.inf, self.box.snap(start))
+        self.here = ScoredPoint(np.inf, np.inf, self.box.snap(start))
         gained = self.attempt(self.here.point)
         while gained:
             origin = self.here.point
@@ -65,7 +65,7 @@ class Walk:
             there = descent.end
         else:
             value, excess = self.ledger.evaluate(point[None, None]).ravel()
-            there = Outcome(excess, value, point)
+            there = ScoredPoint(excess, value, point)
         if there.beats(self.here):
             self.here = there
             return True
@@ -73,10 +73,10 @@ class Walk:
 
     def promising_points(self) -> ndarray:
         """Of the neighbours that should meet the constraints, the best and the nearest in turn."""
-        forecast = Forecast(self.box, self.here.point)
-        if self.left <= len(forecast.points):
+        model = QuadraticModel(self.box, self.here.point)
+        if self.left <= len(model.points):
             return np.empty((0, self.box.dims))
-        forecast.fit(self.ledger.rows(forecast.points))
+        model.fit(self.ledger.rows(model.points))
         count = 4 * len(self.whole) + 4
         if not len(self.smooth):
             count *= 4  # each costs one evaluation, and not a descent
@@ -84,7 +84,7 @@ class Walk:
         to = self.here.point[self.whole] + moves
         inside = (self.box.lowest[self.whole] <= to) & (to <= self.box.highest[self.whole])
         moves = moves[inside.all(axis=1)]
-        points, value, miss = forecast.predict(moves, self.constraints.equality)
+        points, value, miss = model.predict(moves, self.constraints.equality)
         nearest = np.lexsort([value, np.abs(moves).sum(axis=1), miss])[:count]
         best = np.lexsort([value, miss])[:count]
         return points[np.c_[best, nearest].ravel()]

@@ -10,7 +10,7 @@ MOST_PAIRED = 10  # variables. With more, the model leaves out how each two act 
 STEP = 0.01  # of a continuous variable's range. A whole number's step is 1
 
 
-class Forecast:
+class QuadraticModel:
     """Measure `points`, give their rows to `fit`, and then `predict`.
 
     Lengths are in steps from `x` toward the middle of the box, along the variables that are free.
