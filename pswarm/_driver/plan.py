@@ -80,7 +80,8 @@ def make_plan(
     grid = 0 if smooth else math.prod(int(n) + 1 for n in box.highest - box.lowest)
     if grid > MOST_LISTED:
         grid = 0
-    if polish is None and problem.has_equalities:
+    exchanges = isinstance(method, Auto) and method.exchanges(problem)
+    if polish is None and problem.has_equalities and not exchanges:
         polish = True  # ranking can meet an equality, but can hardly move along it
     reserve = 0
     if polish and budget.maxfun and not capped:

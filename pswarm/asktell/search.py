@@ -32,7 +32,7 @@ from .saved import Batch, read_batches
 FORMAT = 1
 # Settings that older files lack, with the values that reproduce those searches.
 UNSTATED: dict[str, dict[str, object]] = {
-    "Auto": {"adaptive": False},
+    "Auto": {"adaptive": False, "exchange": False},
     "FuzzyAnnealing": {"undo": True, "saturate": True},
     "Quadratic": {"first_step": 0},
     "Uniform": {"thorough": True},

@@ -16,7 +16,7 @@ from ..searches.cmaes import CMAES, usual_popsize
 from ..searches.descent import PlainDescent
 from ..searches.scales import Scale, floors_of
 from ..searches.scan import scan
-from ..searches.stages import Stages, Steps, cmaes_restart, cmaes_step
+from ..searches.stages import FEW_WHOLE, Stages, Steps, cmaes_restart, cmaes_step
 from .standard import Standard
 
 
@@ -43,6 +43,10 @@ class Auto(Standard):
     adaptive
         A stage lasts while it is gaining. If False, each has its fixed share, with `descent` for
         one descent from the swarm's best point, and nothing depends on noise or on the scales.
+    exchange
+        Also search by changing several whole numbers at once, in ways that keep to the constraints.
+        This applies from three whole numbers up, or from 11 if there are both equalities and
+        continuous variables. It needs `adaptive`, and `descent` above 0.
     """
 
     flight: float = between(0, 1, default=0.03)
@@ -50,6 +54,7 @@ class Auto(Standard):
     scan: float = between(0, 1, default=0.14)
     clouds: bool = True
     adaptive: bool = True
+    exchange: bool = True
 
     batched: ClassVar[bool] = False
 
@@ -60,6 +65,15 @@ class Auto(Standard):
         super().check(problem, budget)
         dims = problem.box.dims
         checks.fits_memory(f'the matrices of "auto" in {dims:,} dimensions', 30 * dims**2)
+
+    def exchanges(self, problem: Problem) -> bool:
+        """Whether the exchange search takes part in solving this problem."""
+        box = problem.box
+        if not (self.exchange and self.adaptive and self.descent and problem.constraints):
+            return False
+        if problem.has_equalities and box.width[~box.integer].any():
+            return bool(box.free_integer.sum() > FEW_WHOLE)
+        return bool(box.free_integer.sum() >= 3)
 
     def layout(self, swarm: Swarm[Memory]) -> ndarray:
         """A Latin hypercube. Along a range of several decades, half of it is logarithmic."""
@@ -83,12 +97,14 @@ class Auto(Standard):
         """The whole method: what to do in each generation."""
         usual = self.usual_budget(swarm.dims).maxfun or 0
         total = min((swarm.budget.generations + 1) * swarm.particles, usual)
-        stages = Stages(swarm, total, self.descent > 0)
+        stages = Stages(swarm, total, self.descent > 0, self.exchanges(swarm.ledger.problem))
         while stages.spent < self.flight * total or len(stages.free) == 0:
             yield partial(Standard.step, self, swarm)
         if not self.adaptive:
             yield from self.fixed_shares(swarm, stages.free, total)
         yield stages.check_noise
+        if stages.exchange and stages.exchange_first:
+            yield from stages.exchange.from_best()
         yield from stages.descend_from_best()
         yield from stages.look_near_zero()
         yield from stages.scans(self.scan)
@@ -98,7 +114,10 @@ class Auto(Standard):
             search = stages.shade_restarts()
         else:
             search = stages.cmaes_restarts()
-        yield from stages.with_fresh_descents(search, self.descent)
+        search = stages.with_fresh_descents(search, self.descent)
+        if stages.exchange:
+            search = stages.with_exchanges(search, stages.exchange.restarts())
+        yield from search
 
     def flights(self, swarm: Swarm[Memory], then: Callable[[], Steps] | None = None) -> Steps:
         """Restarts of the swarm, each flown until it stalls and then followed by `then`."""

@@ -54,6 +54,19 @@ class QuadraticModel:
         separate = self.here + lengths @ self.slopes + lengths**2 @ self.curvatures
         return separate + (lengths[:, i] * lengths[:, j]) @ self.cross_terms
 
+    def reach(self) -> ndarray:
+        """The most that the continuous variables can lower each entry of a row, and raise it."""
+        smooth = ~self.whole
+        ends = np.array([self.back, self.forth])[:, smooth, None] * self.slopes[smooth]
+        return np.sort(ends, axis=0).sum(axis=1)
+
+    def promising(self, moves: ndarray, equality: ndarray, count: int) -> ndarray:
+        """Of the moves that should meet the constraints, the best and the shortest in turn."""
+        points, value, miss = self.predict(moves, equality)
+        shortest = np.lexsort([value, np.abs(moves).sum(axis=1), miss])[:count]
+        best = np.lexsort([value, miss])[:count]
+        return points[np.c_[best, shortest].ravel()]
+
     def predict(self, moves: ndarray, equality: ndarray) -> tuple[ndarray, ndarray, ndarray]:
         """For each move and its descent: the point, its value, and its miss of the constraints."""
         smooth = ~self.whole
@@ -62,9 +75,7 @@ class QuadraticModel:
         lengths[:, self.whole] = moves * self.step[self.whole]
         rows = self.rows(lengths)
 
-        reach = np.array([self.back, self.forth])[:, smooth, None] * self.slopes[smooth]
-        least = rows + reach.min(axis=0).sum(axis=0)
-        most = rows + reach.max(axis=0).sum(axis=0)
+        least, most = rows + self.reach()[:, None]
         misses = np.maximum(least, np.where(equality, -most, 0)).clip(0)
         sizes = np.abs(self.slopes).max(axis=0)
         miss = (misses / np.where(sizes > 0, sizes, np.inf))[:, 1:].sum(axis=1)

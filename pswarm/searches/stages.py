@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -11,15 +10,15 @@ from numpy import ndarray
 from ..engine.swarm import Swarm
 from .cmaes import CMAES, usual_popsize
 from .descent import Descent
+from .exchange import Exchange, Steps
 from .precision import NUDGE, choose_nudge
 from .scales import DECADES, Scale, far_ends, floors_of
 from .scan import scan, scan_decades
 from .shade import LSHADE
 from .walk import Walk
 
-Steps = Iterator[Callable[[], None]]  # each is one generation
-
 MISSES = 4  # variables in a row without a gain, which end a scan
+FEW_WHOLE = 10  # whole numbers. On so few, a `Walk` is quicker than an `Exchange`
 
 
 class Stages:
@@ -28,7 +27,7 @@ class Stages:
     Where a stage takes `log`, that says whether wide ranges are searched on a logarithmic scale.
     """
 
-    def __init__(self, swarm: Swarm, total: int, descents: bool) -> None:
+    def __init__(self, swarm: Swarm, total: int, descents: bool, exchanges: bool) -> None:
         self.swarm = swarm
         self.ledger = swarm.ledger
         self.box = swarm.box
@@ -36,7 +35,10 @@ class Stages:
         self.free = np.flatnonzero(self.box.width > 0)
         self.whole = self.box.integer[self.free]
         self.descents = descents and not self.whole.all()
-        self.walks = descents and self.ledger.problem.ties_whole_numbers
+        self.exchange_first = exchanges and self.whole.sum() > FEW_WHOLE
+        self.walks = descents and self.ledger.problem.ties_whole_numbers and not self.exchange_first
+        self.exchange = Exchange(swarm, partial(self.descent, True), total) if exchanges else None
+        self.exchange_share = self.exchange.share if self.exchange else 0.0
         self.floors = floors_of(self.box)
         self.noisy = False
         self.nudge = NUDGE
@@ -74,7 +76,7 @@ class Stages:
         if self.noisy:
             self.descents = False
             self.walks = False
-        if self.descents:
+        if self.descents or self.exchange:
             self.nudge = choose_nudge(self.swarm)
 
     def descend_from_best(self) -> Steps:
@@ -152,6 +154,18 @@ class Stages:
                 yield next(search)
             owed += share * (self.spent - start)
 
+    def with_exchanges(self, search: Steps, exchanges: Steps) -> Steps:
+        """Let the two take turns, so that `exchanges` gets `exchange_share` of the evaluations."""
+        owed = 0.0  # evaluations, to the exchanges
+        while True:
+            start = self.spent
+            if owed >= 0:
+                yield next(exchanges)
+                owed -= self.spent - start + 1
+            else:
+                yield next(search)
+            owed += self.exchange_share * (self.spent - start + 1)
+
     def descend_afresh(self, log: bool) -> None:
         units = self.swarm.random("fresh", len(self.free))[0]
         start = self.box.low.copy()
@@ -188,7 +202,7 @@ class Stages:
     def shade_restarts(self) -> Steps:
         """Runs of L-SHADE, the first leaving room for a last descent."""
         for log in itertools.cycle([True, False]):
-            left = int(0.97 * self.total) - self.spent
+            left = int((int(0.97 * self.total) - self.spent) * (1 - self.exchange_share))
             maxfun = max(left, self.total // 10, 100)
             search = LSHADE(self.swarm, self.free, maxfun, self.floors_if(log))
             before = self.best_score

@@ -83,11 +83,7 @@ class Walk:
         moves = short_moves(len(self.whole))
         to = self.here.point[self.whole] + moves
         inside = (self.box.lowest[self.whole] <= to) & (to <= self.box.highest[self.whole])
-        moves = moves[inside.all(axis=1)]
-        points, value, miss = model.predict(moves, self.constraints.equality)
-        nearest = np.lexsort([value, np.abs(moves).sum(axis=1), miss])[:count]
-        best = np.lexsort([value, miss])[:count]
-        return points[np.c_[best, nearest].ravel()]
+        return model.promising(moves[inside.all(axis=1)], self.constraints.equality, count)
 
 
 @lru_cache(maxsize=4)

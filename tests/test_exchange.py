@@ -1,0 +1,168 @@
+"""Whole numbers that constraints tie together, against enumeration and SciPy's exact solvers."""
+
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint, NonlinearConstraint, linear_sum_assignment, milp
+from scipy.spatial.distance import cdist
+
+from pswarm import AskTell, minimize
+
+
+@pytest.fixture
+def generator(any_seed):
+    return np.random.default_rng(any_seed)
+
+
+def reaches(best, func, bounds, constraints, generator, integrality=True, **how):
+    found = minimize(
+        func, bounds, constraints=constraints, integrality=integrality, rng=generator,
+        target=best + 1e-6 * abs(best), **{"maxfun": 20_000} | how,
+    )  # fmt: skip
+    return found.stop == "target" and found.success and found.maxcv < 1e-6
+
+
+def sums_to(k, n):
+    ones = np.ones(n)
+    return {
+        "linear": LinearConstraint(ones, k, k),
+        "nonlinear": NonlinearConstraint(np.sum, k, k),
+        "dict": {"type": "eq", "fun": lambda x: x.sum() - k},
+        "two inequalities": [LinearConstraint(ones, lb=k), LinearConstraint(ones, ub=k)],
+    }
+
+
+every_form = pytest.mark.parametrize("form", sums_to(1, 1))
+
+
+def three_sites(n, generator):
+    """The distance from 80 homes to their nearest sites, and its value for every three sites."""
+    distances = cdist(generator.random((80, 2)), generator.random((n, 2)))
+    every = [
+        np.minimum(distances[:, [i, j]].min(axis=1)[:, None], distances[:, j + 1 :]).sum(axis=0)
+        for i, j in itertools.combinations(range(n), 2)
+    ]
+    return lambda x: distances[:, x == 1].min(axis=1, initial=2).sum(), np.concatenate(every)
+
+
+@every_form
+def test_the_best_three_sites_are_found(form, generator):
+    func, every = three_sites(40, generator)
+    assert reaches(every.min(), func, [(0, 1)] * 40, sums_to(3, 40)[form], generator)
+
+
+@pytest.mark.slow
+def test_three_sites_of_200_use_the_whole_budget(generator):
+    func, every = three_sites(200, generator)
+    how = {"integrality": True, "constraints": sums_to(3, 200)["linear"], "rng": generator}
+    found = minimize(func, [(0, 1)] * 200, maxfun=20_000, **how)
+    assert found.success and found.nfev == 20_000 and found.fun < 1.01 * every.min()
+
+
+def test_a_budget_below_the_number_of_variables_still_buys_a_search(generator):
+    costs = generator.permutation(200)
+    how = {"integrality": True, "constraints": sums_to(1, 200)["linear"], "rng": generator}
+    found = minimize(lambda x: costs @ x, [(0, 1)] * 200, maxfun=180, **how)
+    assert found.success and found.nfev == 180 and found.fun < 20
+
+
+@pytest.mark.parametrize(("k", "n"), [(1, 150), (40, 120), (118, 120)])
+def test_the_cheapest_k_of_n_are_chosen(k, n, generator):
+    costs = generator.random(n)
+    best = np.sort(costs)[:k].sum()
+    assert reaches(best, lambda x: costs @ x, [(0, 1)] * n, sums_to(k, n)["linear"], generator)
+
+
+def test_the_objective_may_be_undefined_wherever_the_equality_fails(generator):
+    func, every = three_sites(30, generator)
+    assert reaches(
+        every.min(), lambda x: func(x) if x.sum() == 3 else np.nan, [(0, 1)] * 30,
+        sums_to(3, 30)["nonlinear"], generator,
+    )  # fmt: skip
+
+
+@every_form
+def test_a_fixed_total_is_shared_out(form, generator):
+    weights = generator.uniform(1, 9, 15)
+    best = np.zeros(15)
+    for _ in range(200):  # for a sum of convex terms, the greedy choice is the best
+        best[(weights * (2 * best + 1)).argmin()] += 1
+    rule = sums_to(200, 15)[form]
+    assert reaches(weights @ best**2, lambda x: weights @ x**2, [(0, 200)] * 15, rule, generator)
+
+
+def test_each_group_chooses_one(generator):
+    pairs = generator.random((30, 30))
+    every = np.eye(6)[np.indices([6] * 5).reshape(5, -1).T].reshape(-1, 30)
+    best = (every @ pairs * every).sum(axis=1).min()
+    rule = LinearConstraint(np.kron(np.eye(5), np.ones(6)), 1, 1)
+    assert reaches(best, lambda x: x @ pairs @ x, [(0, 1)] * 30, rule, generator)
+
+
+@pytest.mark.parametrize("limits", [[(1, 1), (1, 1)], [(1, np.inf), (-np.inf, 1)]])
+def test_an_assignment_agrees_with_the_hungarian_method(limits, generator):
+    costs = generator.random((9, 9))
+    rules = [
+        LinearConstraint(np.kron(np.eye(9), np.ones(9)), *limits[0]),
+        LinearConstraint(np.kron(np.ones(9), np.eye(9)), *limits[1]),
+    ]
+    best = costs[linear_sum_assignment(costs)].sum()
+    assert reaches(best, lambda x: costs.ravel() @ x, [(0, 1)] * 81, rules, generator)
+
+
+@pytest.mark.parametrize("continuous", [0, 1])
+def test_a_weighted_sum_agrees_with_milp(continuous, generator):
+    whole = np.arange(24) >= continuous
+    costs = generator.random(24)
+    rule = LinearConstraint(generator.integers(5, 30, 24), 150, 150)
+    best = milp(costs, constraints=rule, integrality=whole, bounds=(0, 1)).fun
+    assert reaches(best, lambda x: costs @ x, [(0, 1)] * 24, rule, generator, whole)
+
+
+def test_only_the_chosen_assets_have_weight(generator):
+    risks, fees = generator.uniform(1, 9, 11), generator.uniform(0, 0.3, 11)
+    triples = np.array(list(itertools.combinations(range(11), 3)))
+    best = (1 / (1 / risks[triples]).sum(axis=1) + fees[triples].sum(axis=1)).min()
+    rules = [
+        LinearConstraint(np.kron(np.eye(2), np.ones(11)), [3, 1], [3, 1]),
+        LinearConstraint(np.c_[-np.eye(11), np.eye(11)], ub=1e-9),
+    ]
+    assert reaches(
+        best, lambda x: fees @ x[:11] + risks @ x[11:] ** 2, [(0, 1)] * 22, rules, generator,
+        np.arange(22) < 11,
+    )  # fmt: skip
+
+
+def test_an_impossible_total_is_reported():
+    rule = LinearConstraint(np.full(20, 2), 7, 7)
+    found = minimize(np.sum, [(0, 1)] * 20, integrality=True, constraints=rule, maxfun=300, rng=0)
+    assert (found.success, found.maxcv, found.nfev) == (False, 1, 300)
+
+
+SIX_OF_20 = sums_to(6, 20)["linear"]
+
+
+def advance(search, batches):
+    for _ in range(batches):
+        if search.done:
+            search.extend(50)
+        search.tell(np.cos(search.ask() @ np.arange(20)))
+    return search
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_search_is_saved_extended_and_resumed(tmp_path):
+    search = AskTell([(0, 1)] * 20, integrality=True, constraints=SIX_OF_20, maxfun=220, rng=0)
+    advance(search, 25).save(tmp_path / "s.json")
+    resumed = AskTell.load(tmp_path / "s.json", constraints=SIX_OF_20)
+    np.testing.assert_array_equal(advance(resumed, 5).result.x, advance(search, 5).result.x)
+    assert resumed.result.nfev == search.result.nfev > 220
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_search_saved_before_the_exchanges_replays_exactly():
+    path = Path(__file__).parent / "data" / "search-format-1-equality.json"
+    search = AskTell.load(path, constraints=LinearConstraint(np.ones(4), 20, 20))
+    assert not search.done and search.result.nfev > 60
