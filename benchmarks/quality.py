@@ -163,7 +163,7 @@ def grades(setting: str, method: str, instance: int) -> list[float]:
 
 def cell(pool: Any, setting: str, method: str) -> str:
     """The mean grade, and its standard error over the instances."""
-    if "CEC" in setting and method == "ARRDE":  # it takes no constraints
+    if method == "ARRDE" and ("CEC" in setting or "choices" in setting):  # it takes no constraints
         return ""
     instances = INSTANCES if method == "auto" else INSTANCES[:4]
     if "CEC" in setting and method in ("CMA-ES", "DE"):  # each takes a minute or more

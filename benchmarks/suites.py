@@ -1,5 +1,6 @@
 """Problems for comparing optimisers at equal evaluations, each with its own score from 0 to 1."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -9,6 +10,7 @@ import ioh
 import numpy as np
 from numpy import ndarray
 from scipy import optimize
+from scipy.spatial.distance import cdist
 
 from pswarm.chapters.contest.bbob import share
 
@@ -191,6 +193,50 @@ def _of_logarithms(func: Callable[[ndarray], Any]) -> Callable[[ndarray], Any]:
     return lambda logarithms: func(np.exp(logarithms))
 
 
+def choices(instance: int) -> Iterator[Task]:
+    """Binary variables under equalities, with objectives that are not linear.
+
+    Solved is within 0.1% of the best of all the feasible points, which are listed.
+    """
+    generator = np.random.default_rng([instance, 1])
+    distances = cdist(generator.random((80, 2)), generator.random((40, 2)))
+    pairs = generator.random((36, 36))
+
+    def to_nearest_site(points: ndarray) -> ndarray:
+        return np.array([distances[:, x == 1].min(axis=1, initial=2).sum() for x in points])
+
+    def pair_costs(points: ndarray) -> ndarray:
+        n = points.shape[1]
+        return (points @ pairs[:n, :n] * points).sum(axis=1)
+
+    triples = np.eye(40)[list(itertools.combinations(range(40), 3))].sum(axis=1)
+    yield _choice(to_nearest_site, np.ones((1, 40)), triples)
+
+    groups = np.kron(np.eye(6), np.ones(6))
+    one_of_each = np.eye(6)[list(itertools.product(range(6), repeat=6))].reshape(-1, 36)
+    yield _choice(pair_costs, groups, one_of_each)
+
+    assignments = np.eye(6)[list(itertools.permutations(range(6)))].reshape(-1, 36)
+    yield _choice(pair_costs, np.vstack([groups, np.tile(np.eye(6), 6)]), assignments)
+
+    weights = generator.integers(1, 50, (1, 18))
+    subsets = np.indices([2] * 18).reshape(18, -1).T
+    yield _choice(pair_costs, weights, subsets[subsets @ weights[0] == weights[0, :9].sum()])
+
+
+def _choice(func: Rows, matrix: ndarray, feasible: ndarray) -> Task:
+    """The equalities are that `matrix @ x` is the same as at the `feasible` points."""
+    best = func(feasible).min()
+    return Task(
+        func,
+        np.array([(0.0, 1.0)] * matrix.shape[1]),
+        lambda x: float(func(x[None])[0] <= 1.001 * best),
+        whole=np.ones(matrix.shape[1], bool),
+        g=lambda points: (np.rint(points).clip(0, 1) - feasible[0]) @ matrix.T,
+        equalities=len(matrix),
+    )
+
+
 SETTINGS: dict[str, tuple[Callable[[int], Iterator[Task]], int]] = {
     "BBOB 10-D, 10,000": (partial(bbob, 10), 10_000),
     "BBOB 10-D, 1,000": (partial(bbob, 10), 1000),
@@ -198,6 +244,7 @@ SETTINGS: dict[str, tuple[Callable[[int], Iterator[Task]], int]] = {
     "BBOB 40-D, 10,000": (partial(bbob, 40), 10_000),
     "CEC 2006, 20,000": (constrained, 20_000),
     "bbob-mixint 10-D, 5,000": (mixed, 5000),
+    "binary choices, 5,000": (choices, 5000),
     "noisy BBOB 5-D, 5,000": (noisy, 5000),
     "curve fits, 3,000": (fits, 3000),
     "curve fits in logarithms, 3,000": (fits_in_logarithms, 3000),
