@@ -117,7 +117,7 @@ def faulty_tests(
     for truth, found in compared(modes, floors, 0.1, loss, pairs, rng, fault):
         named = [found.changed[truth < 0].any(), found.changed[truth == 0].any()]
         warned = "check the sensors" in found.verdict.lower()
-        outcomes.append([found.frame_changed, *named, found.unexplained, warned])
+        outcomes.append([found.frame_changed, *named, warned])
     rates = [f"{rate:.0%}" for rate in np.mean(outcomes, axis=0)]
     if loss == 0:
         rates[1] = ""
@@ -159,7 +159,7 @@ if __name__ == "__main__":
 
     print()
     header = ["What is wrong", "Modes, sensors", "Loss", "Pairs", "Tests called different"]
-    header += ["Weak storey named", "Sound storey named", "Unexplained", "Told to check sensors"]
+    header += ["Weak storey named", "Sound storey named", "Told to check sensors"]
     show(header)
     show(["---"] * len(header))
     for seed, case in enumerate(FAULTS):
