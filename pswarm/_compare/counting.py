@@ -15,6 +15,8 @@ from ..engine.values import as_value
 from .problems import Benchmark
 
 REMEMBERED = 10_000  # how many recent points can answer a second question without a second charge
+FREE_REPEATS = 10  # of a question on the constraints, for each evaluation of the budget
+NEARLY = 1e-6  # a violation of the size that SLSQP and its like accept
 
 
 class OverBudget(BaseException):
@@ -37,6 +39,8 @@ class Counter:
         self.maxfun = maxfun
         self.values: list[float] = []  # inf for a point that does not count
         self.outside = 0
+        self.free_repeats = FREE_REPEATS * maxfun  # a limit, so that a stuck entrant still ends
+        self.nearly_best = np.inf  # the lowest value at a point that is nearly feasible
         self.overspent = self.met_infeasible = self.read_constraints = False
         self.refusal: ValueError | None = None  # kept, since the entrant may hide it
         self.recent: OrderedDict[bytes, tuple[Evaluation, set[str]]] = OrderedDict()
@@ -56,15 +60,19 @@ class Counter:
         return func
 
     def _ask(self, question: str, x: ArrayLike) -> Evaluation:
-        """Different questions about a point share an evaluation. A repeated one pays again."""
+        """Questions about one point share an evaluation, until its value is asked for again."""
         point = np.array(x, dtype=float, ndmin=1)
         if point.shape != (self.box.dims,):
             wanted = f"func takes one point at a time, of shape ({self.box.dims},)"
             self.refusal = ValueError(f"{wanted}, not {point.shape}")
             raise self.refusal
-        self.read_constraints |= question in ("violation", "constraints")
         key = point.tobytes()
         found, asked = self.recent.pop(key, (None, set()))
+        if question in ("violation", "constraints"):
+            self.read_constraints = True
+            if question in asked and self.free_repeats:
+                self.free_repeats -= 1
+                asked.remove(question)
         if found is None or question in asked:
             found, asked = self._evaluate(point), set()
         if len(self.recent) == REMEMBERED:
@@ -80,6 +88,8 @@ class Counter:
         found = self._measure(point)
         self.outside += not inside
         self.met_infeasible |= found.violation > 0
+        if inside and 0 < found.violation < NEARLY:
+            self.nearly_best = min(self.nearly_best, found.value)
         self.values.append(found.value if inside and not found.violation else np.inf)
         return found
 

@@ -78,6 +78,7 @@ class Run:
     raised: str = ""
     met_infeasible: bool = False
     read_constraints: bool = True
+    narrow_miss: bool = False  # whether a far better point only just broke a constraint
 
     @property
     def value(self) -> float:
@@ -180,6 +181,7 @@ class Job:
             nfev=len(best) - 1,
             outside=counter.outside,
             overspent=counter.overspent and not stepwise,
+            narrow_miss=counter.nearly_best + 1e-4 * abs(counter.nearly_best) < best[-1],
             met_infeasible=counter.met_infeasible,
             read_constraints=counter.read_constraints or isinstance(self.entrant, Method),
         )
