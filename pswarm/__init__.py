@@ -3,6 +3,7 @@
 from . import functions, methods
 from ._compare import Benchmark, Comparison, compare
 from ._minimize import minimize
+from ._ranks import Outcome
 from ._repeat import Runs, repeat
 from ._stability import UnstableWarning, stability
 from .asktell import AskTell
@@ -17,6 +18,7 @@ __all__ = [
     "Barrier",
     "Benchmark",
     "Comparison",
+    "Outcome",
     "Runs",
     "UnstableWarning",
     "compare",

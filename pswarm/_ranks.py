@@ -33,16 +33,17 @@ class Outcome(_Unpacked):
     Attributes
     ----------
     word
-        "better" or "worse" if `pvalue_holm` is below 1%, and "tied" if every run of both ends at
-        the same value. Otherwise "too few runs to tell", unless the interval rules out ending
+        "better" or "worse" if `pvalue_holm` is below 1%, and "tied" if all the runs of both tie on
+        each problem. Otherwise "too few runs to tell", unless the interval rules out ending
         lower in 55% of head-to-head runs. It is then "no worthwhile gain", or "no better, and may
         be worse" if the interval reaches below 45%.
     wins, low, high
-        The share of head-to-head runs in which it ends lower, and its 99% interval. Each of its
-        runs is set against each of the other's on the same problem, and a tie counts as half.
+        The share of head-to-head runs in which it ends lower, and its uncorrected 99% interval.
+        Each of its runs is set against each of the other's on the same problem. Ties count half.
     pvalue, pvalue_holm
         Of the two-sided Wilcoxon rank-sum (Mann–Whitney) test, before and after Holm's correction
         for the other tests. Over several problems, runs are first ranked within each problem.
+        These two are attributes only, and not items of the tuple.
     """
 
     pvalue: float = np.nan

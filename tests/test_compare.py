@@ -159,7 +159,7 @@ def test_a_problem_that_fails_is_blamed_and_the_others_are_judged():
     [
         (Benchmark(lambda x: x[0] - 100, [(0, 1)], minimum=0), "the minimum 0 is wrong"),
         ((lambda x: np.nan, [(0, 1)]), "no entrant found a finite value"),
-        ((lambda x: 1e9 / 7 + x[0], [(0, 1)]), "standard ties with random in every run"),
+        ((lambda x: 1e9 / 7, [(0, 1)]), "standard ties with random in every run"),
     ],
 )
 def test_what_more_runs_would_not_mend_is_named(problem, note):
@@ -284,6 +284,21 @@ def test_an_entrant_that_yields_runs_to_the_budget_and_is_not_blamed():
         for each in (stepwise, counting)
     )
     assert first == second and not any(row["overspent"] for row in first)
+
+
+def test_after_ctrl_c_the_finished_problems_are_tested_and_the_rest_named():
+    calls = iter(range(4 + 2, -1, -1))  # all runs on the first problem, and two on the second
+
+    def impatient(func, bounds, maxfun, rng):
+        if not next(calls):
+            raise KeyboardInterrupt
+        func([0.5])
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        compare([impatient, "standard"], LINE | {"late": LINE["line"]}, **SMALL)
+    found = caught.value.partial_result
+    assert found.outcome("standard", "impatient").wins == 1
+    assert "On late, the runs were interrupted" in found.table() and "\nlate" not in found.table()
 
 
 @pytest.mark.parametrize("func", [sphere, lambda x: x @ x])

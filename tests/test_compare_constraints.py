@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import LinearConstraint, NonlinearConstraint, minimize
+from scipy.optimize import LinearConstraint, NonlinearConstraint, differential_evolution, minimize
 
 from pswarm import Benchmark, compare
 
@@ -74,6 +74,33 @@ def test_scipys_slsqp_can_enter_with_the_constraints():
     assert np.median(compare(slsqp, BALL, runs=5, rng=0).errors("slsqp", "lambda")) < 1e-4
 
 
+def test_a_point_that_only_just_breaks_a_constraint_is_explained():
+    wall = Benchmark(lambda x: x[0], [(0, 2)], constraints=LinearConstraint([[1]], 1))
+    entrants = {
+        "rough": lambda func, *_: (func([1.5]), func([1 - 1e-8])),
+        "careful": lambda func, *_: (func([1 + 1e-8]), func([1 - 1e-8])),
+    }
+    text = str(compare(entrants, wall, maxfun=2, runs=3))
+    assert "rough broke a constraint by less than 1e-06 at its best point in 3 of 3 runs" in text
+    assert text.count("broke a constraint") == 1
+
+
+def test_scipys_differential_evolution_gets_as_many_points_as_its_budget():
+    points = set()
+
+    def evolution(func, bounds, maxfun, rng):
+        def g(x):
+            found = func.constraints(x)
+            points.add(x.tobytes())
+            return found
+
+        rule = NonlinearConstraint(g, -np.inf, 0)
+        differential_evolution(func.objective, bounds, constraints=rule, rng=rng, popsize=5)
+
+    compare(evolution, BALL, maxfun=300, runs=1, rng=0)
+    assert len(points) >= 298
+
+
 @pytest.mark.parametrize("vectorized", [False, True])
 def test_the_answers_at_an_infeasible_point_by_hand(vectorized):
     limits = LinearConstraint([[1, 0], [1, 1]], [-np.inf, 4], [1, 4])  # x ≤ 1 and x + y = 4
@@ -89,12 +116,13 @@ def test_the_answers_at_an_infeasible_point_by_hand(vectorized):
     assert plain == row["value"] == pytest.approx(3) and g.max() <= 0
 
 
-def test_constraints_are_never_free():
+def test_each_point_is_paid_for_once_and_again_for_a_repeated_value():
     here, there = np.zeros(5), np.ones(5)
     batch = [(name, point) for name in ("violation", "objective") for point in (here, there)]
     assert asking(BALL, *batch)[1]["nfev"] == 2
     assert asking(BALL, *batch, *batch)[1]["nfev"] == 4
-    row = asking(BALL, *[("constraints", here)] * 4, maxfun=3)[1]
+    assert asking(BALL, *[("constraints", here), ("violation", here)] * 9)[1]["nfev"] == 1
+    row = asking(BALL, *[("constraints", here)] * 99, maxfun=3)[1]  # stuck, but it ends
     assert (row["nfev"], row["overspent"]) == (3, True)
 
 

@@ -20,6 +20,7 @@ NAMES = [
     r"\input{s} <b>",
     "ω=0.7, c₁ ≤ λ",
     "two\nlines --x",
+    'ϵ-DE ∆Λ w≈1 x⁻¹ "q" !`',
 ]
 
 
@@ -80,7 +81,7 @@ def test_marks_and_ranks_are_scipys_whatever_the_offset(offset):
         assert [row[1 + k][-1] for row in rows] == list(expected)
     means = values.mean(axis=2)
     assert ranks[1:] == [f"{rank:.2f}" for rank in stats.rankdata(means, axis=0).mean(axis=1)]
-    assert f"p = {stats.friedmanchisquare(*means).pvalue:.2g})" in found.table(
+    assert f"p = {stats.friedmanchisquare(*means).pvalue:.2g}." in found.table(
         entrants=[*"abc"], format="latex"
     )
     assert all(len({cell.split()[0] for cell in row[1:]}) == 3 for row in rows)
@@ -100,10 +101,24 @@ def test_medians_have_the_digits_that_tell_them_apart(low, high, shown):
     assert shown in str(played({"a": [[low] * 2], "b": [[high] * 2]}))
 
 
-def test_a_tie_that_an_offset_causes_is_explained():
-    values = {"a": [[1000.00001] * 3], "b": [[1000.00002] * 3]}
-    assert "agree to six digits" in str(played(values))
-    assert "agree to six digits" not in str(played(values, minimum=1000))
+@pytest.mark.parametrize(("offset", "scale"), [(0, 1), (1000, 1e-6), (1e6, 1e-4), (0, 1e-200)])
+def test_outcome_and_table_agree_with_scipy_at_any_offset_and_scale(offset, scale):
+    a, b = np.random.default_rng(0).normal([[5], [7]], size=(2, 20))
+    line = {"f": (lambda x: offset + scale * x[0], [(0, 20)])}
+    found = compare({"a": scripted(a), "b": scripted(b)}, line, maxfun=1, runs=20, rng=0)
+    assert found.outcome("a", "b").pvalue == pytest.approx(stats.mannwhitneyu(a, b).pvalue)
+    assert cells(found)[1][2].endswith(f"± {scale * b.std(ddof=1):.2e} −")
+
+
+def test_solving_every_run_is_a_tie_without_a_known_minimum_too():
+    found = played({"a": [[1e-30] * 9], "b": [[3e-12] * 9], "c": [[1e-6] * 9]})
+    assert [found.outcome("a", name).word for name in "bc"] == ["tied", "better"]
+    assert [cell[-1] for cell in cells(found)[1][2:4]] == ["=", "−"]
+
+
+def test_the_caption_says_when_no_mark_is_possible():
+    for runs in 3, 4:  # the least p is 2/20, and then 2/70
+        assert ("too few" in played({"a": [range(runs)]}).table(format="latex")) == (runs == 3)
 
 
 def test_entrants_that_solve_every_run_are_tied():
@@ -123,6 +138,8 @@ def test_infeasible_runs_are_counted_and_cannot_buy_a_better_rank():
     _, row, _, ranks = cells(found, entrants=list(values))
     assert (row[1], row[3]) == ("2.00e+00 ± 1.10e+00 (6/10 feasible)", "none feasible −")
     assert ranks[1:] == ["2.00", "1.00", "3.00"]
+    assert "Means leave out infeasible runs" in found.table(format="markdown")
+    assert "**" not in found.table("lost", "markdown", entrants=["lost"])
 
 
 def shrinker(func, bounds, maxfun, rng):
@@ -193,6 +210,6 @@ def test_the_latex_compiles_and_names_stay_text(odd_names, preamble, tmp_path):
     text = subprocess.check_output(
         ["pdftotext", "-layout", tmp_path / "t.pdf", "-"], encoding="utf-8"
     )
-    for name in "b&c%#1", "[x]*y*|", "$p${q}", r"\input{s}<b>", "ω=0.7", "twolines--x":
+    for name in "b&c%#1", "[x]*y*|", "$p${q}", r"\input{s}<b>", "ω=0.7", "twolines--x", '"q"':
         assert name in "".join(text.split())
     assert ("Overfull \\hbox" in (tmp_path / "t.log").read_text("latin-1")) == (not preamble)

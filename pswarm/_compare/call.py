@@ -54,8 +54,8 @@ def compare(
 
         ``func(x)`` is inf at an infeasible point. To learn what the library's methods learn there,
         call ``func.objective(x)`` for the value, ``func.violation(x)`` for the total violation,
-        or ``func.constraints(x)`` for an array that is all at most 0 where `x` is feasible. One
-        call of each at the same point costs one evaluation in all.
+        or ``func.constraints(x)`` for an array that is all at most 0 where `x` is feasible. They
+        share one evaluation for each point, but asking for the same value again costs another.
     problems
         A dict by name, or a list. Each is a pair (func, bounds), a function from
         `pswarm.functions`, or a `Benchmark`. By default: the sphere, and Rastrigin's, Griewank's
@@ -67,11 +67,13 @@ def compare(
     particles
         The size of the swarm, for entrants that are not functions.
     tolerance
-        Where the minimum is known, runs that come within this of it count as tied. In `outcome`,
-        so do values that agree to six digits: if yours differ only after those, give the `minimum`.
+        Runs that come within this of the minimum count as tied, as do errors that agree to six
+        digits. If the minimum is not known, the lowest value found stands for it, and if all the
+        values span less than 1, the tolerance is a share of that span.
     rng
         A seed or a NumPy Generator. An entrant's runs depend on it and on the names of the entrant
-        and the problem, but not on the other entrants or on `workers`.
+        and the problem, but not on the other entrants or on `workers`. NumPy's global generator,
+        which some libraries use, is not seeded.
     workers
         The number of processes that share the runs, or -1 for every core.
     progress
@@ -113,8 +115,7 @@ def compare(
         found: dict[Case, list[Run]] = {case: [] for case in cases}
         for k in sorted(done):
             found[cases[k]] += done[k]
-        minima = {title: problem.minimum for title, problem in named_problems.items()}
-        return Comparison(found, minima, maxfun, tolerance)
+        return Comparison(found, named_problems, maxfun, runs, tolerance)
 
     from tqdm import tqdm
 

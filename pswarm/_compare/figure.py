@@ -32,6 +32,7 @@ def panel(ax: Axes, scores: Scores, problem: str, place: str) -> None:
     ax.locator_params(axis="x", nbins=4)
     if 0 < 30 * ax.dataLim.ymin < ax.dataLim.ymax:
         ax.set_yscale("log")
+        ax.tick_params(axis="y", which="minor", labelleft=False)
 
 
 def convergence(scores: Scores) -> Figure:

@@ -9,16 +9,20 @@ from .._common.printing import printable
 from .._common.text import aligned
 from .paper_table import PaperTable
 
+BOLD = " The best of each row is in bold."
+GREEK = {
+    c: unicodedata.name(c).split()[-1].replace("MDA", "MBDA") for c in "αβγδεζηθικλμνξπρστυφχψω"
+}
+SIGNS = dict(zip("±≤≥≈≠∞√", ["pm", "le", "ge", "approx", "ne", "infty", "surd"], strict=True))
 LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    **{character: f"{{{character}}}" for character in "[]*"},  # or \\ takes them as options
-    **{character: f"${character}$" for character in "<>|"},
+    **{c: "\\" + c for c in "&%$#_{}"},
+    **{c: f"{{{c}}}" for c in "[]*"},  # or the \\ before them would take them as its options
+    **{c: f"${c}$" for c in "<>|"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"±": r"$\pm$", "−": "$-$", "≤": r"$\le$", "≥": r"$\ge$", "∞": r"$\infty$"},
-    **{c: f"$\\{unicodedata.name(c).split()[-1].lower()}$" for c in "αβγδεζηθικμνξπρστυφχψω"},
-    **{c: f"$\\{unicodedata.name(c).split()[-1].title()}$" for c in "ΓΔΘΞΠΣΦΨΩ"},
-    **{"λ": r"$\lambda$", "Λ": r"$\Lambda$"},  # which Unicode spells without the b
-    **{c: f"$_{unicodedata.digit(c)}$" for c in "₀₁₂₃₄₅₆₇₈₉"},
+    **{"−": "$-$", "′": "$'$", "∆": r"$\Delta$", '"': r'\texttt{"}', "`": "{}`"},
+    **{c: f"$\\{name}$" for c, name in SIGNS.items()},
+    **{c: f"$\\{name.lower()}$" for c, name in GREEK.items()},
+    **{c: f"$\\{GREEK[c.lower()].title()}$" for c in "ΓΔΘΛΞΠΣΦΨΩ"},
 }
 
 
@@ -30,7 +34,7 @@ def as_text(table: PaperTable, notes: list[str]) -> str:
 def as_markdown(table: PaperTable, notes: list[str]) -> str:
     header, *rows = _cells(table, _markdown, "**{}**")
     lines = [f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows]]
-    return "\n\n".join([_markdown(table.caption), "\n".join(lines), *map(_markdown, notes)])
+    return "\n\n".join([_markdown(table.caption + BOLD), "\n".join(lines), *map(_markdown, notes)])
 
 
 def as_latex(table: PaperTable, notes: list[str]) -> str:
@@ -38,16 +42,17 @@ def as_latex(table: PaperTable, notes: list[str]) -> str:
     header, *rows = (" & ".join(row) + r" \\" for row in _cells(table, _latex, r"\textbf{{{}}}"))
     lines = [
         *(f"% {' '.join(note.split())}" for note in notes),
-        r"\begin{table}",
+        r"\begin{table*}",
         r"\centering",
-        rf"\caption{{{_latex(table.caption)}}}\smallskip",
+        rf"\caption{{{_latex(table.caption + BOLD)}}}\smallskip",
+        r"\setlength{\tabcolsep}{3pt}",
         r"\providecommand{\resizebox}[3]{#3}",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{'l' * len(table.rows[0])}}}",
         *(line for part in ([header], rows[:-2], rows[-2:]) for line in (r"\hline", *part)),
         r"\hline",
         r"\end{tabular}}",
-        r"\end{table}",
+        r"\end{table*}",
     ]
     return "\n".join(lines)
 
@@ -64,7 +69,8 @@ def _markdown(text: str) -> str:
 
 
 def _latex(text: str) -> str:
-    text = re.sub(r"(?<!\S)-(?=\d)", "−", " ".join(text.split()))
+    text = unicodedata.normalize("NFKC", " ".join(text.split()))  # c₁ becomes c1, and ϵ ε
+    text = re.sub(r"(?<!\S)-(?=\d)", "−", text)
     return text.translate(str.maketrans(LATEX)).replace("--", "-{}-")
 
 

@@ -1,13 +1,12 @@
 """The notes under a comparison's tables: whatever could make its numbers misleading."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
 from .._common.text import listed, number
-from .._ranks import all_tied
-from .digits import rounded
+from .._ranks import TIED
+from .counting import NEARLY
 from .problems import MOVED
 from .scores import Scores
 
@@ -24,34 +23,28 @@ def notes(scores: Scores) -> list[str]:
     return found
 
 
-def ties(scores: Scores) -> list[str]:
-    """Where more runs would not separate the entrants."""
-    found = []
-    for problem in scores.sound if scores.tested else ():
-        first, *rivals = scores.tested
-        errors = {name: scores.errors(name, problem) for name in scores.tested}
-        if tied := [name for name in rivals if all_tied(errors[first], errors[name])]:
-            found.append(f"On {problem}, {first} ties with {listed(tied)} in every run.")
-        medians = np.unique(rounded(np.median(list(errors.values()), axis=1), scores.tolerance))
-        if scores.minima[problem] is None and any(all_tied(*pair) for pair in pairwise(medians)):
-            found.append(
-                f"On {problem}, these tests count values that agree to six digits as tied. To "
-                "tell them apart, give pswarm.Benchmark(func, bounds, minimum=...)."
-            )
-    return found
-
-
 def _on_a_problem(scores: Scores, problem: str) -> Iterator[str]:
     if problem in scores.faulty:
         yield f"{problem} failed for every entrant, and was left out. {scores.faulty[problem]}"
         return
+    if problem in scores.interrupted:
+        left_out = "" if problem in scores.sound else ", and it was left out of the tests"
+        yield f"On {problem}, the runs were interrupted, so some are missing{left_out}."
+        return
     values = [row["value"] for row in scores.rows if row["problem"] == problem]
     lowest = np.fmin.reduce([np.inf, *values])
     minimum = scores.minima[problem]
-    if values and lowest == np.inf:
+    if lowest == np.inf:
         yield f"On {problem}, no entrant found a finite value at a feasible point."
     elif minimum is not None and lowest < minimum - max(scores.tolerance, 1e-6 * abs(minimum)):
-        yield f"On {problem}, a run reached {lowest:.7g}, so the minimum {minimum:.7g} is wrong."
+        yield (
+            f"On {problem}, a run reached {lowest:.7g}. Either the minimum {minimum:.7g} is wrong, "
+            "or the run gained from the tolerance of an equality."
+        )
+    elif len(scores.tested) > 1:
+        first, *rivals = scores.tested
+        if tied := [name for name in rivals if scores.outcome(first, name, problem).word == TIED]:
+            yield f"On {problem}, {first} ties with {listed(tied)} in every run."
 
 
 def _on_an_entrant(scores: Scores, name: str) -> Iterator[str]:
@@ -70,6 +63,11 @@ def _on_an_entrant(scores: Scores, name: str) -> Iterator[str]:
                 f"On {problem}, {name} found no feasible point with a finite value in {failed:,} "
                 f"of {len(each):,} runs. Those runs rank last."
             )
+    if missed := sum(run.narrow_miss for run in runs):
+        yield (
+            f"{name} broke a constraint by less than {NEARLY:g} at its best point in {missed:,} "
+            f"{of_all}, so that point did not count. Give it a margin: func.constraints(x) + 1e-7."
+        )
     if name in scores.suspects:
         yield _on_the_centre(scores, name)
     if raised := sum(run.raised != "" for run in runs):

@@ -50,7 +50,8 @@ class Comparison(Scores):
     ) -> str:
         """The table that papers print: mean ± sd, Wilcoxon marks, their counts and mean ranks.
 
-        Each mark is one test on its own, as is customary. `outcome` is stricter.
+        Each mark is one test on its own, as is customary. `outcome` is stricter. A mean leaves
+        out the runs that found no feasible point, and an entrant with more of those ranks lower.
 
         Parameters
         ----------

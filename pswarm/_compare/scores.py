@@ -9,12 +9,14 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 import scipy
 from numpy import ndarray
+from numpy.typing import ArrayLike
 
 from .. import _ranks
 from .._common import checks
 from .._ranks import ALPHA, Outcome, Pair
+from ..engine.box import Box
 from .entrants import Run, checkpoints
-from .problems import CENTRED, MOVED
+from .problems import CENTRED, MOVED, Benchmark
 
 MUCH = 10  # "much better centred": moving the minimum multiplies the error by at least this
 
@@ -45,16 +47,19 @@ class Scores:
     def __init__(
         self,
         runs: Mapping[Case, Sequence[Run]],
-        minima: Mapping[str, float | None],
+        problems: Mapping[str, Benchmark],
         maxfun: int,
+        size: int,
         tolerance: float,
     ) -> None:
         self._runs = runs
-        self.minima = minima
+        self.minima = {name: problem.minimum for name, problem in problems.items()}
+        self.dims = {name: Box(problem.bounds).dims for name, problem in problems.items()}
+        self.size = size  # the runs that each entrant was to make on each problem
         self.maxfun = maxfun
         self.tolerance = tolerance
         self.entrants = list(dict.fromkeys(case.entrant for case in runs))
-        self.problems = list(minima)
+        self.problems = list(problems)
         self.rows = [
             Row(
                 entrant=case.entrant,
@@ -81,7 +86,11 @@ class Scores:
                 self.faulty[problem] = messages[self.entrants[-1]]
             else:
                 self.raised = messages | self.raised
-        self.sound = [problem for problem in self.problems if problem not in self.faulty]
+        self._unfinished = [case for case, found in runs.items() if len(found) < size]
+        self.interrupted = {case.problem for case in self._unfinished}
+        working = [problem for problem in self.problems if problem not in self.faulty]
+        # The problems that the tests use: after Ctrl-C, those that were finished, if any were.
+        self.sound = [problem for problem in working if problem not in self.interrupted] or working
 
     @property
     def quantity(self) -> str:
@@ -117,6 +126,26 @@ class Scores:
         """
         return self.curves(entrant, problem, place)[1][:, -1]
 
+    def comparable(self, problem: str, errors: ArrayLike) -> ndarray:
+        """Errors or values as the tests take them: equal where they tie, whatever their offset."""
+        if self.minima[problem] is None:
+            lowest, tolerance = self._lowest[problem]
+            errors = np.maximum(np.subtract(errors, lowest), tolerance)
+        return _ranks.to_six_digits(errors)
+
+    @cached_property
+    def _lowest(self) -> dict[str, tuple[float, float]]:
+        """Each problem's lowest value, and the tolerance that suits the scale of its values."""
+        found = {}
+        for problem in self.problems:
+            seen = np.ravel(
+                [run.curve for name in self.entrants for run in self.runs(name, problem)]
+            )
+            seen = seen[np.isfinite(seen)] if np.isfinite(seen).any() else np.zeros(1)
+            rounding = 1e-14 * abs(seen.min())
+            found[problem] = seen.min(), max(self.tolerance * min(1, np.ptp(seen)), rounding)
+        return found
+
     def outcome(self, entrant: str, rival: str, problem: str = "") -> Outcome:
         """How one entrant does against another with the minimum moved: overall, or on one problem.
 
@@ -142,8 +171,7 @@ class Scores:
         """The entrants that made all their runs, and never raised."""
         if not self.sound:
             return []
-        runs = max(1, *map(len, self._runs.values()))
-        unfinished = {case.entrant for case, found in self._runs.items() if len(found) < runs}
+        unfinished = {case.entrant for case in self._unfinished if case.problem in self.sound}
         return [name for name in self.entrants if name not in unfinished | self.raised.keys()]
 
     @cached_property
@@ -152,9 +180,15 @@ class Scores:
         overall = [(a, b, "") for a, b in pairs]
         single = [(a, b, problem) for a, b in pairs for problem in self.sound]
 
+        errors = {
+            (name, problem): self.comparable(problem, self.errors(name, problem))
+            for name in self.tested
+            for problem in self.sound
+        }
+
         def contest(a: str, b: str, problem: str) -> list[Pair]:
             problems = [problem] if problem else self.sound
-            return [(self.errors(a, each), self.errors(b, each)) for each in problems]
+            return [(errors[a, each], errors[b, each]) for each in problems]
 
         found = {}
         for family in overall, single:

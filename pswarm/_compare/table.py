@@ -7,8 +7,7 @@ import numpy as np
 
 from .._common import text
 from .._ranks import BETTER, WORSE
-from .digits import digits_needed
-from .notes import notes, ties
+from .notes import notes
 from .problems import AS_GIVEN, MOVED
 from .scores import Scores
 
@@ -21,6 +20,14 @@ class Table(NamedTuple):
     labels: int  # how many columns, from the left, hold words
 
 
+def digits_needed(scores: Scores, problem: str, values: list[float]) -> int:
+    """How many significant digits show the smallest gap that is no tie, and at least three."""
+    finite = np.array([value for value in values if np.isfinite(value)])
+    different = finite[np.unique(scores.comparable(problem, finite), return_index=True)[1]]
+    sizes = np.abs(different[1:]) / np.diff(different)
+    return min(15, 1 + int(np.ceil(np.log10(sizes.max(initial=100)))))
+
+
 def _number(value: float, digits: int = 3) -> str:
     if 10 ** (digits - 1) <= abs(value) < 1e7:
         return f"{value:,.0f}"
@@ -30,7 +37,7 @@ def _number(value: float, digits: int = 3) -> str:
 def _row_of_medians(scores: Scores, problem: str, place: str) -> list[str]:
     errors = {name: scores.errors(name, problem, place) for name in scores.entrants}
     medians = {name: float(np.median(each)) for name, each in errors.items() if len(each)}
-    digits = digits_needed(list(medians.values()), scores.tolerance)
+    digits = digits_needed(scores, problem, list(medians.values()))
     shown = {name: "raised" if np.isnan(x) else _number(x, digits) for name, x in medians.items()}
     return [shown.get(name, "not run") for name in scores.entrants]
 
@@ -44,8 +51,8 @@ def _medians(scores: Scores) -> Table:
     if ratios := scores.centre_ratios:
         shown = [_number(ratios[name]) if name in ratios else "" for name in scores.entrants]
         rows.append(["moved / centred", "(all runs)", *shown])
-    runs = max((row["run"] + 1 for row in scores.rows), default=0)
-    title = f"Median {scores.quantity} of {runs:,} runs after {scores.maxfun:,} evaluations"
+    runs = "1 run" if scores.size == 1 else f"{scores.size:,} runs"
+    title = f"Median {scores.quantity} of {runs} after {scores.maxfun:,} evaluations"
     return Table(f"{title} (lower is better)", rows, labels=2)
 
 
@@ -84,12 +91,12 @@ def _tables(scores: Scores) -> list[Table]:
 
 def as_text(scores: Scores) -> str:
     blocks = [f"{title}\n{text.aligned(rows, labels)}" for title, rows, labels in _tables(scores)]
-    return "\n\n".join([*blocks, "\n".join(ties(scores) + notes(scores))]).rstrip()
+    return "\n\n".join([*blocks, "\n".join(notes(scores))]).rstrip()
 
 
 def as_html(scores: Scores) -> str:
     parts = []
     for title, (header, *rows), labels in _tables(scores):
         parts += [f"{PARAGRAPH}{escape(title)}</p>", text.table(header, rows, left=labels)]
-    parts += [f"{PARAGRAPH}<b>{escape(note)}</b></p>" for note in ties(scores) + notes(scores)]
+    parts += [f"{PARAGRAPH}<b>{escape(note)}</b></p>" for note in notes(scores)]
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
