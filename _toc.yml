@@ -53,6 +53,7 @@ parts:
         sections:
           - file: book/guide/judge_a_paper
       - file: book/guide/upgrading
+      - file: book/guide/contributing
   - caption: The evidence
     chapters:
       - file: book/judging

@@ -95,3 +95,15 @@ study.confirm(text.escape, study.fixed)
 """
     omitted = ["pswarm.report.readings.Study.fixed", "pswarm.report.text.escape"]
     assert missing(source) == omitted
+
+
+def test_the_contributors_page_names_every_folder_and_only_files_that_exist():
+    package = book_root() / "pswarm"
+    page = (book_root() / "book/guide/contributing.md").read_text("utf-8")
+    folders = {path.parent for path in package.rglob("__init__.py")} - {package}
+    for folder in folders:
+        assert f"{folder.name}/`" in page or folder.parent.name == "chapters", folder
+    for name in re.findall(r"`(\S+(?:/|\.py))`", page):
+        assert any(package.rglob(name.rstrip("/"))), name
+    for name in re.findall(r"`(test_\w+)`", page):
+        assert (book_root() / "tests" / f"{name}.py").exists(), name
