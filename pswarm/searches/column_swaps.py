@@ -8,7 +8,6 @@ import math
 
 import numpy as np
 from numpy import ndarray, uint64
-from numpy.typing import ArrayLike
 
 from .._common import checks
 from .._common.argument_types import Seed
@@ -20,9 +19,9 @@ MOST_FACTORS = 1000
 MOST_WORK = 10**9  # n²·s
 
 
-def discrepancy(points: ArrayLike) -> float:
-    """The square of Hickernell's centred L2 discrepancy of points (n, s) in the unit cube."""
-    return float(products(np.array(np.transpose(points), dtype=float, order="C"))[2])
+def compiled_discrepancy(points: ndarray) -> float:
+    """`designs.discrepancy` for the searches. Its rounding decides between designs that tie."""
+    return products(np.ascontiguousarray(points.T))[2]
 
 
 def uniform_design(n: int, s: int, *, rng: Seed = None, effort: float = 1.0) -> ndarray:
@@ -39,6 +38,7 @@ def uniform_design(n: int, s: int, *, rng: Seed = None, effort: float = 1.0) -> 
 
     Examples
     --------
+    >>> from pswarm.designs import discrepancy
     >>> design = uniform_design(7, 2, rng=1)
     >>> design.shape, round(discrepancy(design), 8)
     ((7, 2), 0.00582388)
@@ -62,7 +62,7 @@ def uniform_design(n: int, s: int, *, rng: Seed = None, effort: float = 1.0) -> 
         ).T
         for _ in range(chains)
     )
-    best = min(found, key=discrepancy)
+    best = min(found, key=compiled_discrepancy)
     return best[best[:, 0].argsort()]
 
 

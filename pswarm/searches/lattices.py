@@ -6,7 +6,7 @@ import math
 import numpy as np
 from numpy import ndarray
 
-from .column_swaps import check_size, discrepancy
+from .column_swaps import check_size, compiled_discrepancy
 
 
 def lattice_table(n: int, star: bool = False) -> ndarray:
@@ -31,7 +31,7 @@ def power_design(n: int, s: int, star: bool = True) -> ndarray:
     ]
     if not tables:
         raise ValueError(f"no number has {s} distinct powers modulo {modulus}")
-    return min(((table - 0.5) / n for table in tables), key=discrepancy)
+    return min(((table - 0.5) / n for table in tables), key=compiled_discrepancy)
 
 
 def lattice_design(n: int, s: int, star: bool = True) -> ndarray:
@@ -46,7 +46,7 @@ def lattice_design(n: int, s: int, star: bool = True) -> ndarray:
         raise ValueError(f"the lattice table of {n} rows has {table.shape[1]} columns, not {s}")
 
     def score(columns: tuple[int, ...]) -> float:
-        return round(discrepancy(table[:, columns]), 12)
+        return round(compiled_discrepancy(table[:, columns]), 12)
 
     if math.comb(len(others), s - 1) <= 5000:
         return table[:, min(((0, *c) for c in itertools.combinations(others, s - 1)), key=score)]
