@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import LinearConstraint, rosen
 
 from pswarm import minimize, repeat
-from pswarm.searches.scan import LADDER
+from pswarm.searches.scan import LOG_GRID
 
 SEEDS = pytest.mark.parametrize("rng", range(3))
 
@@ -93,7 +93,7 @@ def test_a_small_rate_is_found_though_most_of_its_range_is_flat(rng):
 def test_an_ordinary_range_from_zero_is_not_searched_for_small_values(spy):
     func = spy(lambda x: 5 + ((x - 1) ** 2).sum())
     minimize(func, [(0, 3)] * 2, maxfun=1000, rng=0)
-    assert not np.isin(func.points, 3 * LADDER[-1]).any()
+    assert not np.isin(func.points, 3 * LOG_GRID[-1]).any()
 
 
 @pytest.mark.parametrize("constraints", [(), LinearConstraint([1, 1, 1], -np.inf, 20)])

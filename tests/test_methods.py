@@ -177,7 +177,7 @@ def test_the_loneliest_particle_maximises_eq_3(seed):
     low, high = np.array([-1.0, 0, 2]), np.array([1.0, 9, 3])
     x = np.random.default_rng(seed).uniform(low, high, (4, 3))
     sums = [((x - a) ** 2).sum() + ((a - low) ** 2).sum() + ((a - high) ** 2).sum() for a in x]
-    assert mine_clearing.loneliest(x, low, high, np.empty(3)) == np.argmax(sums)
+    assert mine_clearing.most_isolated(x, low, high, np.empty(3)) == np.argmax(sums)
 
 
 def test_the_worst_particle_is_the_first_with_the_largest_violation_and_then_value():

@@ -1,4 +1,4 @@
-"""Our own combination: a short flight, a descent, a scan of each variable, then CMA-ES."""
+"""Our own combination: a short swarm run, a descent, a scan of each variable, then CMA-ES."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -28,8 +28,8 @@ class Memory(Protocol):
 class Auto(Standard):
     """A swarm finds a promising region, and other searches take over from there.
 
-    The swarm's settings (`w`, `boundary` and so on) apply to its flight. The later stages always
-    stay inside the bounds.
+    The swarm's settings (`w`, `boundary` and so on) apply to that first stage. The later ones
+    always stay inside the bounds.
 
     Attributes
     ----------
@@ -106,7 +106,7 @@ class Auto(Standard):
         if stages.exchange and stages.exchange_first:
             yield from stages.exchange.from_best()
         yield from stages.descend_from_best()
-        yield from stages.look_near_zero()
+        yield from stages.try_log_scales_from_zero()
         yield from stages.scans(self.scan)
         if not self.clouds:
             search = self.flights(swarm)
@@ -154,7 +154,7 @@ class Auto(Standard):
             search = CMAES(box, free, mean, sigma=0.2, popsize=int(popsize))
             while not search.finished(ledger):
                 yield partial(cmaes_step, swarm, search)
-            if ledger.problem.constraints:  # ranking alone seldom lands on a constraint
+            if ledger.problem.constraints:  # CMA-ES seldom ends exactly on an active constraint
                 yield from descent(swarm.g[0], self.descent / 4)
             mean, popsize = cmaes_restart(swarm, len(free), popsize)
 

@@ -14,7 +14,9 @@ CHAOS = stream("chaos")
 
 
 @kernel
-def scatter(x: ndarray, low: ndarray, high: ndarray, rate: float, keys: ndarray, t: int) -> None:
+def redraw_coordinates(
+    x: ndarray, low: ndarray, high: ndarray, rate: float, keys: ndarray, t: int
+) -> None:
     dims = x.shape[2]
     for run in range(len(x)):
         seed = stream_seed(keys[run], t, CHAOS)
@@ -34,4 +36,4 @@ class Dissipative(LDW):
 
     def move(self, swarm: Swarm) -> None:
         swarm.fly()
-        scatter(swarm.x, swarm.box.low, swarm.box.high, self.chaos, swarm.keys, swarm.t)
+        redraw_coordinates(swarm.x, swarm.box.low, swarm.box.high, self.chaos, swarm.keys, swarm.t)

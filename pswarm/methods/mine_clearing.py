@@ -26,7 +26,7 @@ def jump(points: ndarray, low: ndarray, high: ndarray) -> None:
 
 
 @inner
-def settle(
+def move_to_search_ends(
     x: ndarray, score: ndarray, p: ndarray, p_score: ndarray, g: ndarray, g_score: ndarray,
     stall: ndarray, runs: ndarray, movers: ndarray, points: ndarray, found: ndarray,
 ) -> None:  # fmt: skip
@@ -45,7 +45,7 @@ def settle(
 
 
 @inner
-def loneliest(x: ndarray, low: ndarray, high: ndarray, centre: ndarray) -> int:
+def most_isolated(x: ndarray, low: ndarray, high: ndarray, centre: ndarray) -> int:
     """The particle that maximises eq 3, Σⱼ|xᵢ − xⱼ|² + |xᵢ − low|² + |xᵢ − high|².
 
     Up to a constant, that is N + 2 times the squared distance from the mean of those N + 2 points,
@@ -97,14 +97,14 @@ def clear(
     copies: ndarray,
     centre: ndarray,
 ) -> None:
-    """Step g: the worst particle takes the loneliest one's place, in the runs marked `where`."""
+    """Step g: the worst particle takes the most isolated one's place, in the runs in `where`."""
     for run in range(len(x)):
         if not where[run]:
             continue
         values = score[0, run]
         excesses = score[1, run]
         worst = worst_of(values, excesses)
-        source = loneliest(x[run], low, high, centre)
+        source = most_isolated(x[run], low, high, centre)
         if worst == source:
             continue
         copies[run] += 1
@@ -197,10 +197,12 @@ class MineClearing(Stochastic):
         if len(runs):
             self._escape(swarm, runs)
 
-        if self.clearing == "always":
-            self._clear(swarm, np.ones(swarm.runs, bool))
-        elif self.clearing == "after-jump":
-            self._clear(swarm, stalled)
+        if self.clearing != "never":
+            where = stalled if self.clearing == "after-jump" else np.ones(swarm.runs, bool)
+            clear(
+                swarm.x, swarm.v, swarm.score, swarm.box.low, swarm.box.high,
+                where, self.copy_velocity, swarm.memory.copies, np.empty(swarm.dims),
+            )  # fmt: skip
 
     def _escape(self, swarm: Swarm, runs: ndarray) -> None:
         """Step f: jump from the best particle, search, and put the second worst there."""
@@ -213,16 +215,9 @@ class MineClearing(Stochastic):
         points, score = rotating.search(swarm, runs, start, self.search_rules(swarm.dims))
 
         movers = ranked[:, max(0, swarm.particles - 2)].copy()
-        settle(
+        move_to_search_ends(
             swarm.x, swarm.score, swarm.p, swarm.p_score, swarm.g, swarm.g_score,
             swarm.stall, runs, movers, points, score,
         )  # fmt: skip
         if self.rearm:
             swarm.stall[runs] = 0
-
-    def _clear(self, swarm: Swarm, where: ndarray) -> None:
-        box = swarm.box
-        clear(
-            swarm.x, swarm.v, swarm.score, box.low, box.high,
-            where, self.copy_velocity, swarm.memory.copies, np.empty(swarm.dims),
-        )  # fmt: skip

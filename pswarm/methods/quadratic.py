@@ -38,12 +38,12 @@ class Quadratic(Method):
         columns = swarm.dims if self.draws == "coordinate" else 1
         draws = swarm.random("phi", 2, swarm.particles, columns)
         least = -1.0 if self.signed else 0.0
-        leap(swarm.x, swarm.p, swarm.leaders(), swarm.w, draws, float(self.pull), least)
+        update_positions(swarm.x, swarm.p, swarm.leaders(), swarm.w, draws, float(self.pull), least)
         swarm.confine()  # this also mends any overflow
 
 
 @kernel
-def leap(
+def update_positions(
     x: ndarray, p: ndarray, g: ndarray, w: ndarray, draws: ndarray, pull: float, least: float
 ) -> None:
     """Equations 3 and 4, with φ₁ and φ₂ uniform between `least` × `pull` and `pull`."""

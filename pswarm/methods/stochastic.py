@@ -15,7 +15,7 @@ RENEW = stream("renew")
 
 
 @inner
-def renew(
+def replace_best_particles(
     x: ndarray,
     v: ndarray,
     p: ndarray,
@@ -70,7 +70,7 @@ class Stochastic(LDW):
         swarm.memory.restarts = np.zeros(swarm.runs, np.int64)
 
     def move(self, swarm: Swarm[Memory]) -> None:
-        renew(
+        replace_best_particles(
             swarm.x, swarm.v, swarm.p, swarm.score, swarm.p_score, swarm.g_score,
             swarm.memory.ranges, not self.keep_memory, swarm.keys, swarm.t, swarm.memory.restarts,
         )  # fmt: skip

@@ -81,12 +81,14 @@ def check_size(n: int, s: int) -> tuple[int, int]:
 
 @kernel
 def single(x: float) -> float:
+    """One column's factor in aᵢ."""
     z = abs(x - 0.5)
     return 1.0 + 0.5 * z - 0.5 * z * z
 
 
 @kernel
 def pair(x: float, y: float) -> float:
+    """One column's factor in cᵢⱼ."""
     return 1.0 + 0.5 * (abs(x - 0.5) + abs(y - 0.5) - abs(x - y))
 
 

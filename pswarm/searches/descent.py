@@ -13,14 +13,16 @@ from .scales import Scale
 
 BATCH = 500  # points at a time, so that a callback or a time limit is heard between them
 
-Visit = tuple[ndarray, ndarray]  # a point in coordinates from 0 to 1, and its row
+Trial = tuple[ndarray, ndarray]  # a point in coordinates from 0 to 1, and its row
 
 
-class Finished(Exception):
+class StopDescent(Exception):
     """The search has used its share, or can get no further."""
 
 
 class ScoredPoint(NamedTuple):
+    """A point, with its value and its violation of the constraints beyond their tolerance."""
+
     excess: float
     value: float
     point: ndarray
@@ -51,7 +53,7 @@ class PlainDescent:
         self.start = start.copy()
         self.last = self.ledger.nfev[0] + allowance
         if len(self.free):
-            with suppress(Finished):
+            with suppress(StopDescent):
                 self.solve(self.scale.units(start[self.free]), allowance)
 
     def solve(self, first: ndarray, allowance: int) -> None:
@@ -107,46 +109,46 @@ class PlainDescent:
     def measure(self, units: ndarray) -> ndarray:
         ledger = self.ledger
         if ledger.nfev[0] + len(units) > min(self.last, ledger.limit[0]) or np.isnan(units).any():
-            raise Finished
+            raise StopDescent
         if self.target is not None and ledger.best_feasible[0] <= self.target:
-            raise Finished
+            raise StopDescent
         points = self.start[None].repeat(len(units), axis=0)
         points[:, self.free] = self.scale.values(units)
         return np.vstack([ledger.rows(points[k : k + BATCH]) for k in range(0, len(points), BATCH)])
 
 
 class Descent(PlainDescent):
-    """Steps back from undefined points, sharpens its slopes near the end, and stops once stalled.
+    """A descent that backs off from undefined points, and stops once it has stalled.
 
-    It also stops if it is settling above the value `rival`, or is only coming back to `found`.
-    A `nudge` wider than `NUDGE` is for a function of limited precision. `end` is the best point
-    of its own that it has reached.
+    It also stops if it is converging to a value above `cutoff`, or to the known minimum `found`.
+    `nudge` is the step of its finite differences, which is wider than `NUDGE` for a function of
+    limited precision. After `run`, `end` is the best point that this descent reached.
     """
 
     def __init__(
         self,
         swarm: Swarm,
         floors: ndarray | None = None,
-        rival: float = np.inf,
+        cutoff: float = np.inf,
         found: ndarray | None = None,
         nudge: float = NUDGE,
     ) -> None:
         super().__init__(swarm, floors)
-        # SLSQP is quick to learn that the ground curves more than it assumed, but not less.
+        # SLSQP soon corrects a first step that is too long, but not one that is too short.
         self.first_step = 1.0 if self.constraints else 500.0
-        self.rival = rival
+        self.cutoff = cutoff
         self.nudge = nudge
         self.found = np.inf if found is None else self.scale.units(found[self.free])
-        self.path: list[Visit] = []  # the points accepted
-        self.tried: list[Visit] = []  # all the points of the line searches
-        self.last_slopes: tuple[ndarray, ndarray] | None = None  # after their point
+        self.path: list[Trial] = []  # the points accepted
+        self.tried: list[Trial] = []  # all the points of the line searches
+        self.last_slopes: tuple[ndarray, ndarray] | None = None  # a point, and its slopes
         self.bias: ndarray | float = 0.0  # the error of a one-sided difference
-        self.bias_known = False
+        self.bias_measured = False
         self.tries = 0  # points in the present line search
         self.steepness = 0.0
 
     def run(self, start: ndarray, allowance: int) -> None:
-        """A wide nudge may span a bend, so narrower ones follow for as long as they gain."""
+        """Descend. A wide nudge gives rough slopes, so narrow it while that gains."""
         self.end = ScoredPoint(np.inf, np.inf, start)
         last = self.ledger.nfev[0] + allowance
         while self.descend(last - self.ledger.nfev[0]) and self.nudge > 10 * NUDGE:
@@ -165,7 +167,7 @@ class Descent(PlainDescent):
             self.allow_for_rounding(*self.last_slopes)
         return self.end is not before
 
-    def keep_best(self, tried: list[Visit], rounding: ndarray | None = None) -> None:
+    def keep_best(self, tried: list[Trial], rounding: ndarray | None = None) -> None:
         rows = np.array([row for _, row in tried])
         excess = np.where(rows[:, 0] < HUGE, 0.0, np.inf)
         if self.constraints is not None:
@@ -177,7 +179,7 @@ class Descent(PlainDescent):
             self.end = best
 
     def allow_for_rounding(self, unit: ndarray, slopes: ndarray) -> None:
-        """In large units, a point may miss an equality only by the rounding of its coordinates."""
+        """Accept a point that misses an equality only by the rounding of its coordinates."""
         nearby = [each for each in self.tried if np.abs(each[0] - unit).max() < 1e-6]
         x = self.scale.values(unit)
         before = self.end
@@ -194,8 +196,8 @@ class Descent(PlainDescent):
         self.tried.append((unit.copy(), row))
         self.tries += 1
         if self.tries > 25:
-            raise Finished
-        if self.path and not np.abs(row).max() < HUGE:  # a cliff, from which SLSQP steps back
+            raise StopDescent
+        if self.path and not np.abs(row).max() < HUGE:  # a high value makes SLSQP step back
             before = self.path[-1][1]
             return np.r_[before[0] + 1e3 * self.steepness, before[1:]]
         return defined(row)
@@ -205,7 +207,7 @@ class Descent(PlainDescent):
         self.path.append((unit.copy(), here))
         self.tries = 0
         if self.stalled():
-            raise Finished
+            raise StopDescent
         if self.nudge > NUDGE:
             slopes = self.wide_slopes(unit, here)
         else:
@@ -232,8 +234,8 @@ class Descent(PlainDescent):
             other = self.measure((unit + np.diag(nudge)[d])[None])[0]
             ahead[d] = other if np.abs(other).max() < HUGE else here
         slopes = (ahead - here).T / nudge
-        if not self.bias_known and self.moved(1) < 1e-6:  # it is half the curvature
-            self.bias_known = True
+        if not self.bias_measured and self.moved(1) < 1e-6:  # near the end, correct for curvature
+            self.bias_measured = True
             behind = self.measure(unit - np.diag(nudge))[:, 0]
             inside = (np.abs(unit - 0.5) < 0.5 - NUDGE) & (np.abs(behind) < HUGE)
             self.bias = np.where(inside, ahead[:, 0] + behind - 2 * here[0], 0) / 2
@@ -241,6 +243,7 @@ class Descent(PlainDescent):
         return slopes
 
     def moved(self, steps: int) -> float:
+        """The largest change in a coordinate over the latest `steps` steps."""
         if len(self.path) <= steps:
             return np.inf
         return float(np.abs(self.path[-1][0] - self.path[-1 - steps][0]).max())
@@ -248,7 +251,7 @@ class Descent(PlainDescent):
     def stalled(self) -> bool:
         if self.moved(2) < 1e-11:
             return True
-        if self.path[-1][1][0] > self.rival and np.abs(self.path[-1][0] - self.found).max() < 1e-3:
+        if self.path[-1][1][0] > self.cutoff and np.abs(self.path[-1][0] - self.found).max() < 1e-3:
             return True
         if len(self.path) < 5:
             return False
@@ -258,12 +261,13 @@ class Descent(PlainDescent):
             earlier = constraints.excess(self.path[-20][1][1:]) if len(self.path) >= 20 else np.inf
             return bool(excess > 0.9 * earlier)
         gain = abs(self.path[-5][1][0] - now[0])
-        return gain <= max(1e-13 * abs(now[0]), 0.1 * (now[0] - self.rival))
+        return gain <= max(1e-13 * abs(now[0]), 0.1 * (now[0] - self.cutoff))
 
 
 def defined(rows: ndarray) -> ndarray:
+    """The rows, unless one is undefined, which ends the descent."""
     if not np.abs(rows).max() < HUGE:
-        raise Finished
+        raise StopDescent
     return rows
 
 

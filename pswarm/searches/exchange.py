@@ -22,7 +22,7 @@ BATCH = 16  # neighbours that are evaluated together
 
 
 class Exchange:
-    """`descent` makes a descent that gives up once it is settling above the value given.
+    """`descent(cutoff)` makes a `Descent`, for the continuous variables.
 
     `total` is the number of evaluations to plan for.
     """

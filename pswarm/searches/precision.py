@@ -1,4 +1,4 @@
-"""How far apart two points must be for their values to give a slope."""
+"""The step of the finite differences, called the nudge, for functions of limited precision."""
 
 import numpy as np
 from numpy import ndarray
@@ -8,15 +8,15 @@ from ..engine.swarm import Swarm
 NUDGE = 1e-9  # of the box's width: enough for a function with all the digits of a double
 HUGE = 1e100  # a value beyond this counts as undefined
 SPANS = (1e-4, 1e-2, 0.3)  # of the lines along which the function is tried, in widths of the box
-STATIONS = np.sqrt([0, 2, 7, 17, 31, 53, 79]) / 9  # uneven, so that they share no rounding
-CUBICS = np.vander(STATIONS, 4)
+POSITIONS = np.sqrt([0, 2, 7, 17, 31, 53, 79]) / 9  # on a line: uneven, to round differently
+CUBICS = np.vander(POSITIONS, 4)
 
 
 def choose_nudge(swarm: Swarm) -> float:
     """`NUDGE`, or a wider step if the values are rounded, as float32 or a printed number is.
 
     Finding out costs 7 to 28 evaluations. They are spent only on a sign of rounding, or if there
-    are equalities, along which nothing but a descent can move.
+    are equalities, since only a descent can follow those.
     """
     ledger = swarm.ledger
     box = swarm.box
@@ -26,12 +26,12 @@ def choose_nudge(swarm: Swarm) -> float:
     best = ledger.x[0].copy()
     elsewhere = box.place(swarm.random("grain", box.dims)[0])
     heading = np.where(movable, elsewhere - best, 0.0)
-    grains = _grains(swarm, best + 0.03 * heading, heading)  # a minimum may sit on a kink
-    if grains is None:
-        grains = _grains(swarm, best, heading)
-    if grains is None or grains.max() < 1e-3 * NUDGE:
+    resolutions = _resolutions(swarm, best + 0.03 * heading, heading)  # a minimum may sit on a kink
+    if resolutions is None:
+        resolutions = _resolutions(swarm, best, heading)
+    if resolutions is None or resolutions.max() < 1e-3 * NUDGE:
         return NUDGE
-    return min(float(grains.max()) ** (1 / 3), 0.1)  # the usual step of a central difference
+    return min(float(resolutions.max()) ** (1 / 3), 0.1)  # the usual step of a central difference
 
 
 def _look_rounded(swarm: Swarm) -> bool:
@@ -41,30 +41,27 @@ def _look_rounded(swarm: Swarm) -> bool:
     return bool(values) and all(v in (float(np.float32(v)), float(f"{v:.10g}")) for v in values)
 
 
-def _grains(swarm: Swarm, start: ndarray, heading: ndarray) -> ndarray | None:
+def _resolutions(swarm: Swarm, start: ndarray, heading: ndarray) -> ndarray | None:
     """For the value and each constraint, the step that changes it by as much as its rounding.
 
     The rounding is what a cubic fails to fit, along the shortest line on which the values vary.
     """
     box = swarm.box
-    lines = []
+    found = None
     for span in SPANS:
-        if swarm.ledger.nfev[0] + len(STATIONS) > swarm.ledger.limit[0]:
+        if swarm.ledger.nfev[0] + len(POSITIONS) > swarm.ledger.limit[0]:
             break
-        points = (start + span * STATIONS[:, None] * heading).clip(box.low, box.high)
+        points = (start + span * POSITIONS[:, None] * heading).clip(box.low, box.high)
         rows = swarm.ledger.rows(points)
         if not np.abs(rows).max() < HUGE:
             break
         rows = rows - rows[0]
         misfit = rows - CUBICS @ np.linalg.lstsq(CUBICS, rows)[0]
         rise = np.ptp(rows, axis=0)
-        grain = span * np.abs(misfit).max(axis=0) / np.where(rise > 0, rise, np.nan)
-        lines.append(grain)
+        resolution = span * np.abs(misfit).max(axis=0) / np.where(rise > 0, rise, np.nan)
+        if found is None:
+            found = resolution
+        found = np.where(np.isnan(found), resolution, found)
         if (rise > 0).all():
             break
-    if not lines:
-        return None
-    grains = np.zeros(len(lines[0]))
-    for grain in reversed(lines):
-        grains = np.where(np.isnan(grain), grains, grain)
-    return grains
+    return None if found is None else np.where(np.isnan(found), 0.0, found)

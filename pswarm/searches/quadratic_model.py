@@ -6,13 +6,14 @@ from numpy import ndarray
 from ..engine.box import Box
 from .precision import HUGE
 
-MOST_PAIRED = 10  # variables. With more, the model leaves out how each two act together
+MOST_PAIRED = 10  # variables. With more, the model has no cross terms
 STEP = 0.01  # of a continuous variable's range. A whole number's step is 1
 
 
 class QuadraticModel:
     """Measure `points`, give their rows to `fit`, and then `predict`.
 
+    A point's *row* is its value and then each constraint, as in `Ledger.rows`.
     Lengths are in steps from `x` toward the middle of the box, along the variables that are free.
     """
 
@@ -80,7 +81,7 @@ class QuadraticModel:
         sizes = np.abs(self.slopes).max(axis=0)
         miss = (misses / np.where(sizes > 0, sizes, np.inf))[:, 1:].sum(axis=1)
 
-        # The continuous variables mend the equalities, and those at a wall do so only if need be.
+        # The continuous variables mend the equalities, those at a bound only if all are.
         off_walls = smooth & (self.back < -1e-6)
         movers = off_walls if off_walls.any() else smooth
         if movers.any():

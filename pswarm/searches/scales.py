@@ -1,4 +1,4 @@
-"""Coordinates from 0 to 1 for some of the variables, even or logarithmic."""
+"""Coordinates from 0 to 1 for some of the variables, on a linear or a logarithmic scale."""
 
 import numpy as np
 from numpy import ndarray
@@ -21,9 +21,10 @@ def far_ends(box: Box) -> ndarray:
 
 
 class Scale:
-    """A variable with a floor is logarithmic beyond it. If its range ends at 0, 0 is still met.
+    """Maps the `free` variables to `units` from 0 to 1, and back to their `values`.
 
-    A negative floor gives the mirror image of a positive one.
+    A variable whose floor is not 0 has a logarithmic scale, which is shifted by the floor if the
+    range ends at 0. A negative floor gives the mirror image of a positive one.
     """
 
     def __init__(self, box: Box, free: ndarray, floors: ndarray | None = None) -> None:
@@ -39,7 +40,7 @@ class Scale:
         self.span = np.log(far + self.shift) - self.floor
 
     def _outwards(self, units: ndarray) -> ndarray:
-        """From the end that is nearer to 0. This is its own inverse."""
+        """Units counted from the end that is nearer to 0. This is its own inverse."""
         return np.where(self.sign > 0, units, 1 - units)
 
     def units(self, x: ndarray) -> ndarray:

@@ -7,11 +7,11 @@ from ..engine.swarm import Swarm
 from .precision import HUGE
 from .scales import DECADES, far_ends
 
-LADDER = np.logspace(0, -24, 17)  # in shares of the range
+LOG_GRID = np.logspace(0, -24, 17)  # in shares of the range
 
 
 def scan(swarm: Swarm, d: int, count: int, zooms: int = 4) -> None:
-    """Try `count` values of one variable of the best point, then zoom in on the deepest dips."""
+    """Try `count` values of one variable of the best point, then zoom in on the lowest minima."""
     base = swarm.ledger.x[None].copy()
     low = swarm.box.low[d]
     high = swarm.box.high[d]
@@ -24,7 +24,7 @@ def scan(swarm: Swarm, d: int, count: int, zooms: int = 4) -> None:
         points[0, :, d] = trials
         score = swarm.evaluate(points)[:, 0]
         seen = np.concatenate([seen, np.concatenate([trials[None], score])], axis=1)
-        deepest = dips(seen)[: max(1, count // 8)]
+        deepest = local_minima(seen)[: max(1, count // 8)]
         gap = gap / 2
         trials = np.concatenate([deepest - gap, deepest + gap])
 
@@ -36,7 +36,7 @@ def scan_decades(swarm: Swarm, d: int) -> float:
     """
     ledger = swarm.ledger
     end = far_ends(swarm.box)[d]
-    trials = np.r_[0, ledger.x[0, d], end * LADDER]
+    trials = np.r_[0, ledger.x[0, d], end * LOG_GRID]
     points = ledger.x.repeat(len(trials), axis=0)
     points[:, d] = trials
     values = ledger.evaluate(points[None])[0, 0]
@@ -47,16 +47,16 @@ def scan_decades(swarm: Swarm, d: int) -> float:
         return 0.0
     at_zero = values[sizes.argmin()]
     changes = np.abs(values - at_zero)
-    telling = changes > 0.1 * changes.max()  # where the value is far from that at 0, or is least
+    matters = changes > 0.1 * changes.max()  # where the value is far from that at 0, or is least
     if values.min() < at_zero - 1e-6 * abs(at_zero):
-        telling[values.argmin()] = True
-    smallest = sizes[telling].min(initial=abs(end))
+        matters[values.argmin()] = True
+    smallest = sizes[matters].min(initial=abs(end))
     if smallest <= abs(end) / 10**DECADES:
         return float(np.sign(end) * smallest / 100)
     return 0.0
 
 
-def dips(seen: ndarray) -> ndarray:
+def local_minima(seen: ndarray) -> ndarray:
     """The places that beat both their neighbours along the line, best first."""
     along = seen[0].argsort(kind="stable")
     rank = np.lexsort(seen[1:]).argsort()[along]

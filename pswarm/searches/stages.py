@@ -1,4 +1,4 @@
-"""What "auto" does after its flight: each stage keeps the budget for as long as it is gaining."""
+"""The stages of "auto" after its swarm. Each keeps the budget for as long as it is gaining."""
 
 import itertools
 import math
@@ -80,7 +80,7 @@ class Stages:
             self.nudge = choose_nudge(self.swarm)
 
     def descend_from_best(self) -> Steps:
-        """Descend from the best point on each kind of scale, and again while that pays."""
+        """Descend from the best point on each kind of scale, and again while that gains."""
         if self.descents:
             scales = 2 if self.floors.any() else 1
             for turn in itertools.count(1):
@@ -95,8 +95,8 @@ class Stages:
         if self.walks:
             yield partial(self.walk, self.ledger.x[0].copy(), log=True)
 
-    def look_near_zero(self) -> Steps:
-        """People write 0 for "small". On a sign of that, look at the decades next to 0."""
+    def try_log_scales_from_zero(self) -> Steps:
+        """A bound of 0 may stand for "very small". If it seems to, look for a logarithmic scale."""
         ends = far_ends(self.box)
         from_zero = ends != 0
         tiny = np.abs(self.ledger.x[0]) < np.abs(ends) / 10**DECADES
@@ -105,7 +105,7 @@ class Stages:
         yield partial(self.find_floors, np.flatnonzero(from_zero))
         if self.floors[from_zero].any():
             yield from self.descend_from_best()
-            others = from_zero & (self.floors == 0)  # their ranges may be as loosely meant
+            others = from_zero & (self.floors == 0)  # give these a logarithmic scale too
             self.floors[others] = ends[others] / 10 ** (2 * DECADES)
 
     def find_floors(self, variables: ndarray) -> None:
@@ -120,7 +120,7 @@ class Stages:
         count = int(share * self.total / (2 * len(self.free)))
         if count < 4 or self.noisy:
             return
-        # The other variables inherit what short lists of whole numbers save.
+        # Whole numbers with few values need fewer trials, which leaves more for the others.
         longer = 2 * count if self.box.has_integers else count
         start = self.best_score
         misses = 0
@@ -137,9 +137,12 @@ class Stages:
             yield from self.descend_from_best()
 
     def with_fresh_descents(self, search: Steps, share: float) -> Steps:
-        """Give `share` to descents from fresh points, and refund each that sets a record."""
+        """Interrupt `search` with descents from random points, for `share` of the evaluations.
+
+        A descent that improves on the best point does not count towards that share.
+        """
         owed = -20.0 * len(self.free)  # evaluations, to the descents
-        if self.ledger.problem.constraints:  # ranking alone seldom lands on a constraint
+        if self.ledger.problem.constraints:  # only a descent ends exactly on an active constraint
             owed = 0.0
             share = max(share, 0.85)
         logs = itertools.cycle([True, False])

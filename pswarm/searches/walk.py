@@ -20,7 +20,7 @@ LONGEST_MOVE = 100
 
 
 class Walk:
-    """`descent` makes a descent that gives up once it is settling above the value given."""
+    """`descent(cutoff)` makes a `Descent`, for the continuous variables."""
 
     def __init__(self, swarm: Swarm, descent: Callable[[float], Descent]) -> None:
         constraints = swarm.ledger.problem.constraints
@@ -30,9 +30,8 @@ class Walk:
         self.target = swarm.budget.target
         self.descent = descent
         self.constraints = constraints
-        free = self.box.highest > self.box.lowest
-        self.whole = np.flatnonzero(free & self.box.integer)
-        self.smooth = np.flatnonzero(free & ~self.box.integer)
+        self.whole = np.flatnonzero(self.box.free_integer)
+        self.mixed = self.box.width[~self.box.integer].any()  # with continuous variables
 
     def run(self, start: ndarray, allowance: int) -> None:
         """Move for as long as that gains. After a gain, try going twice as far."""
@@ -53,13 +52,13 @@ class Walk:
         return int(self.last - self.ledger.nfev[0])
 
     def attempt(self, point: ndarray) -> bool:
-        """Go there if, after a descent, that is better."""
+        """Move to `point` if, after a descent, it is better. Returns whether it was."""
         point = point.clip(self.box.lowest, self.box.highest)
         key = point[self.whole].tobytes()
         if key in self.seen or self.left <= 0:
             return False
         self.seen.add(key)
-        if len(self.smooth):
+        if self.mixed:
             descent = self.descent(self.here.value if self.here.excess == 0 else np.inf)
             descent.run(point, self.left)
             there = descent.end
@@ -72,13 +71,13 @@ class Walk:
         return False
 
     def promising_points(self) -> ndarray:
-        """Of the neighbours that should meet the constraints, the best and the nearest in turn."""
+        """The neighbours to try, in the order that a model of the problem advises."""
         model = QuadraticModel(self.box, self.here.point)
         if self.left <= len(model.points):
             return np.empty((0, self.box.dims))
         model.fit(self.ledger.rows(model.points))
         count = 4 * len(self.whole) + 4
-        if not len(self.smooth):
+        if not self.mixed:
             count *= 4  # each costs one evaluation, and not a descent
         moves = short_moves(len(self.whole))
         to = self.here.point[self.whole] + moves
@@ -88,7 +87,7 @@ class Walk:
 
 @lru_cache(maxsize=4)
 def short_moves(dims: int) -> ndarray:
-    """Every vector of whole numbers whose sizes sum to at most some length, except 0."""
+    """Every vector of whole numbers but 0, up to the largest L1 norm that `MOST_MOVES` allows."""
 
     def count(length: int) -> int:
         return sum(2**k * math.comb(dims, k) * math.comb(length, k) for k in range(length + 1))
