@@ -1,5 +1,6 @@
 """Evidence for a paper's claims. Pass what these functions return to `Page.claim`."""
 
+# ruff: noqa: F401
 from .comparisons import as_often, below, each, lower, more_often, mostly, pooled, similar, steadier
 from .evidence import (
     Evidence,
@@ -28,38 +29,3 @@ from .verdicts import (
     Claim,
     judge,
 )
-
-__all__ = [
-    "INCONCLUSIVE",
-    "NOT_REPRODUCED",
-    "READING_DEPENDENT",
-    "REFUTED",
-    "REPRODUCED",
-    "UNTESTABLE",
-    "VERDICTS",
-    "Claim",
-    "Evidence",
-    "as_often",
-    "below",
-    "best",
-    "controlled",
-    "cost",
-    "count",
-    "counter_example",
-    "each",
-    "exact",
-    "judge",
-    "lower",
-    "mean",
-    "more_often",
-    "mostly",
-    "observed",
-    "pooled",
-    "proof",
-    "rate",
-    "runs_to_decide",
-    "similar",
-    "steadier",
-    "together",
-    "untestable",
-]

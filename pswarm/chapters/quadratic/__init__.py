@@ -10,5 +10,3 @@ RULES = replace(
     your_frame.RULES,
     each={**your_frame.RULES.each, **SWARM, **dict.fromkeys(CONSTANTS, between(0, 10))},
 )
-
-__all__ = ["RULES"]
