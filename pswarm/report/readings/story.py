@@ -8,12 +8,12 @@ from scipy.stats import rankdata
 
 from ..._compare import Comparison
 from ..._compare.table import exceptions
-from ..._ranks import Outcome
+from ..._ranks import BETTER, TOO_FEW, Outcome
 from .. import plots
 from ..claims import Evidence
 from ..page import Page
 from ..text import Markup, as_printed, escape, number, percent, tick
-from . import short_answers, specification_curve
+from . import specification_curve
 from .study import Study
 from .targets import Number
 
@@ -193,13 +193,48 @@ def stress(study: Study, caption: str) -> None:
     study.page.table(caption, header, ([*key, *cells] for key, cells in rows.items()))
 
 
+def _numbers_match(study: Study) -> str:
+    baselines = {name for name, arm in study.paper.arms.items() if arm.baseline}
+    own = [each for each in study.numbers if not baselines.issuperset(each.target.arms)]
+    if not own:
+        return "The paper prints none for its method."
+    found = [[study.evidence(each, reading) for each in own] for reading in study.deciding]
+    if any(all(each.counts for each in results) for results in found):
+        return "Yes."
+    if any(each.counts for results in found for each in results):
+        return "Partly."
+    if any(each.passes for results in found for each in results):
+        return "Only in a way that shows nothing."
+    return "No."
+
+
+def _which_settings(study: Study) -> str:
+    if study.nearest == study.primary:
+        return "The literal settings fit best."
+    return f"The best-fit settings change {study.name(study.nearest)}."
+
+
+def _idea_helps(study: Study) -> str:
+    """Whether the method beats its rivals under the last of `Paper.stresses`."""
+    last = list(study.paper.stresses)[-1:]
+    words = {
+        each.outcome.word
+        for each in study.stress
+        if each.condition in last and each.reading in study.deciding
+    }
+    if not words:
+        return "We did not test that."
+    if BETTER in words:
+        return "Yes." if len(words) == 1 else "Partly."
+    return "Too few runs to tell." if TOO_FEW in words else "No."
+
+
 def answers(study: Study, *remarks: str) -> None:
     """Answer the chapter's three questions in a few words, each followed by its remark, if any."""
-    helps = short_answers.idea_helps(study)
     found = {
-        "Can the paper's numbers be had?": short_answers.numbers_match(study),
-        "Under what settings?": short_answers.which_settings(study),
-        "Does the idea help, with the optimum moved and evaluations equal?": helps,
+        "Can the paper's numbers be had?": _numbers_match(study),
+        "Under what settings?": _which_settings(study),
+        "Does the idea help, with the optimum moved and evaluations equal?": _idea_helps(study),
     }
     for question, remark in zip(found, remarks, strict=False):
         found[question] += f" {remark}"
