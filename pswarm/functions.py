@@ -34,20 +34,14 @@ class Function(BuiltIn):
             raise ValueError(f"x must have shape (dims,) or (dims, points), not {x.shape}")
         points = np.array(x.T, order="C", ndmin=2)
         values = np.empty(len(points))
-        landscapes.evaluate(self.kind, points, self.offset(len(x)), values)
+        kind, shift = self.compiled(len(x))
+        landscapes.evaluate(kind, points, shift, values)
         return float(values[0]) if x.ndim == 1 else values
 
-    @property
-    def kind(self) -> int:
-        return landscapes.NAMES.index(self.name)
-
-    def offset(self, dims: int) -> ndarray:
+    def compiled(self, dims: int) -> tuple[int, ndarray]:
         if len(self.shift) not in (1, dims):
             raise ValueError(f"the shift has {len(self.shift)} components, but x has {dims}")
-        return np.full(dims, self.shift)
-
-    def compiled(self, dims: int) -> tuple[int, ndarray]:
-        return self.kind, self.offset(dims)
+        return landscapes.NAMES.index(self.name), np.full(dims, self.shift)
 
     def shifted(self, shift: ArrayLike) -> "Function":
         """The same landscape moved by `shift`: one number, or one for each dimension."""
@@ -71,7 +65,8 @@ class Function(BuiltIn):
     def optimum(self, dims: int) -> ndarray:
         """Where the minimum lies."""
         unshifted = 1.0 if self.name == "rosenbrock" else 0.0
-        return self.offset(dims) + unshifted
+        _, shift = self.compiled(dims)
+        return shift + unshifted
 
 
 sphere = Function("sphere", 100.0)
