@@ -120,11 +120,6 @@ def holm(p_values: ArrayLike) -> ndarray:
     return adjusted.clip(max=1)
 
 
-def rules_out_a_gain(low: float, high: float) -> bool:
-    """Whether an interval for a gain excludes a worthwhile one, and does not show a small one."""
-    return high < WORTHWHILE and low <= 0
-
-
 def outcomes(contests: Sequence[Sequence[Pair]]) -> list[tuple[Outcome, Outcome]]:
     """Each contest as its first side sees it, and as its second does.
 
@@ -149,6 +144,6 @@ def outcomes(contests: Sequence[Sequence[Pair]]) -> list[tuple[Outcome, Outcome]
 def _word(p: float, wins: float, low: float, high: float) -> str:
     if p < ALPHA:
         return BETTER if wins > 0.5 else WORSE
-    if rules_out_a_gain(low - 0.5, high - 0.5):
+    if high - 0.5 < WORTHWHILE and low <= 0.5:  # no worthwhile gain, and no sign of a small one
         return NO_GAIN if low > 0.5 - WORTHWHILE else NO_BETTER
     return TOO_FEW
