@@ -329,8 +329,9 @@ def test_a_baseline_that_meets_a_number_by_luck_gets_no_credit(judged):
 
 
 def test_an_arm_without_placebos_is_named(judged):
-    with pytest.warns(UserWarning, match="'new' has no placebos"):
+    with pytest.warns(UserWarning, match="'new' has no placebos") as caught:
         judged(replace(paper("10.0", "10.0"), contrasts=()), readings=0)
+    assert caught[0].filename == __file__
 
 
 @pytest.mark.parametrize("as_row", [False, True])

@@ -1,10 +1,10 @@
 """Repeating a passed check on the controls. If one passes too, the pass is no support."""
 
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
+from ..._common import checks
 from ..._ranks import ALPHA, p_lower
 from ..evidence import Evidence, controlled, discounted, indistinguishable
 from ..text import listed
@@ -61,8 +61,9 @@ def _controls(paper: Paper, target: Target, trial: Trial) -> dict[str, Target]:
             swapped.miss(trial)
             return {names[0]: swapped}
     if methods := [arm for arm in credited_arms(target) if not paper.arms[arm].baseline]:
-        message = f"the arm {methods[0]!r} has no placebos (controls), so a pass may show nothing"
-        warnings.warn(message, UserWarning, stacklevel=2)
+        checks.warn(
+            f"the arm {methods[0]!r} has no placebos (controls), so a pass may show nothing"
+        )
     return {}
 
 
