@@ -13,7 +13,7 @@ from scipy.ndimage import distance_transform_edt
 
 from ...report import live, plots
 
-WIDTH = 5.2  # inches: narrow enough for the labels to be read on a phone
+WIDTH = plots.PHONE
 # The points among which a region is sought: the sizes of the inertia, and a column of pulls.
 INERTIAS = np.geomspace(1e-2, 10, 300)
 PULLS = np.geomspace(1e-3, 1e3, 700)[:, None]
@@ -74,7 +74,6 @@ class Plane:
 
     def _axes(self, label: str) -> tuple[Figure, Axes]:
         figure, ax = plots.grid(height=3.5)
-        figure.set_figwidth(WIDTH)
         ax.set(xlabel="inertia ω", ylabel=label)
         ax.locator_params(axis="x", nbins=6)
         return figure, ax
