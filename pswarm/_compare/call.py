@@ -135,7 +135,7 @@ def compare(
 
 
 def _runs_in_a_job(entrant: Entrant, problem: Benchmark) -> int:
-    """Runs go together only where that is quicker. Alone, they share out and show progress well."""
+    """One, which suits workers and the progress bar, unless the engine is quicker on a batch."""
     together = problem.vectorized or isinstance(problem.func, BuiltIn)
     if isinstance(entrant, Method) and entrant.batched and together:
         return BATCH
@@ -147,10 +147,10 @@ def _results(jobs: list[Job], workers: int) -> Generator[tuple[int, list[Run]], 
     if workers == 1:
         yield from ((k, job()) for k, job in enumerate(jobs))
         return
-    pool = executor(workers, _adopt, (jobs,))
+    pool = executor(workers, _receive_jobs, (jobs,))
     finished = False
     try:
-        futures = {pool.submit(_work, k): k for k in range(len(jobs))}
+        futures = {pool.submit(_run_job, k): k for k in range(len(jobs))}
         for future in as_completed(futures):
             yield futures[future], future.result()
         finished = True
@@ -158,9 +158,9 @@ def _results(jobs: list[Job], workers: int) -> Generator[tuple[int, list[Run]], 
         pool.shutdown(kill_workers=not finished)
 
 
-def _adopt(jobs: list[Job]) -> None:
+def _receive_jobs(jobs: list[Job]) -> None:
     _jobs[:] = jobs
 
 
-def _work(k: int) -> list[Run]:
+def _run_job(k: int) -> list[Run]:
     return _jobs[k]()

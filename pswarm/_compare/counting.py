@@ -15,7 +15,7 @@ from ..engine.values import as_value
 from .problems import Benchmark
 
 REMEMBERED = 10_000  # how many recent points can answer a second question without a second charge
-FREE_REPEATS = 10  # of a question on the constraints, for each evaluation of the budget
+FREE_REPEATS = 10  # times maxfun: how often constraints may be read again without a charge
 NEARLY = 1e-6  # a violation of the size that SLSQP and its like accept
 
 
@@ -60,7 +60,7 @@ class Counter:
         return func
 
     def _ask(self, question: str, x: ArrayLike) -> Evaluation:
-        """Questions about one point share an evaluation, until its value is asked for again."""
+        """Answer `func`, or the attribute of it named `question`, evaluating only if need be."""
         point = np.array(x, dtype=float, ndmin=1)
         if point.shape != (self.box.dims,):
             wanted = f"func takes one point at a time, of shape ({self.box.dims},)"

@@ -100,11 +100,11 @@ class Job:
     @propagate_interrupts()
     def __call__(self) -> list[Run]:
         if not isinstance(self.entrant, Method):
-            return [self._counted(self.entrant, k) for k in self.runs]
+            return [self._run_with_counter(self.entrant, k) for k in self.runs]
         try:
-            if runs := self._batched(self.entrant):
+            if runs := self._run_on_engine(self.entrant):
                 return runs
-            return [self._counted(self._alone, k) for k in self.runs]
+            return [self._run_with_counter(self._method_as_search, k) for k in self.runs]
         except Exception as error:
             return [self.failed(error) for _ in self.runs]
 
@@ -112,8 +112,8 @@ class Job:
         nothing = np.full(len(checkpoints(self.maxfun)), np.nan)
         return Run(nothing, nfev, raised=f"{type(error).__name__}: {error}".removesuffix(": "))
 
-    def _batched(self, method: Method) -> list[Run]:
-        """The runs at once, on the engine. Nothing, if the method leaves the box."""
+    def _run_on_engine(self, method: Method) -> list[Run]:
+        """All the runs as one batch, or [] if the method leaves the bounds."""
         if method.boundary == "none":
             return []
         problem = self.problem
@@ -141,8 +141,10 @@ class Job:
             runs.append(Run(np.r_[np.inf, best][generations], int(nfev)))
         return runs
 
-    def _alone(self, func: Any, bounds: ndarray, maxfun: int, rng: np.random.Generator) -> None:
-        """A Method as a function, so that every point that it evaluates is looked at."""
+    def _method_as_search(
+        self, func: Any, bounds: ndarray, maxfun: int, rng: np.random.Generator
+    ) -> None:
+        """A Method in the form of a user's search, so that a `Counter` sees every point."""
         assert isinstance(self.entrant, Method)
         vectorized = self.problem.vectorized
         minimize(
@@ -157,7 +159,7 @@ class Job:
             polish=False,
         )
 
-    def _counted(self, search: Search, run: int) -> Run:
+    def _run_with_counter(self, search: Search, run: int) -> Run:
         counter = Counter(self.func, self.problem, self.maxfun)
         bounds = np.c_[counter.box.low, counter.box.high]
         generator = np.random.default_rng([*self.seed, run])
@@ -169,7 +171,7 @@ class Job:
                 for _ in steps:
                     pass
         except (OverBudget, Exception, SystemExit) as error:
-            if not counter.overspent:  # or it is ours, perhaps wrapped in the entrant's
+            if not counter.overspent:  # otherwise this is OverBudget, perhaps wrapped
                 return self.failed(counter.refusal or error, len(counter.values))
         if counter.refusal:
             return self.failed(counter.refusal, len(counter.values))

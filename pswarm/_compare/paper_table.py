@@ -1,4 +1,4 @@
-"""The table that papers print: means, Wilcoxon's marks and Friedman's mean ranks."""
+"""The cells of `Comparison.table`: means, Wilcoxon's marks and Friedman's mean ranks."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,7 +11,7 @@ from numpy import ndarray
 from .._common.text import listed
 from .problems import AS_GIVEN, CENTRED
 from .scores import Scores
-from .table import digits_needed
+from .short_table import digits_needed
 
 MARKS = BETTER, SIMILAR, WORSE = "+", "=", "−"
 

@@ -14,7 +14,7 @@ from ..engine.box import Box
 from ..engine.constraints import Constraints
 from ..functions import Function, ackley, griewank, rastrigin, sphere
 
-USUAL = (sphere, rastrigin, griewank, ackley)
+DEFAULT_PROBLEMS = (sphere, rastrigin, griewank, ackley)
 CENTRED, MOVED, AS_GIVEN = "centred", "moved", "as given"
 
 
@@ -54,7 +54,7 @@ class Benchmark:
 
     @property
     def places(self) -> dict[str, Func]:
-        """The functions to run, by the place of their minimum. The last one decides."""
+        """The functions to run, by where their minimum lies. Entrants are compared on the last."""
         if self.moved is None:
             return {AS_GIVEN: self.func}
         return {CENTRED: self.func, MOVED: self.moved}
@@ -112,7 +112,7 @@ def _benchmark(problem: object, dims: int) -> Benchmark:
 def benchmarks(problems: ProblemsLike | None, dims: int) -> dict[str, Benchmark]:
     """By name. A problem that comes without a name takes its function's."""
     if problems is None:
-        problems = USUAL
+        problems = DEFAULT_PROBLEMS
     if isinstance(problems, Mapping):
         found = {str(name): _benchmark(each, dims) for name, each in problems.items()}
     else:

@@ -9,7 +9,7 @@ from .formats import FORMATS
 from .notes import notes
 from .paper_table import paper_table
 from .scores import Scores
-from .table import as_html, as_text
+from .short_table import as_html, as_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

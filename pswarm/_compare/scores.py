@@ -127,7 +127,7 @@ class Scores:
         return self.curves(entrant, problem, place)[1][:, -1]
 
     def comparable(self, problem: str, errors: ArrayLike) -> ndarray:
-        """Errors or values as the tests take them: equal where they tie, whatever their offset."""
+        """Errors or values, shifted and rounded so that those which count as tied are equal."""
         if self.minima[problem] is None:
             lowest, tolerance = self._lowest[problem]
             errors = np.maximum(np.subtract(errors, lowest), tolerance)

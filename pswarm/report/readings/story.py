@@ -7,7 +7,7 @@ import numpy as np
 from scipy.stats import rankdata
 
 from ..._compare import Comparison
-from ..._compare.table import exceptions
+from ..._compare.short_table import where_it_differs
 from ..._ranks import BETTER, TOO_FEW, Outcome
 from .. import plots
 from ..claims import Evidence
@@ -177,7 +177,7 @@ def fair_test(page: Page, found: Mapping[str, Comparison], caption: str) -> None
     for each in found.values():
         method, *rivals = each.entrants
         for rival in rivals:
-            cell = _outcome_cell(each.outcome(method, rival), exceptions(each, method, rival))
+            cell = _outcome_cell(each.outcome(method, rival), where_it_differs(each, method, rival))
             rows.setdefault(rival, []).append(cell)
     header = ["Against", *(name[:1].upper() + name[1:] for name in found)]
     page.table(caption, header, ([rival, *cells] for rival, cells in rows.items()))

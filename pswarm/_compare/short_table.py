@@ -1,4 +1,4 @@
-"""A comparison as two short tables and some notes, for a terminal or for Jupyter."""
+"""What printing a `Comparison` shows: two short tables and some notes, as text or HTML."""
 
 from html import escape
 from typing import NamedTuple
@@ -56,8 +56,8 @@ def _medians(scores: Scores) -> Table:
     return Table(f"{title} (lower is better)", rows, labels=2)
 
 
-def exceptions(scores: Scores, entrant: str, rival: str) -> str:
-    """The problems on which the entrant is clearly better or worse, though overall it is not."""
+def where_it_differs(scores: Scores, entrant: str, rival: str) -> str:
+    """Text such as "worse on ackley", for clear outcomes that differ from the overall one."""
     overall = scores.outcome(entrant, rival).word
     found = []
     for word in BETTER, WORSE:
@@ -72,8 +72,8 @@ def _outcomes(scores: Scores) -> Table:
     rows = [["against", f"{first} is", "ends lower in (99% interval)"]]
     for rival in rivals:
         word, wins, low, high = scores.outcome(first, rival)
-        if except_on := exceptions(scores, first, rival):
-            word += f" ({except_on})"
+        if differences := where_it_differs(scores, first, rival):
+            word += f" ({differences})"
         rows.append([rival, word, f"{wins:.0%} ({low:.0%} to {high:.0%})"])
     moved = [MOVED in scores.places(problem) for problem in scores.sound]
     where = "With the minimum moved" if all(moved) else "Over the problems"
