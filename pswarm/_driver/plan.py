@@ -1,4 +1,4 @@
-"""A whole run: the method's loop, the listing of a small grid, and the final polish."""
+"""A whole run: the method's loop, an exhaustive search of a small grid, and the final polish."""
 
 import math
 from collections.abc import Callable
@@ -18,16 +18,16 @@ from ..searches.descent import Descent
 from ..searches.precision import choose_nudge
 from ..searches.walk import Walk
 
-MOST_LISTED = 10**6  # the largest grid of whole numbers that is ever searched exhaustively
+LARGEST_GRID = 10**6  # the largest grid of whole numbers that is ever searched exhaustively
 
 
 @dataclass(frozen=True)
 class Plan:
-    """What to run. `budget` is the loop's share. If `polish` is None, the way it stops decides."""
+    """What to run. If `polish` is None, only a run of "auto" that has converged is polished."""
 
     method: Method
     problem: Problem
-    budget: Budget
+    budget: Budget  # without the reserve
     polish: bool | None = False
     reserve: int = 0  # evaluations kept back for the polish
     capped: bool = False  # whether `maxiter` set the limit on evaluations
@@ -40,14 +40,14 @@ class Plan:
     def run(self, swarm: Swarm, pause: Callable[[], str | None]) -> str:
         """Run, or resume, until the budget ends or `pause` returns a reason. Return the reason."""
         ledger = swarm.ledger
-        listed = np.zeros(swarm.runs, bool)
+        exhausted = np.zeros(swarm.runs, bool)
 
         def between_generations() -> str | None:
             if self.grid:
-                listed[:] |= _try_every_point(swarm, self.grid)
+                exhausted[:] |= _try_every_point(swarm, self.grid)
             if reason := pause():
                 return reason
-            return "exhausted" if self.grid and listed.all() else None
+            return "exhausted" if self.grid and exhausted.all() else None
 
         stop = loop.run(self.method, swarm, between_generations)
         if swarm.t:
@@ -76,17 +76,17 @@ def make_plan(
         most = (budget.maxiter + 1) * budget.particles
         capped = most + _polish_budget(problem) <= (budget.maxfun or UNLIMITED)
         budget = replace(budget, maxfun=min(most, budget.maxfun or UNLIMITED))
-    smooth = ((box.width > 0) & ~box.integer).any()
-    grid = 0 if smooth else math.prod(int(n) + 1 for n in box.highest - box.lowest)
-    if grid > MOST_LISTED:
+    continuous = ((box.width > 0) & ~box.integer).any()
+    grid = 0 if continuous else math.prod(int(n) + 1 for n in box.highest - box.lowest)
+    if grid > LARGEST_GRID:
         grid = 0
     exchanges = isinstance(method, Auto) and method.exchanges(problem)
     if polish is None and problem.has_equalities and not exchanges:
-        polish = True  # ranking can meet an equality, but can hardly move along it
+        polish = True  # a swarm can reach an equality, but can hardly move along it
     reserve = 0
     if polish and budget.maxfun and not capped:
-        listable = 0 < grid <= budget.maxfun - budget.particles
-        if smooth or (problem.ties_whole_numbers and not listable):
+        can_try_all = 0 < grid <= budget.maxfun - budget.particles
+        if continuous or (problem.ties_whole_numbers and not can_try_all):
             reserve = min(_polish_budget(problem), budget.maxfun // 3)
             budget = replace(budget, maxfun=budget.maxfun - reserve)
     return Plan(

@@ -59,7 +59,7 @@ def result(swarm: Swarm, stop: str) -> OptimizeResult:
 
 
 def _caution(ledger: Ledger, stop: str) -> str:
-    """A sentence for the message, if under 5% of the tries gave a new feasible choice."""
+    """A sentence for the message, if very few choices of the whole numbers were feasible."""
     box = ledger.problem.box
     if not ledger.choices or stop not in ("maxiter", "maxfun", "maxtime", "converged"):
         return ""

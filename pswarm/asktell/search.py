@@ -31,7 +31,7 @@ from .saved import Batch, read_batches
 
 FORMAT = 1
 # Settings that older files lack, with the values that reproduce those searches.
-UNSTATED: dict[str, dict[str, object]] = {
+OLD_DEFAULTS: dict[str, dict[str, object]] = {
     "Auto": {"adaptive": False, "exchange": False},
     "FuzzyAnnealing": {"undo": True, "saturate": True},
     "Quadratic": {"first_step": 0},
@@ -224,7 +224,7 @@ class AskTell:
             state = json.loads(files.read_text(path, 2**30))
             checks.choice("format", state["format"], [FORMAT])
             checks.choice("method", state["method"], methods.__all__)
-            settings = dict(UNSTATED.get(state["method"], {}))
+            settings = dict(OLD_DEFAULTS.get(state["method"], {}))
             for name, value in state["settings"].items():
                 settings[name] = tuple(value) if isinstance(value, list) else value
             if settings["barrier"]:
@@ -246,7 +246,7 @@ class AskTell:
             saved = "with" if constrained else "without"
             raise ValueError(f"{path} was saved {saved} constraints")
         search = cls(method=method, constraints=constraints, **arguments)
-        if "polish" not in arguments:  # it was saved when a run was the method's loop alone
+        if "polish" not in arguments:  # an older file, whose search had no polish or early end
             search._plan = Plan(search._plan.method, search._plan.problem, search._budget)
             del search._options["polish"]
             if search._plan.problem.constraints:

@@ -12,7 +12,7 @@ from .kernels import ranking
 from .objective import Objective, Unfinished
 
 UNLIMITED = 2**62
-FEW_CHOICES = 10
+FEW_CHOICES = 10  # a result may warn if fewer choices of the whole numbers were feasible
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Ledger:
         self.score = np.full((2, runs), np.inf)
         self.maxcv = np.zeros(runs)
         self.best_g: dict[int, ndarray] = {}  # by run, the constraints at its best point
-        self.choices: set[bytes] = set()  # run 0's first few feasible settings of the whole numbers
+        self.choices: set[bytes] = set()  # run 0's first few feasible choices of the whole numbers
         self.skipped = np.zeros(runs, np.int64)
         self.listener: Callable[[int], None] | None = None  # told the size of each batch to come
         self.g = np.zeros((runs, 0, 0))  # the constraints at the latest points
@@ -76,7 +76,7 @@ class Ledger:
         self.room -= count
         called = chosen
         if self.problem.constraints is not None:
-            called = self._constrain(points, score, chosen, rounding)
+            called = self._evaluate_constraints(points, score, chosen, rounding)
         failure = None
         try:
             if called is self.all:
@@ -95,7 +95,7 @@ class Ledger:
             score[0].flat[places] = list(cut.values.values())
         if called is not chosen:
             self.skipped += (chosen & ~called).sum(axis=1)
-        self._enter(points, score, chosen)
+        self._count_and_keep_best(points, score, chosen)
         if failure:
             raise failure
         return score
@@ -110,15 +110,15 @@ class Ledger:
         score = np.zeros((2, 1, len(points)))
         chosen = np.ones((1, len(points)), bool)
         if self.problem.constraints:
-            self._constrain(points[None], score, chosen)
+            self._evaluate_constraints(points[None], score, chosen)
         score[0, 0] = values
         self.room -= len(points)
-        self._enter(points[None], score, chosen)
+        self._count_and_keep_best(points[None], score, chosen)
 
-    def _constrain(
+    def _evaluate_constraints(
         self, points: ndarray, score: ndarray, chosen: ndarray, rounding: ndarray | None = None
     ) -> ndarray:
-        """Evaluate the constraints, and return where the objective may be called."""
+        """Fill in `g` and the scores' violations, and return where to call the objective."""
         constraints = self.problem.constraints
         if constraints is None or not chosen.any():
             return chosen
@@ -130,7 +130,7 @@ class Ledger:
             return chosen
         return chosen & (self.g[:, :, constraints.guarded] <= 0).all(axis=2)
 
-    def _enter(self, points: ndarray, score: ndarray, chosen: ndarray) -> None:
+    def _count_and_keep_best(self, points: ndarray, score: ndarray, chosen: ndarray) -> None:
         constraints = self.problem.constraints
         if constraints is None or not chosen.any():
             ranking.enter(points, score, chosen, self.x, self.score, self.nfev)
