@@ -7,7 +7,7 @@ import matplotlib as mpl
 import pytest
 from matplotlib.figure import Figure
 
-from pswarm.batch.building import typed_results
+from pswarm.batch.building import quoted_results
 from pswarm.report import results, saved_figures
 from pswarm.report.book import book_root
 from pswarm.report.page import Page
@@ -25,7 +25,7 @@ def build(root, lines):
         ax.plot(heights, label=label)
     saved_figures.save(page, figure, "race.png")
     page.finish()
-    return typed_results.untrue(root, {"toy/a": results.read(page.folder / "results.json")})
+    return quoted_results.untrue(root, {"toy/a": results.read(page.folder / "results.json")})
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1]
 RUNNING = "PSWARM_NOTEBOOK"  # the environment variable in which a batch names the notebook
-COPY: ContextVar[Path | None] = ContextVar("copy", default=None)  # the book that is being checked
+CHECKED_BOOK: ContextVar[Path | None] = ContextVar("book", default=None)  # set while planning jobs
 
 
 def book_root() -> Path:
@@ -19,5 +19,5 @@ def sample(chapter: str, name: str) -> Path:
     beside = Path("data", name)  # a batch puts it there, and Jupyter starts in the chapter's folder
     if beside.exists() and (RUNNING in os.environ or Path("../../_toc.yml").exists()):
         return beside
-    copied = (COPY.get() or book_root()) / "book" / chapter / beside
+    copied = (CHECKED_BOOK.get() or book_root()) / "book" / chapter / beside
     return copied if copied.exists() else book_root() / "book" / chapter / beside

@@ -37,7 +37,7 @@ class Evidence:
     borderline: bool = False
     printed: str = ""  # the paper's value, as printed
     unsure: str = ""  # why the runs are too few for a failure to count against the claim
-    spoiled: str = ""  # why they are too few for a pass to count for it
+    spoiled: str = ""  # why the runs are too few for a pass to count for the claim
     placebos: Mapping[str, "Evidence"] = field(default_factory=dict)  # the test on each control
     parts: Mapping[str, "Evidence"] = field(default_factory=dict)  # if it has several cases
     unsupported: str = ""  # why a pass is no support, so that this reading counts as failing

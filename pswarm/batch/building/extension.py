@@ -24,7 +24,7 @@ from ..planning.toc import Contents, is_injected
 from ..running import runner
 from ..running.execute import NOTEBOOK
 from ..running.store import Store
-from . import typed_results
+from . import quoted_results
 from .directives import Directives
 from .html_from_run import RUN
 
@@ -103,7 +103,7 @@ def _execute(app: Sphinx) -> None:
     _run.contradicted = {name.split("/")[0] for name, r in _run.records.items() if r.get("unmet")}
     if clash := results.repeated_ids(_run.records.values()):
         raise SphinxError(clash)
-    if RUN not in os.environ and (untrue := typed_results.untrue(Path(app.srcdir), _run.records)):
+    if RUN not in os.environ and (untrue := quoted_results.untrue(Path(app.srcdir), _run.records)):
         raise SphinxError("\n".join(["These sentences disagree with the results:", *untrue]))
 
 
@@ -135,7 +135,7 @@ def _prepare_source(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] = _notice(source[0])
     elif chapter in _run.contradicted and re.search(GLUED, source[0]):
         source[0] = re.sub(r"^# .*\n", rf"\g<0>\n{OUTDATED}\n", source[0], count=1, flags=re.M)
-    source[0] = typed_results.refreshed(source[0], _run.records)
+    source[0] = quoted_results.refreshed(source[0], _run.records)
 
 
 def _with_outputs(notebook: dict[str, Any], executed: dict[str, Any]) -> dict[str, Any]:

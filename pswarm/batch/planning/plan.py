@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ..._common import checks, files
 from ...report import results
-from ...report.book import COPY
+from ...report.book import CHECKED_BOOK
 from ...structures.frame_files.file_formats import MOST_BYTES
 from .catalogue import Notebook, code_stamp
 from .parameters_cell import Expression
@@ -32,7 +32,7 @@ class Job:
     inputs: dict[str, bytes]  # the files to put in its working folder
     code: str  # the library's `code_stamp`
     fingerprint: str  # of everything that could change the results
-    computation: str  # the same, without the prose
+    computation: str  # a fingerprint that ignores the notebook's prose
     folder: str  # under the output folder
     swept: dict[str, str]  # the values that a sweep gave it, as they are shown
 
@@ -114,13 +114,13 @@ def _check_together(notebook: Notebook, values: Mapping[str, object]) -> None:
     if any(isinstance(value, Expression) for value in values.values()):
         return  # the notebook's Page will make this check
     rules = notebook.rules
-    token = COPY.set(Path(notebook.root))
+    token = CHECKED_BOOK.set(Path(notebook.root))
     try:
         rules.together(
             {k: rules.each[k](k, v) if k in rules.each else v for k, v in values.items()}
         )
     finally:
-        COPY.reset(token)
+        CHECKED_BOOK.reset(token)
 
 
 def jobs(

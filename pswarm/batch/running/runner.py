@@ -52,7 +52,7 @@ def run(
     say(f"{len(jobs)} to reproduce: {len(jobs) - len(missing)} already done, {len(missing)} to run")
     if not missing:
         return {}
-    missing.sort(key=lambda job: not job.notebook.slow)  # or the last one would run on alone
+    missing.sort(key=lambda job: not job.notebook.slow)  # slow first, so that no core idles
     slots = min(len(missing), at_once or (256 if scheduler else count_workers(-1)))
     threads = max(1, count_workers(-1) // slots)
     stop, counting = threading.Event(), threading.Lock()

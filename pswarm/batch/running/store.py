@@ -22,7 +22,7 @@ def _checksum(content: bytes) -> str:
 
 
 class Store:
-    """A store for a `draft` also reuses a result whose notebook differs only in its prose."""
+    """The results in the folder `out`. A `draft` also reuses one after a change of prose."""
 
     def __init__(self, out: Path, draft: bool = False) -> None:
         self.key = "computation" if draft else "fingerprint"

@@ -44,7 +44,9 @@ class Setting:
     def __post_init__(self) -> None:
         labels = [each.label for each in self.values]
         if not labels or self.values[0].departs or len(set(labels)) < len(labels):
-            raise ValueError(f"{self.name} needs values with distinct labels, an open one first")
+            raise ValueError(
+                f"{self.name} needs values with distinct labels, and no departure first"
+            )
 
 
 @dataclass(frozen=True)

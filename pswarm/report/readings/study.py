@@ -56,7 +56,7 @@ class Study:
 
     def __init__(self, page: Page, paper: Paper) -> None:
         self.page, self.paper, self.bench = page, paper, Bench(page, paper)
-        self.space, self.depth = paper.space, getattr(page.given, "readings", 0)
+        self.space, self.survey_size = paper.space, getattr(page.given, "readings", 0)
         if boundary := getattr(page.given, "boundary", ""):
             self.space = self.space.pinned("boundary", boundary)
         if paper.nearest and self.space.first.but(paper.nearest).departs:
@@ -95,7 +95,7 @@ class Study:
     @cached_property
     def screened(self) -> list[Reading]:
         """The readings that the calibration tries, which differ only in shared settings."""
-        count = math.ceil(self.depth * self.paper.calibrations)
+        count = math.ceil(self.survey_size * self.paper.calibrations)
         return list(dict.fromkeys([self.space.first, *self._sample(count, shared_only=True)]))
 
     @cached_property
@@ -117,13 +117,13 @@ class Study:
     def results(self) -> list[Target]:
         """The authors' own results: each comparison, and each table row once."""
         asked = (*self.paper.questions, *self.paper.elsewhere)
-        borrowed = [each.row or each.target for each in asked if not each.own]
+        quoted = [each.row or each.target for each in asked if not each.own]
         found: list[Target] = []
         for target in (
             *(each.row or each.target for each in asked),
             *self.paper.baselines.values(),
         ):
-            if target not in found and target not in borrowed:
+            if target not in found and target not in quoted:
                 found.append(target)
         return found
 
@@ -133,7 +133,7 @@ class Study:
         return [self.primary.but(each) for each in changes]
 
     @cached_property
-    def _recorded(self) -> Reading:
+    def _declared_nearest(self) -> Reading:
         return self.primary.but(self.paper.nearest or {})
 
     @cached_property
@@ -142,9 +142,9 @@ class Study:
 
         Most are drawn at random. The rest are near the literal settings, or named in the `Paper`.
         """
-        drawn = self._sample(self.depth, shared_only=False)
+        drawn = self._sample(self.survey_size, shared_only=False)
         near = [*self.space.departures(self.primary), *self.space.neighbours(self.primary)]
-        picked = [self.primary, self._recorded, *self.leads, *near[: self.depth // 2]]
+        picked = [self.primary, self._declared_nearest, *self.leads, *near[: self.survey_size // 2]]
         picked.append(self.primary.but(self.paper.explanation or {}))
         quick = [each for each in self.paper.questions if not self.bench.is_slow(each.target)]
         found = []
@@ -172,18 +172,18 @@ class Study:
     @cached_property
     def chosen(self) -> Reading:
         """The best reading within the text, by this survey. `Paper.nearest` is the one to beat."""
-        if not self.depth and self.paper.nearest is not None:
-            return self._recorded
-        return self._best_reading(self._recorded, departs=False)
+        if not self.survey_size and self.paper.nearest is not None:
+            return self._declared_nearest
+        return self._best_reading(self._declared_nearest, departs=False)
 
     @cached_property
     def nearest(self) -> Reading:
         """The best-fit settings: the reading that reproduces most of the authors' results."""
-        return self.chosen if self.paper.nearest is None else self._recorded
+        return self.chosen if self.paper.nearest is None else self._declared_nearest
 
     @cached_property
     def explanation(self) -> Reading | None:
-        """The recorded change to the method, or else one that fits better than `nearest`."""
+        """`Paper.explanation`, or else a change to the method that fits better than `nearest`."""
         if self.paper.explanation is None:
             best = self._best_reading(self.nearest, departs=True)
         else:
@@ -239,9 +239,8 @@ class Study:
             return replace(found, set_aside=reason)
         needs_controls = question.credits and not reading.departs
         if not found.passes:
-            if (
-                needs_controls and found.borderline
-            ):  # a lucky pass would not count if a control's does
+            if needs_controls and found.borderline:
+                # A near miss is not borderline if a pass would not have counted.
                 lucky = replace(found, holds=True)
                 lucky = controls.with_controls(lucky, self.paper, question.target, trial)
                 return replace(found, borderline=not lucky.unsupported)
@@ -280,7 +279,7 @@ class Study:
         return [each for each in found if not isinstance(each.target, Cost)]
 
     def _survey_summary(self, question: Question) -> Search:
-        survey = self.survey if self.depth else []
+        survey = self.survey if self.survey_size else []
         asked = [each for each in survey if each.drawn and question.id in each.misses]
         support = [each.reading for each in asked if each.misses[question.id] <= LIMIT]
         rows = [self.paper.baselines[name] for name in question.beside]

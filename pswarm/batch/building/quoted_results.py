@@ -1,4 +1,4 @@
-"""Checking typed sentences against the results of a default build.
+"""Checking the verdicts and numbers that pages quote against the results of a default build.
 
 A notebook checks its own results with `Page.expect`. For another page's, Markdown follows a verdict
 with a comment such as `<!-- gradient.radius -->`, and a number with `<!-- contest/race:auto -->`,
