@@ -27,7 +27,7 @@ LATEX = {
 
 
 def as_text(table: PaperTable, notes: list[str]) -> str:
-    parts = [textwrap.fill(table.caption, 100), aligned(table.rows), "\n".join(notes)]
+    parts = [textwrap.fill(table.caption, 72), aligned(table.rows), "\n".join(notes)]
     return printable("\n\n".join(parts).rstrip())
 
 

@@ -17,8 +17,8 @@ def notes(scores: Scores) -> list[str]:
     if unmoved := [each for each in scores.sound if MOVED not in scores.places(each)]:
         found.append(
             f"A bias towards the centre of the box was not tested on {listed(unmoved, most=5)}. "
-            "To test it, give pswarm.Benchmark(func, bounds, minimum=..., moved=...), where "
-            "`moved` is the function with its minimum off centre."
+            "To test it, give pswarm.Benchmark(func, bounds, minimum=..., moved=g), where "
+            "g is the function with its minimum off centre."
         )
     return found
 
