@@ -596,8 +596,28 @@ def test_values_are_shown_in_the_files_unit_with_five_digits(tmp_path):
     ids=lambda cells: cells[0],
 )
 def test_a_shape_may_be_an_array_in_one_cell(header, cells, saved):
-    said = check_modes(saved(with_column(FREQUENCIES, header, *cells)))
-    assert "was taken as storey 1, the lowest" in said and "Not used" not in said
+    assert not check_modes(saved(with_column(FREQUENCIES, header, *cells)))
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        ("0,4", "is not an array"),
+        ("[0,4]", "is not an array"),
+        ("[nan 0.4 1]", "has length 3, but there are 2 storeys"),
+        ("[0,4 1]", "is not an array of real numbers with decimal points"),
+    ],
+)
+def test_an_array_that_cannot_be_read_is_named_with_its_row_and_the_cause(cell, cause, tmp_path):
+    (tmp_path / "t.csv").write_text(f"mode;f (Hz);shape\n1;2,1;\n2;6,2;{cell}\n")
+    modes, said = warned(read_modes, tmp_path / "t.csv", 2)
+    assert np.isnan(modes.shapes).all() and f"'shape', because '{cell}' in row 3 {cause}" in said
+
+
+@pytest.mark.parametrize("cell", ["W14x90", "C30", "A1", "windy 3 m/s", "no", "(none)"])
+def test_a_column_of_text_brings_no_warning(cell, saved):
+    assert not check_modes(saved(with_column(MODES, "remark", cell, cell)))
+    assert not check_frame(saved(with_column(FRAME, "section", cell, cell)))
 
 
 def test_arrays_may_lie_across_the_table_and_have_gaps(saved):
@@ -614,11 +634,11 @@ def test_arrays_may_lie_across_the_table_and_have_gaps(saved):
         ("shape", "[0.5+0.1j 1.+0.j]"),
         ("FE shape", "[0.5 1]"),
         ("channels", "[0.5 1]"),
-        ("damping", "about 2%"),
-        ("valid", "no"),
+        ("channels", "[nan 1]"),
+        ("damping", "2%"),
     ],
 )
-def test_any_column_that_holds_something_is_read_or_named(header, cell, saved):
+def test_any_column_that_holds_numbers_is_read_or_named(header, cell, saved):
     modes, said = warned(read_modes, saved(with_column(FREQUENCIES, header, cell, cell)), 2)
     assert np.isnan(modes.shapes).all() and f"column '{header}'" in said
     assert f"column '{header}'" in check_modes(saved(with_column(MODES, header, cell, cell)))
@@ -652,7 +672,7 @@ def test_a_basement_is_not_storey_1(basement, saved):
 
 
 LATER = MODES.replace("1.5", "1.4")
-OWN_FILE = "put the earlier one in a file of its own, as the baseline"
+OWN_FILE = "measured in one direction at different times, put the earlier one in a file of its own"
 
 
 @pytest.mark.parametrize(
@@ -672,6 +692,12 @@ def test_a_refusal_of_two_tests_in_one_file_says_where_the_baseline_goes(sheets,
     book_of(**sheets).save(tmp_path / "t.xlsx")
     with pytest.raises(ValueError, match=OWN_FILE):
         read_modes(tmp_path / "t.xlsx", 2)
+
+
+def test_a_models_results_are_not_offered_as_a_baseline(tmp_path):
+    book_of(**{"FE model": LATER, "Test": MODES}).save(tmp_path / "t.xlsx")
+    said = check_modes(tmp_path / "t.xlsx")
+    assert "sheet 'FE model'" in said and "baseline" not in said
 
 
 def test_a_second_test_that_is_passed_over_is_named_with_the_same_advice(saved):

@@ -11,11 +11,10 @@ from . import header_words as words
 from .file_formats import Cell, Grid, Rows, read_grids
 from .header_rows import has_label, has_modes_across, read_header, table_kinds
 from .header_words import columns
-from .table import TWO_TESTS, Table
+from .table import ARRAY, TWO_TESTS, Table
 
 MOST_SEARCHED = 1000  # the rows of a sheet among which a header is looked for
 COMMENT = r"#(?!n/a|[a-z/0]+[!?])"  # but not a spreadsheet's error, such as #DIV/0!
-ARRAY = r"(?:array)?[\[({ ]+(?:np\.\w+\()?[-+]?\.?\d"  # how an array in one cell starts
 SAMPLES = {
     "frame": "storey,mass (t),stiffness (kN/m)",
     "modes": "mode,frequency (Hz),storey 1,storey 2",

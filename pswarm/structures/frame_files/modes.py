@@ -1,7 +1,6 @@
 """Reading measured modes: their frequencies, and their shapes at the storeys with a sensor."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -107,13 +106,16 @@ def _split_arrays(table: Table, storeys: int) -> None:
     found = [k for k, text in enumerate(texts) if re.fullmatch(words.SHAPE, text)]
     if len(found) != 1 or storeys == 1 or any(map(words.shape_storey, texts)):
         return
-    with suppress(ValueError):  # the column is then named as unused
-        arrays = [_array(row[found[0]], storeys) for row in table.rows]
-        head = table.header[found[0]]
-        heads = [replace(head, raw=f"shape component {k + 1}") for k in range(storeys)]
-        for row, cells in zip([table.header, *table.rows], [heads, *arrays], strict=True):
-            row[found[0]] = Cell(row[0].line, "-")
-            row += cells
+    (column,) = found
+    try:
+        arrays = [_array(row[column], storeys) for row in table.rows]
+    except ValueError as error:
+        table.why_unused[column] = f", because {error}"
+        return
+    heads = [replace(table.header[column], raw=f"storey {k + 1}") for k in range(storeys)]
+    for row, cells in zip([table.header, *table.rows], [heads, *arrays], strict=True):
+        row[column] = Cell(row[0].line, "-")
+        row += cells
 
 
 def _array(cell: Cell, storeys: int) -> list[Cell]:
@@ -121,10 +123,16 @@ def _array(cell: Cell, storeys: int) -> list[Cell]:
     if cell.text in words.MISSING:
         return [cell] * storeys
     text = re.sub(r"array|np\.\w+|[][(){}]", " ", cell.text).replace("none", "nan")
-    entries = text.split(";" if ";" in text else "," if "," in text else None)
-    if len(entries) != storeys:
-        raise ValueError("it does not have an entry for each storey")
-    return [Cell(cell.line, entry.strip(), float(entry)) for entry in entries]
+    commas = "," in text and not re.fullmatch(r" *[-+]?\d+,\d+(e[-+]?\d+)? *", text)  # not "0,4"
+    entries = text.split(";" if ";" in text else "," if commas else None)
+    where = f"{cell.quoted} in row {cell.line}"
+    try:
+        cells = [Cell(cell.line, entry.strip(), float(entry)) for entry in entries]
+    except ValueError:
+        raise ValueError(f"{where} is not an array of real numbers with decimal points") from None
+    if len(cells) != storeys:
+        raise ValueError(f"{where} has length {len(cells)}, but there are {storeys} storeys")
+    return cells
 
 
 def _refuse_unclear(table: Table, sensors: dict[int, int], storeys: int) -> None:
@@ -239,7 +247,7 @@ def _table_cautions(contents: Contents, shapes: Block) -> list[str]:
         why = ", whose title suggests a model's results" if words.says_model(block.title) else ""
         elsewhere = block.grid is not contents.wanted.grid
         if block is not contents.wanted and block is not shapes:
-            hint = f"; {TWO_TESTS}" if block.kind == "modes" else ""
+            hint = f"; {TWO_TESTS}" if block.kind == "modes" and not why else ""
             cautions.append(f"Not used: the {name}{why}{hint}.")
         elif why or (elsewhere and not words.says_measured(block.title)):
             cautions.append(f"Taken as measured: the {block.kind} in the {name}{why}.")

@@ -13,7 +13,11 @@ from .file_formats import MOST_COLUMNS, MOST_ROWS, Cell, Grid, Rows
 
 MOST_STOREYS = 200
 US_FLOORS = "in US usage the 2nd floor is the first above ground, so write it as 'storey 1'"
-TWO_TESTS = "if these are two tests, put the earlier one in a file of its own, as the baseline"
+TWO_TESTS = (
+    "if both were measured in one direction at different times, put the earlier one in a file of "
+    "its own, as the baseline"
+)
+ARRAY = r"(?:array)?[\[({ ]+(?:np\.\w+\(|(?:nan|none)[),; ]+)*[-+]?\.?\d"  # its start, in a cell
 
 
 class Table:
@@ -31,6 +35,7 @@ class Table:
         self.row_name = row_name
         self.across = across
         self.skipped: list[str] = []
+        self.why_unused: dict[int, str] = {}  # by column
 
         width = _width(rows[0])
         self.header = rows[0][:width]
@@ -121,13 +126,13 @@ class Table:
         return any(re.match(r"[-+]?[.,]?\d", row[column].text) for row in self.rows)
 
     def unused(self, used: Collection[int]) -> list[str]:
-        """The names of the columns and rows that hold something, beside these and the labels."""
+        """The names of the columns and rows that hold numbers, beside these and the labels."""
         where = "the row" if self.across else "the column"
         left = []
         for k, head in enumerate(self.header):
-            filled = any(row[k].text not in words.MISSING for row in self.rows)
-            if filled and k not in used and k != self.labels:
-                left.append(self.grid.within(f"{where} {head.quoted}"))
+            has_arrays = any(re.match(ARRAY, row[k].text) for row in self.rows)
+            if (has_arrays or self.has_numbers(k)) and k not in used and k != self.labels:
+                left.append(self.grid.within(f"{where} {head.quoted}") + self.why_unused.get(k, ""))
         return left + self.skipped
 
     def cautions(self, used: list[int]) -> list[str]:
