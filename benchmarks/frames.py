@@ -34,6 +34,9 @@ FAULTS = (
     ("two sensors swapped", 4, (1, 2, 3, 4, 5), 0.0, 50),
     ("a sensor 50% too high", 4, (1, 2, 3, 4, 5), 0.0, 50),
     ("a sensor 50% too high", 3, (1, 3, 5), 0.0, 50),
+    ("shapes scatter by 10%", 4, (1, 2, 3, 4, 5), 0.1, 50),
+    ("shapes scatter by 10%", 4, (1, 2, 3, 4, 5), 0.15, 50),
+    ("a sensor reversed", 4, (1, 2, 3, 4, 5), 0.3, 50),
 )
 # storeys, modes, floors with a sensor, variables, tests
 ONE_TEST = (
@@ -117,10 +120,11 @@ def faulty_tests(
     for truth, found in compared(modes, floors, 0.1, loss, pairs, rng, fault):
         named = [found.changed[truth < 0].any(), found.changed[truth == 0].any()]
         warned = "check the sensors" in found.verdict.lower()
-        outcomes.append([found.frame_changed, *named, warned])
+        announced = found.verdict.startswith(("The frame has changed", "Changed between"))
+        outcomes.append([found.frame_changed, announced, *named, warned])
     rates = [f"{rate:.0%}" for rate in np.mean(outcomes, axis=0)]
     if loss == 0:
-        rates[1] = ""
+        rates[2] = ""
     return [fault, f"{modes}, {len(floors)}", f"{loss:.0%}", str(pairs), *rates]
 
 
@@ -159,7 +163,8 @@ if __name__ == "__main__":
 
     print()
     header = ["What is wrong", "Modes, sensors", "Loss", "Pairs", "Tests called different"]
-    header += ["Weak storey named", "Sound storey named", "Told to check sensors"]
+    header += ["Verdict opens with a change", "Weak storey named", "Sound storey named"]
+    header += ["Told to check sensors"]
     show(header)
     show(["---"] * len(header))
     for seed, case in enumerate(FAULTS):

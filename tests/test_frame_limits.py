@@ -13,7 +13,7 @@ from pswarm.structures import Frame, Modes, identify
 FIVE = Frame([20, 32, 30, 35, 34], [78, 48, 53, 43, 60])
 FOUR = Frame([3.5, 2.7, 2.7, 1.8], [68, 68, 68, 68])
 WIDE = (-0.9, 2)
-ASSUMED = "This assumes errors of 0.5% in a frequency and 5% in a shape."
+ASSUMED = "This assumes unchanged masses, and errors of 0.5% in a frequency and 5% in a shape."
 
 
 @pytest.fixture
@@ -364,17 +364,65 @@ def test_a_faulty_sensor_is_not_announced_as_damage(fault, in_baseline, fit):
     tests = [EQUAL.modes(), miswired(EQUAL.modes(), fault)]
     found = fit(EQUAL, tests[not in_baseline], WIDE, baseline=tests[in_baseline], starts=0)
     assert found.unexplained and not found.changed.any() and not found.determined.any()
-    assert found.verdict == (
-        f"The tests differ, but no change of stiffness explains how. Check the sensors. {ASSUMED}"
+    assert found.verdict.startswith(
+        "The tests differ, but no change of stiffness explains how. Check the sensors."
     )
-    assert "a sensor may be reversed" in found.cautions[0]
+    assert "A sensor may be reversed" in found.cautions[0]
 
 
 def test_a_faulty_sensor_does_not_hide_that_the_frequencies_fell(fit):
     later = miswired(damaged(EQUAL, [-0.19] * 4).modes(), "reversed")
     found = fit(EQUAL, later, WIDE, baseline=EQUAL.modes(), starts=0)
     assert found.unexplained and found.frame_changed
-    assert "moved by −10.0% in mode 1" in found.verdict and "changed as well" in found.verdict
+    assert str(found).startswith("The frame has changed. The frequency moved by -10.0% in mode 1")
+
+
+def test_noisy_shapes_do_not_hide_a_small_loss(fit):
+    generator = np.random.default_rng(0)
+    tests = EQUAL.modes(), damaged(EQUAL, [0, -0.15, 0, 0]).modes()
+    unexplained = 0
+    for _ in range(5):
+        earlier, later = (
+            replace(test, shapes=test.shapes + generator.normal(0, 0.12, (4, 4))) for test in tests
+        )
+        found = fit(EQUAL, later, WIDE, baseline=earlier, starts=0)
+        assert found.verdict.startswith(("The frame has changed", "Changed between the tests"))
+        assert ("raise shape_error or fit frequencies alone" in found.verdict) == found.unexplained
+        unexplained += found.unexplained
+    assert unexplained
+
+
+@pytest.mark.parametrize(
+    ("truth", "modes"), [([-0.04] * 4, 1), ([-0.04] * 4, 2), ([-0.7, 0, 0, 0], 4)]
+)
+def test_a_reversed_sensor_is_suspected_even_if_the_frequencies_moved(truth, modes, fit):
+    later = damaged(EQUAL, truth).modes(modes)
+    later = replace(later, shapes=later.shapes * [-1, 1, 1, 1])
+    found = fit(EQUAL, later, WIDE, baseline=EQUAL.modes(modes), starts=0)
+    assert "Check the sensors" in found.verdict and not found.changed.any()
+
+
+def test_one_test_with_a_reversed_sensor_is_not_to_be_trusted(fit):
+    found = fit(EQUAL, miswired(EQUAL.modes(), "reversed"), WIDE, starts=0)
+    assert str(found).startswith("Do not trust the fitted values")
+    assert not found.changed.any() and not found.determined.any()
+
+
+@pytest.mark.parametrize("baseline", [None, EQUAL.modes()], ids=["one test", "two tests"])
+@pytest.mark.parametrize(("loss", "ranges"), [(0.85, (-0.5, 0.5)), (0.97, WIDE)])
+def test_a_loss_far_beyond_its_range_is_not_blamed_on_the_sensors(loss, ranges, baseline, fit):
+    later = damaged(EQUAL, [0, -loss, 0, 0]).modes()
+    found = fit(EQUAL, later, ranges, baseline=baseline, starts=30)
+    assert found.poor and not found.unexplained and "Widen the ranges" in found.cautions[0]
+
+
+def test_an_added_mass_is_named_as_a_cause_unless_it_is_fitted(fit):
+    later = Frame([1, 1, 1, 1.4], EQUAL.stiffnesses).modes()
+    found = fit(EQUAL, later, WIDE, baseline=EQUAL.modes(), starts=0)
+    assert "or be a change of mass" in found.verdict and "unchanged masses" in found.verdict
+    assert any("a mass changed" in caution for caution in found.cautions)
+    found = fit(EQUAL, later, WIDE, variables=["k", "m4"], baseline=EQUAL.modes(), starts=0)
+    assert "m4 (+40.0%)" in found.verdict and "unchanged masses" not in found.verdict
 
 
 def test_a_faulty_sensor_that_stiffnesses_can_mimic_is_suspected_and_renumbers_nothing(fit):

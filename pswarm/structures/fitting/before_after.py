@@ -13,8 +13,8 @@ from scipy import stats
 from scipy.linalg import block_diag
 
 from ..frame import Frame, Modes, Updating
-from .intervals import WHOLE_FRAME, error_axes
-from .least_squares import WIDEST, Fit
+from .intervals import error_axes
+from .least_squares import WIDEST, Fit, wide_fit
 from .mode_numbering import best_numbered
 from .residuals import Residuals
 
@@ -45,15 +45,9 @@ class _Tuning(Residuals):
         return np.vstack([super().slopes(theta), self.prior])
 
 
-def _wide_fit(residuals: Residuals) -> Fit:
-    """Least squares from the unchanged frame, with the limits lifted."""
-    box = np.tile([-WIDEST, WIDEST], (len(residuals.unchanged), 1))
-    return Fit(residuals, box, [residuals.unchanged])
-
-
 def _tune(problem: Updating, errors: Errors) -> Fit:
     """The model tuned to a test, whose modes are renumbered if their shapes call for it."""
-    fit = _wide_fit(_Tuning(problem, *errors))
+    fit = wide_fit(_Tuning(problem, *errors))
     return best_numbered(fit, [fit.residuals.unchanged])
 
 
@@ -111,7 +105,7 @@ class Change(Residuals):
             again = _tune(Updating(model, test, ["m", "k"], problem.weights), errors)
             self.later = again.residuals.problem.measured
         stiffnesses = _Tuning(Updating(problem.frame, self.earlier, ["k"]), *errors)
-        self.before = stiffnesses.frame(_wide_fit(stiffnesses).best)
+        self.before = stiffnesses.frame(wide_fit(stiffnesses).best)
 
         weights = np.where(np.isin(self.later.numbers, self.earlier.numbers), problem.weights, 0)
         if not weights.any():
@@ -137,20 +131,6 @@ class Change(Residuals):
         # Doubling the smaller p-value is Bonferroni's correction for making two tests.
         p_everything = float(stats.chi2.sf(squares.sum(), self.data))
         self.p_unchanged = min(1.0, 2 * p_everything, 2 * self.p_frequencies)
-
-    def unexplained(self) -> bool:
-        """Whether the tests differ in a way that no change of the stiffnesses explains.
-
-        Errors that were stated too small also spoil the fit to real damage. But damage moves the
-        frequencies, and a fit to it removes most of χ², so such a fit counts as an explanation.
-        """
-        own = self.problem
-        stiffnesses = [f"k{k + 1}" for k in range(own.frame.storeys)]
-        variables = sorted({*own.variables, *stiffnesses})
-        problem = Updating(own.frame, own.measured, variables, own.weights)
-        fit = _wide_fit(Residuals(problem, *self.errors))
-        mostly_explained = fit.chi2 < fit.residuals.cost(fit.residuals.unchanged) / 2
-        return fit.poor and not (mostly_explained and self.p_frequencies < WHOLE_FRAME)
 
     def model_errors(self, theta: ndarray) -> ndarray:
         """These vanish if nothing has changed, and grow with the change."""

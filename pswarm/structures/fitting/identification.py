@@ -14,12 +14,13 @@ from ...methods import Method
 from ..frame import Frame, Modes, Updating
 from .before_after import Change
 from .intervals import WHOLE_FRAME, Intervals, Z, inseparable, z_for_all
-from .least_squares import Fit
+from .least_squares import Fit, wide_fit
 from .mode_numbering import best_numbered, with_smaller_changes
 from .residuals import Residuals
 from .result import Identification
 
 MISFITS = ("least-squares", "paper")
+GROSS = 3  # shapes that miss by this many times their stated error are not merely noisy
 WEAKEST = -0.999  # a range may reach −1, but nothing can lose all its mass or stiffness
 
 
@@ -107,8 +108,7 @@ def identify(
     intervals = Intervals(fit, chosen, z)
     rival = None if change else with_smaller_changes(fit)
     mismatch = change.mismatch if change else ""
-    p_unchanged = change.p_unchanged if change else np.nan
-    unexplained = bool(change and fit.poor and p_unchanged < WHOLE_FRAME and change.unexplained())
+    unexplained = fit.poor and _unexplained(fit)
     if mismatch or rival or unexplained:
         intervals.determined[:] = False
     names = [name for name, free in zip(problem.variables, fit.free, strict=True) if free]
@@ -127,7 +127,7 @@ def identify(
         baseline=earlier,
         baseline_renumbered=_renumbered(baseline, earlier),
         mismatch=printable(mismatch),
-        p_unchanged=p_unchanged,
+        p_unchanged=change.p_unchanged if change else np.nan,
         p_frequencies=change.p_frequencies if change else np.nan,
         unexplained=unexplained,
         errors=errors,
@@ -173,6 +173,25 @@ def _search(
     if misfit == "paper":
         return ends[searches.fun.argmin()], searches
     return fit.best, searches
+
+
+def _unexplained(given: Fit) -> bool:
+    """Whether no change of the stiffnesses, however large, explains the data.
+
+    Errors that were stated too small also spoil the fit to real damage. So short of a gross misfit
+    in the shapes, a fit explains a change that moved the frequencies if it removes most of χ².
+    """
+    residuals, own = given.residuals, given.residuals.problem
+    variables = sorted({*own.variables, *(f"k{k + 1}" for k in range(own.frame.storeys))})
+    wide = Residuals(Updating(own.frame, own.measured, variables, own.weights), *residuals.errors)
+    fit = wide_fit(wide)
+    reached = dict(zip(own.variables, given.best, strict=True))  # a better start after a heavy loss
+    fit.descend([np.array([reached.get(name, 0.0) for name in variables])])
+    gross = wide.shape_cost(fit.best) > GROSS**2 * max(fit.freedom, 2)
+    if not isinstance(residuals, Change):
+        return gross
+    explained = fit.chi2 < wide.cost(wide.unchanged) / 2 and residuals.p_frequencies < WHOLE_FRAME
+    return residuals.p_unchanged < WHOLE_FRAME and fit.poor and (gross or not explained)
 
 
 def _renumbered(stated: Modes | None, used: Modes | None) -> dict[int, int]:

@@ -90,3 +90,9 @@ class Fit:
             if cost <= ceiling and all(self.residuals.cost(each) > ceiling for each in midpoints):
                 found.append(theta)
         return found
+
+
+def wide_fit(residuals: Residuals) -> Fit:
+    """Least squares from the unchanged frame, with the limits lifted."""
+    box = np.tile([-WIDEST, WIDEST], (len(residuals.unchanged), 1))
+    return Fit(residuals, box, [residuals.unchanged])

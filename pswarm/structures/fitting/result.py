@@ -45,7 +45,7 @@ class Identification:
         Whether its range has no width, so that it was not fitted.
     determined
         Whether the data alone hold it to about ±20%, and no limit has set or displaced it. None is
-        if there is a `mismatch`, a mode may be `misnumbered`, or the change is `unexplained`.
+        if there is a `mismatch`, a mode may be `misnumbered`, or the data are `unexplained`.
     too_few_frequencies
         Whether there are no shapes, and no more frequencies than there are variables (two or more).
         Quite different values can then fit exactly, so none is determined.
@@ -64,8 +64,8 @@ class Identification:
         The p-value of "no change since the baseline", from all the data and from the frequencies
         alone. NaN without a baseline.
     unexplained
-        Whether the two tests differ in a way that no change of stiffness explains, as they do if a
-        sensor is reversed in one. No variable is then called `changed`.
+        Whether no change of stiffness explains the test, or how it differs from the baseline, as
+        when a sensor is reversed. No variable is then called `changed`.
     errors
         The `frequency_error` and the `shape_error` that were assumed.
     chi2, freedom, poor
@@ -127,8 +127,9 @@ class Identification:
         if self.baseline is None:
             return ""
         frequency, shape = (f"{100 * error:g}%" for error in self.errors)
-        assumed = f"This assumes errors of {frequency} in a frequency and {shape} in a shape."
-        return printable(" ".join([*_verdict(self, self.baseline), assumed]))
+        masses = "" if any(name[0] == "m" for name in self.variables) else "unchanged masses, and "
+        assumed = f"{masses}errors of {frequency} in a frequency and {shape} in a shape"
+        return printable(" ".join([*_verdict(self, self.baseline), f"This assumes {assumed}."]))
 
     @property
     def cautions(self) -> list[str]:
@@ -186,7 +187,7 @@ class Identification:
         return printable("\n".join(lines))
 
     def __str__(self) -> str:
-        parts = [*self.cautions, self.verdict, self.summary()]
+        parts = [self.verdict, *self.cautions, self.summary()]
         return plain("\n".join(part for part in parts if part))
 
 
@@ -197,12 +198,16 @@ def _verdict(found: Identification, baseline: Modes) -> Iterator[str]:
         return
     moved = found.p_frequencies < WHOLE_FRAME
     shifts = _shifts(baseline, found.measured)
-    if found.unexplained:
-        yield "The tests differ, but no change of stiffness explains how. Check the sensors."
+    has_shapes = np.isfinite(shared_shapes(found.measured, baseline)).any()
+    if found.unexplained and has_shapes:
         if moved:
-            yield f"{shifts} No sensor can cause that, so the frame may have changed as well."
+            yield f"The frame has changed. {shifts} No sensor's sign or gain can cause that."
+            yield "But no change of stiffness explains the shapes too, so no storey is named."
+        else:
+            yield "The tests differ, but no change of stiffness explains how."
+        yield "Check the sensors. For noisy shapes, raise shape_error or fit frequencies alone."
         return
-    if not moved and np.isfinite(shared_shapes(found.measured, baseline)).any():
+    if not moved and has_shapes:
         yield "The frequencies hardly moved, so check the sensors before you trust this."
     if found.mismatch or not found.changed.any():
         subject = "this model" if found.mismatch else "the data"
@@ -215,15 +220,15 @@ def _verdict(found: Identification, baseline: Modes) -> Iterator[str]:
         if unsure.any():
             yield f"The data cannot rule out a serious change in {_sized(found, unsure)} too."
         if found.poor:
-            yield "The fit is poor, so the change may lie elsewhere."
+            yield "The fit is poor, so the change may lie elsewhere, or be a change of mass."
 
 
 def _cautions(found: Identification) -> Iterator[str]:
     if found.unexplained:
         yield (
-            "No change of stiffness explains how the two tests differ, so do not trust the fitted "
-            "values. In one test a sensor may be reversed, dead, swapped with another or scaled "
-            "differently, or a number mistyped. Or the errors are larger than stated."
+            "Do not trust the fitted values: no change of stiffness explains the data. A sensor "
+            "may be reversed, dead, swapped or scaled wrongly, or a number mistyped. Or a mass "
+            "differs, or the errors are larger than stated."
         )
     if found.mismatch:
         yield (
@@ -246,8 +251,8 @@ def _cautions(found: Identification) -> Iterator[str]:
         yield (
             f"The best fit is still poor: χ² is {found.chi2:,.1f}, where the stated errors would "
             f"give about {max(found.freedom, 1)}. The errors may be larger, the ranges too narrow, "
-            "a sensor dead or reversed, or the variables or the model wrong. The intervals are "
-            "widened to match, but cannot allow for a wrong model."
+            "a sensor dead or reversed, a mass changed, or the variables or the model wrong. The "
+            "intervals are widened to match, but cannot allow for a wrong model."
         )
     unsure = ~(found.determined | found.fixed | found.at_limit | found.displaced)
     if unsure.any() and not (found.mismatch or found.misnumbered or found.unexplained):
