@@ -82,6 +82,7 @@ def test_a_baseline_gives_the_change_in_the_files_units_and_a_frame_file(run):
     files = {"frame": "f.csv", "modes": "second.csv", "baseline": "first.csv"}
     shown = run("quadratic/your_frame", **files, variables="k", ranges=[-0.9, 2], method="random")
     assert "Changed between the tests: k2 (−30.0%)." in shown and "paper's four" not in answer()
+    assert answer().startswith("Changed between the tests")
     assert "The baseline in first.csv" in shown and "k2 (kip/in)" in shown and "After (s)" in shown
     changes = [float(row["relative change"]) for row in saved("updated")]
     assert changes == pytest.approx([0, -0.3, 0, 0, 0], abs=0.005)
@@ -104,6 +105,7 @@ def test_largest_limits_the_outer_sizes_and_the_side_load_may_be_0(plates, run):
     loads = {"vertical_load": 500, "side_load": 0, "span": 20}
     run("fuzzy/your_girder", **loads, largest=[120, 150, 5, 5], plates_mm=plates)
     outside, web, flange = ([float(x) for x in list(row.values())[1:]] for row in saved("plates"))
+    assert "overstressed" not in answer()
     assert 119.9 < outside[0] <= 120
     (design,) = saved("design")
     whole = 2 * np.prod(web) + 2 * np.prod(flange)
@@ -111,8 +113,9 @@ def test_largest_limits_the_outer_sizes_and_the_side_load_may_be_0(plates, run):
     assert float(design["Mass (kg)"]) == pytest.approx(whole * 1e-4 * 20 * 7800)
 
 
-def test_a_short_girder_under_a_heavy_load_is_told_that_shear_is_not_checked(run):
+def test_a_short_girder_under_a_heavy_load_is_told_that_its_webs_are_overstressed(run):
     shown = run("fuzzy/your_girder", vertical_load=3000, span=2)
+    assert answer().startswith("The webs of this girder are overstressed")
     assert "Shear and buckling are not checked" in answer()
     depth, thickness = (float(x) / 100 for x in list(saved("plates")[1].values())[1:])
     weight = float(saved("design")[0]["Mass (kg)"]) * 9.81
