@@ -29,7 +29,7 @@ class Evaluation(NamedTuple):
     g: ndarray  # all at most 0 at a feasible point
 
 
-class Counter:
+class EvaluationCounter:
     """One run's evaluations. Each gives the objective and the constraints at one point."""
 
     def __init__(self, func: Func, problem: Benchmark, maxfun: int) -> None:

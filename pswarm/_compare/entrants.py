@@ -17,7 +17,7 @@ from .._minimize import minimize
 from .._repeat import repeat
 from ..engine.box import Box
 from ..methods import Method, RandomSearch
-from .counting import Counter, OverBudget
+from .counting import EvaluationCounter, OverBudget
 from .problems import Benchmark, unused_name
 
 RANDOM = "random"
@@ -144,7 +144,7 @@ class Job:
     def _method_as_search(
         self, func: Any, bounds: ndarray, maxfun: int, rng: np.random.Generator
     ) -> None:
-        """A Method in the form of a user's search, so that a `Counter` sees every point."""
+        """A Method in the form of a user's search, so that every point is counted and checked."""
         assert isinstance(self.entrant, Method)
         vectorized = self.problem.vectorized
         minimize(
@@ -160,7 +160,7 @@ class Job:
         )
 
     def _run_with_counter(self, search: Search, run: int) -> Run:
-        counter = Counter(self.func, self.problem, self.maxfun)
+        counter = EvaluationCounter(self.func, self.problem, self.maxfun)
         bounds = np.c_[counter.box.low, counter.box.high]
         generator = np.random.default_rng([*self.seed, run])
         stepwise = False

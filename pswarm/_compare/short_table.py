@@ -14,7 +14,7 @@ from .scores import Scores
 PARAGRAPH = '<p style="margin:1em 0 0.3em">'
 
 
-class Table(NamedTuple):
+class ShortTable(NamedTuple):
     title: str
     rows: list[list[str]]  # the first is the header
     labels: int  # how many columns, from the left, hold words
@@ -42,7 +42,7 @@ def _row_of_medians(scores: Scores, problem: str, place: str) -> list[str]:
     return [shown.get(name, "not run") for name in scores.entrants]
 
 
-def _medians(scores: Scores) -> Table:
+def _medians(scores: Scores) -> ShortTable:
     rows = [["", "", *scores.entrants]]
     for problem in scores.problems:
         for place in scores.places(problem):
@@ -53,7 +53,7 @@ def _medians(scores: Scores) -> Table:
         rows.append(["moved / centred", "(all runs)", *shown])
     runs = "1 run" if scores.size == 1 else f"{scores.size:,} runs"
     title = f"Median {scores.quantity} of {runs} after {scores.maxfun:,} evaluations"
-    return Table(f"{title} (lower is better)", rows, labels=2)
+    return ShortTable(f"{title} (lower is better)", rows, labels=2)
 
 
 def where_it_differs(scores: Scores, entrant: str, rival: str) -> str:
@@ -67,7 +67,7 @@ def where_it_differs(scores: Scores, entrant: str, rival: str) -> str:
     return "; ".join(found)
 
 
-def _outcomes(scores: Scores) -> Table:
+def _outcomes(scores: Scores) -> ShortTable:
     first, *rivals = scores.tested
     rows = [["against", f"{first} is", "ends lower in (99% interval)"]]
     for rival in rivals:
@@ -80,10 +80,10 @@ def _outcomes(scores: Scores) -> Table:
     if any(moved) and not all(moved):
         where += ", moved where they can be"
     title = f"{where}: head-to-head runs, and rank tests at 1%, corrected together"
-    return Table(title, rows, labels=3)
+    return ShortTable(title, rows, labels=3)
 
 
-def _tables(scores: Scores) -> list[Table]:
+def _tables(scores: Scores) -> list[ShortTable]:
     if len(scores.tested) < 2:
         return [_medians(scores)]
     return [_medians(scores), _outcomes(scores)]

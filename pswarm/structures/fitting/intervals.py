@@ -43,7 +43,7 @@ class Intervals:
     """
 
     def __init__(self, fit: Fit, chosen: ndarray, z: float) -> None:
-        low, high = _ends(fit, z)
+        low, high = _interval_ends(fit, z)
         low = np.minimum(low, chosen)
         high = np.maximum(high, chosen)
         least, most = fit.box.T
@@ -56,7 +56,7 @@ class Intervals:
 
         if fit.on_edge(chosen).any():
             lifted = fit.lifted()
-            bottom, top = _ends(lifted, z)
+            bottom, top = _interval_ends(lifted, z)
             low = np.minimum(low, bottom)
             high = np.maximum(high, top)
             self.at_limit, self.displaced = _held_by_limits(fit, lifted, chosen, bottom, top)
@@ -75,7 +75,7 @@ class Intervals:
         self.determined = fit.free & (high - low <= DETERMINED) & ~doubtful
 
 
-def _ends(fit: Fit, z: float) -> tuple[ndarray, ndarray]:
+def _interval_ends(fit: Fit, z: float) -> tuple[ndarray, ndarray]:
     """Each variable's lowest and highest value over all the solutions, whatever its range.
 
     The Jacobian at a solution gives the interval if χ² is nearly quadratic. With frequencies alone

@@ -213,12 +213,12 @@ def _verdict(found: Identification, baseline: Modes) -> Iterator[str]:
         subject = "this model" if found.mismatch else "the data"
         yield f"The frame has changed, but {subject} cannot say where. {shifts}"
     else:
-        yield f"Changed between the tests: {_sized(found, found.changed)}."
+        yield f"Changed between the tests: {_with_sizes(found, found.changed)}."
         sizes = found.x[found.changed, None]
         as_large = ((found.low <= sizes) & (sizes <= found.high)).any(axis=0)
         unsure = (as_large | ~found.determined) & ~found.changed & ~found.fixed
         if unsure.any():
-            yield f"The data cannot rule out a serious change in {_sized(found, unsure)} too."
+            yield f"The data cannot rule out a serious change in {_with_sizes(found, unsure)} too."
         if found.poor:
             yield "The fit is poor, so the change may lie elsewhere, or be a change of mass."
 
@@ -256,7 +256,7 @@ def _cautions(found: Identification) -> Iterator[str]:
         )
     unsure = ~(found.determined | found.fixed | found.at_limit | found.displaced)
     if unsure.any() and not (found.mismatch or found.misnumbered or found.unexplained):
-        yield f"The data do not determine {_named(found, unsure)}."
+        yield f"The data do not determine {_names(found, unsure)}."
     if found.too_few_frequencies:
         yield (
             "With no shapes, and no more frequencies than variables, quite different values can "
@@ -270,14 +270,14 @@ def _cautions(found: Identification) -> Iterator[str]:
             joint[5:] = [f"{len(joint) - 5} more such changes"]
         yield f"The data can hardly detect {'; or '.join(joint)}."
     if (cut := found.low_cut | found.high_cut).any():
-        yield f"A range cuts off the interval of {_named(found, cut)}."
+        yield f"A range cuts off the interval of {_names(found, cut)}."
 
 
-def _named(found: Identification, chosen: ndarray) -> str:
+def _names(found: Identification, chosen: ndarray) -> str:
     return listed([found.variables[k] for k in np.flatnonzero(chosen)])
 
 
-def _sized(found: Identification, chosen: ndarray) -> str:
+def _with_sizes(found: Identification, chosen: ndarray) -> str:
     """The chosen variables, each with its change if it has one for sure, or else its interval."""
     sure = found.changed & ~found.at_limit & ~found.displaced
     named = [

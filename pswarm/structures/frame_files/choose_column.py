@@ -26,7 +26,7 @@ MOST_RATIO = 3  # a model and a test of one frame differ by less than this facto
 def columns_with_unit(header: list[Cell], name: str) -> dict[int, Column]:
     """Every column whose unit suits the quantity, with the plainly named ones first."""
     found: dict[int, Column] = {}
-    for k, (quantity, rest) in _named(header, name).items():
+    for k, (quantity, rest) in _named_columns(header, name).items():
         with suppress(ValueError):
             found[k] = _column(header[k], quantity, rest)
     for quantity, (k, cell) in product(STANDS_FOR[name], enumerate(header)):
@@ -47,7 +47,7 @@ def read_quantity(table: Table, name: str) -> tuple[int, Column, ndarray]:
     Of several, one that says "measured" is taken. Otherwise they must hold the same values.
     """
     header = table.header
-    named, with_units = _named(header, name), columns_with_unit(header, name)
+    named, with_units = _named_columns(header, name), columns_with_unit(header, name)
     possible = _contenders(table, name, named, with_units)
     if not possible:
         raise table.error(header[0], f"it needs one '{name}' column, and has 0")
@@ -94,7 +94,7 @@ def has_other_words(head: Cell, quantity: str) -> bool:
     return bool(re.search(rf"(?<![a-z])(?:{words.NAMES[quantity]})(?![a-z])", text))
 
 
-def _named(header: list[Cell], name: str) -> dict[int, tuple[str, str]]:
+def _named_columns(header: list[Cell], name: str) -> dict[int, tuple[str, str]]:
     """The columns that are plainly named, each with what it holds and what follows the name."""
     return {
         k: (quantity, rest)

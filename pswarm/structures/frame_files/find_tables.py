@@ -53,7 +53,7 @@ class Block:
         return Table(self.grid, self.rows, row_name, self.across)
 
 
-class Contents:
+class FileTables:
     """The tables in a file that has one of the `wanted` kind, and the numbers that are in none.
 
     `stray` maps the place of those numbers, such as "rows 6 to 7", to the text around them.

@@ -8,7 +8,7 @@ from ..._common import files
 from ..frame import Frame
 from ..provenance import SI
 from .choose_column import read_quantity
-from .find_tables import Contents
+from .find_tables import FileTables
 from .header_words import MISSING, columns
 from .table import Table, us_hint
 
@@ -18,7 +18,7 @@ def read_frame(path: str | Path) -> Frame:
 
     Data in the file that are not used are named in a `FileWarning`, and in the frame's `source`.
     """
-    contents = Contents(path, "frame")
+    contents = FileTables(path, "frame")
     table = contents.wanted.table()
     _drop_ground(table)
     storeys = table.numbering()

@@ -11,7 +11,7 @@ from ..frame import Modes
 from . import header_words as words
 from .choose_column import columns_with_unit, has_other_words, read_quantity
 from .file_formats import Cell
-from .find_tables import Block, Contents, only_one
+from .find_tables import Block, FileTables, only_one
 from .table import TWO_TESTS, US_FLOORS, Table, us_hint
 
 EXTRAS = (  # columns that tell something else about a mode
@@ -27,7 +27,7 @@ def read_modes(path: str | Path, storeys: int) -> Modes:
     storey with no column, or with a blank cell, has no sensor, and its entry in the shape is NaN.
     Data in the file that are not used are named in a `FileWarning`, and in the modes' `source`.
     """
-    contents = Contents(path, "modes")
+    contents = FileTables(path, "modes")
     table = contents.wanted.table()
     numbers = table.numbering()
     frequency_at, frequency, frequencies = read_quantity(table, "frequency")
@@ -177,7 +177,7 @@ def _shapes(table: Table, sensors: dict[int, int], storeys: int, numbers: ndarra
     return shapes
 
 
-def _block_of_shapes(contents: Contents, has_shapes: bool) -> Block:
+def _block_of_shapes(contents: FileTables, has_shapes: bool) -> Block:
     """Where the measured shapes are: with the frequencies, or in a table of their own."""
     wanted = contents.wanted
     others = [block for block in contents.of_kind("shapes") if not words.says_model(block.title)]
@@ -190,7 +190,7 @@ def _block_of_shapes(contents: Contents, has_shapes: bool) -> Block:
     return wanted
 
 
-def _refuse_stray_shapes(contents: Contents) -> None:
+def _refuse_stray_shapes(contents: FileTables) -> None:
     for place, text in contents.stray.items():
         shapes = re.search(r"(?<![a-z])(?:shape|eigenvector|phi\b|φ|振型)", text, re.I)
         if shapes and not words.says_model(text.lower()):
@@ -239,7 +239,7 @@ def _sensor_cautions(
     return assumed
 
 
-def _table_cautions(contents: Contents, shapes: Block) -> list[str]:
+def _table_cautions(contents: FileTables, shapes: Block) -> list[str]:
     """Cautions for the tables of modes that were passed over, or were read but may be a model's."""
     cautions = []
     for block in contents.of_kind("modes") + contents.of_kind("shapes"):
