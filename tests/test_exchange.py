@@ -1,14 +1,22 @@
 """Whole numbers that constraints tie together, against enumeration and SciPy's exact solvers."""
 
 import itertools
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import LinearConstraint, NonlinearConstraint, linear_sum_assignment, milp
+from scipy.optimize import (
+    Bounds,
+    LinearConstraint,
+    NonlinearConstraint,
+    linear_sum_assignment,
+    milp,
+)
 from scipy.spatial.distance import cdist
 
 from pswarm import AskTell, minimize
+from pswarm.searches import repair
 
 
 @pytest.fixture
@@ -135,10 +143,74 @@ def test_only_the_chosen_assets_have_weight(generator):
     )  # fmt: skip
 
 
-def test_an_impossible_total_is_reported():
-    rule = LinearConstraint(np.full(20, 2), 7, 7)
-    found = minimize(np.sum, [(0, 1)] * 20, integrality=True, constraints=rule, maxfun=300, rng=0)
-    assert (found.success, found.maxcv, found.nfev) == (False, 1, 300)
+@pytest.mark.parametrize(("n", "least"), [(6, 0), (10, 0), (12, 0), (8, -3)])
+def test_three_correlated_assets_are_chosen_and_weighted(n, least, generator):
+    factors = generator.normal(size=(n, 3))
+    risk = factors @ factors.T + np.diag(generator.uniform(0.2, 2, n))
+    subsets = [s for k in (1, 2, 3) for s in itertools.combinations(range(n), k)]
+    weights = [np.linalg.inv(risk[np.ix_(s, s)]).sum(axis=1) for s in subsets]
+    best = min(1 / w.sum() for w in weights if w.min() >= least * w.sum())
+    rules = [
+        LinearConstraint(np.kron(np.eye(2), np.ones(n)), [3, 1], [3, 1]),
+        LinearConstraint(np.kron([-3, 1], np.eye(n)), ub=0),
+        LinearConstraint(np.kron([-least, 1], np.eye(n)), lb=0),
+    ]
+    bounds = [(0, 1)] * n + [(least, 3)] * n
+    whole = np.arange(2 * n) < n
+    assert reaches(best, lambda x: x[n:] @ risk @ x[n:], bounds, rules, generator, whole)
+
+
+@pytest.mark.parametrize("most", [100, np.inf])
+def test_fixed_charges_agree_with_milp(most, generator):
+    whole = np.arange(12) < 6
+    costs = np.r_[generator.uniform(20, 90, 6), generator.uniform(1, 5, 6)]
+    rules = [
+        LinearConstraint(np.c_[-np.diag(generator.uniform(20, 60, 6)), np.eye(6)], ub=0),
+        LinearConstraint(~whole, 100, most),
+    ]
+    bounds = Bounds(0, np.where(whole, 1, 60))
+    best = milp(costs, constraints=rules, integrality=whole, bounds=bounds).fun
+    assert reaches(best, lambda x: costs @ x, bounds, rules, generator, whole)
+
+
+@pytest.mark.parametrize(
+    ("high", "whole", "same"), [(2000, 10, True), (20, 10, True), (1, 3, True), (4, 10, False)]
+)
+def test_within_inequalities_only_short_ranges_are_exchanged(high, whole, same, any_seed):
+    def points(exchange):
+        seen = []
+        minimize(
+            lambda x: seen.append(x.copy()) or np.cos(x @ np.arange(10)), [(0, high)] * 10,
+            constraints=LinearConstraint(np.ones(10), ub=4 * high), maxfun=1000, rng=any_seed,
+            integrality=np.arange(10) < whole, exchange=exchange,
+        )  # fmt: skip
+        return seen
+
+    assert np.array_equal(points(True), points(False)) == same
+
+
+@pytest.fixture
+def repairs(monkeypatch):
+    """The size of each batch of moves that was repaired."""
+    sizes = []
+    kernel = repair.repair
+    monkeypatch.setattr(repair, "repair", lambda *a: sizes.append(a[0].size) or kernel(*a))
+    return sizes
+
+
+@pytest.mark.parametrize(("total", "success"), [(7, False), (4, True)])
+def test_the_search_backs_off_when_nothing_new_is_feasible(total, success, repairs, generator):
+    how = {"integrality": True, "constraints": LinearConstraint(np.full(20, 2), total, total)}
+    found = minimize(lambda x: x @ np.arange(20), [(0, 1)] * 20, maxfun=5000, rng=generator, **how)
+    assert (found.success, found.maxcv, found.nfev) == (success, 1 - success, 5000)
+    assert 0 < len(repairs) < 1500
+
+
+def test_the_time_limit_is_heard_between_small_batches_of_moves(repairs, monkeypatch):
+    monkeypatch.setattr(time, "monotonic", lambda: sum(repairs) / 40_000)  # only repairs take time
+    how = {"integrality": True, "constraints": sums_to(10, 600)["linear"], "rng": 0}
+    found = minimize(np.sum, [(0, 1)] * 600, maxtime=3, maxfun=5000, **how)
+    assert found.stop == "maxtime" and 3 < time.monotonic() < 4
 
 
 SIX_OF_20 = sums_to(6, 20)["linear"]

@@ -14,6 +14,7 @@ from ..engine.ledger import Problem
 from ..engine.swarm import Budget, Swarm
 from ..searches.cmaes import CMAES, usual_popsize
 from ..searches.descent import PlainDescent
+from ..searches.exchange import has_switches, worthwhile
 from ..searches.scales import Scale, floors_of
 from ..searches.scan import scan
 from ..searches.stages import FEW_WHOLE, Stages, Steps, cmaes_restart, cmaes_step
@@ -45,8 +46,10 @@ class Auto(Standard):
         one descent from the swarm's best point, and nothing depends on noise or on the scales.
     exchange
         Also search by changing several whole numbers at once, in ways that keep to the constraints.
-        This applies from three whole numbers up, or from 11 if there are both equalities and
-        continuous variables. It needs `adaptive`, and `descent` above 0.
+        It needs `adaptive`, `descent` above 0, and at least three whole-number variables. With
+        equalities and continuous variables it needs at least 11. Without equalities, whole numbers
+        must be at least half of the variables, and have at most five values each. Three are always
+        enough if a `LinearConstraint` switches continuous variables off, as x - 60·y ≤ 0 does.
     """
 
     flight: float = between(0, 1, default=0.03)
@@ -67,11 +70,11 @@ class Auto(Standard):
         checks.fits_memory(f'the matrices of "auto" in {dims:,} dimensions', 30 * dims**2)
 
     def exchanges(self, problem: Problem) -> bool:
-        """Whether the exchange search takes part in solving this problem."""
+        """Whether the exchange search may take part. Without equalities, `worthwhile` decides."""
         box = problem.box
         if not (self.exchange and self.adaptive and self.descent and problem.constraints):
             return False
-        if problem.has_equalities and box.width[~box.integer].any():
+        if problem.has_equalities and box.width[~box.integer].any() and not has_switches(problem):
             return bool(box.free_integer.sum() > FEW_WHOLE)
         return bool(box.free_integer.sum() >= 3)
 
@@ -97,9 +100,10 @@ class Auto(Standard):
         """The whole method: what to do in each generation."""
         usual = self.usual_budget(swarm.dims).maxfun or 0
         total = min((swarm.budget.generations + 1) * swarm.particles, usual)
-        stages = Stages(swarm, total, self.descent > 0, self.exchanges(swarm.ledger.problem))
-        while stages.spent < self.flight * total or len(stages.free) == 0:
+        while swarm.ledger.nfev[0] < self.flight * total or not swarm.box.width.any():
             yield partial(Standard.step, self, swarm)
+        exchanges = self.exchanges(swarm.ledger.problem) and worthwhile(swarm.ledger)
+        stages = Stages(swarm, total, self.descent > 0, exchanges)
         if not self.adaptive:
             yield from self.fixed_shares(swarm, stages.free, total)
         yield stages.check_noise

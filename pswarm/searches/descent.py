@@ -14,6 +14,7 @@ from .scales import Scale
 BATCH = 500  # points at a time, so that a callback or a time limit is heard between them
 
 Trial = tuple[ndarray, ndarray]  # a point in coordinates from 0 to 1, and its row
+Mask = ndarray | bool  # for each variable, or for all
 
 
 class StopDescent(Exception):
@@ -34,17 +35,17 @@ class ScoredPoint(NamedTuple):
 class PlainDescent:
     """Descends in a swarm of one run, until its allowance ends or it meets an undefined point.
 
-    Whole-number variables stay as they are. SLSQP sees coordinates from 0 to 1, and a *row* for
-    each point: the value, and then each constraint.
+    Whole numbers and the variables `held` stay as they are. SLSQP sees coordinates from 0 to 1,
+    and a *row* for each point: the value, and then each constraint.
     """
 
     first_step = 1.0  # the length of the first step tried, in widths of the box
 
-    def __init__(self, swarm: Swarm, floors: ndarray | None = None) -> None:
+    def __init__(self, swarm: Swarm, floors: ndarray | None = None, held: Mask = False) -> None:
         self.ledger = swarm.ledger
         self.target = swarm.budget.target
         self.constraints = swarm.ledger.problem.constraints
-        self.free = np.flatnonzero((swarm.box.width > 0) & ~swarm.box.integer)
+        self.free = np.flatnonzero((swarm.box.width > 0) & ~(swarm.box.integer | held))
         self.scale = Scale(swarm.box, self.free, floors)
         self.known: dict[tuple[bytes, bool], ndarray] = {}
         self.flat = np.zeros(len(self.free), bool)  # where the value had no slope at the start
@@ -132,8 +133,9 @@ class Descent(PlainDescent):
         cutoff: float = np.inf,
         found: ndarray | None = None,
         nudge: float = NUDGE,
+        held: Mask = False,
     ) -> None:
-        super().__init__(swarm, floors)
+        super().__init__(swarm, floors, held)
         # SLSQP soon corrects a first step that is too long, but not one that is too short.
         self.first_step = 1.0 if self.constraints else 500.0
         self.cutoff = cutoff

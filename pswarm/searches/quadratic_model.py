@@ -33,10 +33,13 @@ class QuadraticModel:
         axes = np.eye(len(free))
         lengths = np.vstack([np.zeros(len(free)), axes, axes * self.second, axes[i] + axes[j]])
         self.points = self.place(lengths).clip(box.lowest, box.highest)
+        self.twins = np.arange(len(lengths))  # for each point, the first that is the same
+        self.twins[1 + len(free) + np.flatnonzero(self.second == 1)] -= len(free)
 
     def place(self, lengths: ndarray) -> ndarray:
         points = np.tile(self.x, (len(lengths), 1))
-        points[:, self.free] += lengths * self.step
+        all_free = len(self.free) == len(self.x)  # then a slice is several times faster
+        points[:, slice(None) if all_free else self.free] += lengths * self.step
         return points
 
     def fit(self, rows: ndarray) -> None:
@@ -60,6 +63,19 @@ class QuadraticModel:
         smooth = ~self.whole
         ends = np.array([self.back, self.forth])[:, smooth, None] * self.slopes[smooth]
         return np.sort(ends, axis=0).sum(axis=1)
+
+    def switched_off(self, point: ndarray) -> ndarray:
+        """The continuous variables that the whole numbers of `point` force to be 0."""
+        lengths = (point - self.x)[self.free] / self.step * self.whole
+        slack = -(self.rows(lengths[None])[0] + self.reach()[0])[1:]
+        slopes = self.slopes[:, 1:]
+        leeway = slack / np.where(slopes == 0, np.nan, slopes)
+        back = np.where(slopes < 0, self.forth[:, None] + leeway, -np.inf).max(axis=1)
+        forth = np.where(slopes > 0, self.back[:, None] + leeway, np.inf).min(axis=1)
+        ends = self.place(np.array([back, forth]).clip(self.back, self.forth))[:, self.free]
+        off = np.zeros(len(point), bool)
+        off[self.free] = (np.abs(ends / self.step) < 1e-6).all(axis=0) & ~self.whole
+        return off
 
     def promising(self, moves: ndarray, equality: ndarray, count: int) -> ndarray:
         """Of the moves that should meet the constraints, the best and the shortest in turn."""

@@ -9,11 +9,12 @@ import numpy as np
 from numpy import ndarray
 from scipy import optimize, sparse
 
-from ..engine.constraints import Constraints
 from ..engine.kernels import inlined, kernel
+from ..engine.ledger import Problem
 from .quadratic_model import QuadraticModel
 
 BATCH = 100  # moves that are drawn together
+MOST_DRAWN = 30_000  # moves × variables in a batch, so that a time limit is soon noticed
 MOST_BATCHES = 50
 MOST_IDLE = 8  # changes in a row that do not lower the violation, before a repair gives up
 
@@ -21,7 +22,10 @@ MOST_IDLE = 8  # changes in a row that do not lower the violation, before a repa
 class Repair:
     """Each constraint's change must end between `low` and `high`, in units of its largest slope."""
 
-    def __init__(self, model: QuadraticModel, constraints: Constraints) -> None:
+    def __init__(self, model: QuadraticModel, problem: Problem) -> None:
+        constraints = problem.constraints
+        assert constraints is not None
+        self.check_time = problem.objective.check_time
         slopes = (model.slopes * model.step[:, None])[model.whole]
         units = np.abs(slopes[:, 1:]).max(axis=0)
         units[units == 0] = np.inf
@@ -60,14 +64,16 @@ class Repair:
         ranks = np.array([(1 + np.sort(row).searchsorted(row)) / n for row in costs])
         slopes = sparse.csr_array(self.slopes)
         found = np.empty((0, n))
+        size = min(BATCH, 1 + MOST_DRAWN // n)
         for _ in range(MOST_BATCHES):
+            self.check_time()
             # The steps of lowest priority are taken first.
-            priority = rng.random((BATCH, 2, n)) * ranks ** rng.uniform(0, greed, (BATCH, 1, 1))
+            priority = rng.random((size, 2, n)) * ranks ** rng.uniform(0, greed, (size, 1, 1))
             priority[:, self.room == 0] = np.inf
             sides = priority.argmin(axis=1)
-            lengths = np.rint(np.choose(sides, self.room) ** rng.random((BATCH, 1)) ** 2)
+            lengths = np.rint(np.choose(sides, self.room) ** rng.random((size, 1)) ** 2)
             turns = priority.min(axis=1).argsort(axis=1).argsort(axis=1)
-            changed = turns < changes + (rng.random((BATCH, 1)) < 0.25)
+            changed = turns < changes + (rng.random((size, 1)) < 0.25)
             moves = np.where(changed, (2 * sides - 1) * lengths, 0.0)
             feasible = repair(
                 moves, moves @ self.slopes, self.low, self.high, self.room, priority,

@@ -9,8 +9,8 @@ from numpy import ndarray
 
 from ..engine.swarm import Swarm
 from .cmaes import CMAES, usual_popsize
-from .descent import Descent
-from .exchange import Exchange, Steps
+from .descent import Descent, Mask
+from .exchange import Exchange, Steps, has_switches
 from .precision import NUDGE, choose_nudge
 from .scales import DECADES, Scale, far_ends, floors_of
 from .scan import scan, scan_decades
@@ -35,10 +35,10 @@ class Stages:
         self.free = np.flatnonzero(self.box.width > 0)
         self.whole = self.box.integer[self.free]
         self.descents = descents and not self.whole.all()
-        self.exchange_first = exchanges and self.whole.sum() > FEW_WHOLE
+        many = self.whole.sum() > FEW_WHOLE
+        self.exchange_first = exchanges and (many or has_switches(self.ledger.problem))
         self.walks = descents and self.ledger.problem.ties_whole_numbers and not self.exchange_first
         self.exchange = Exchange(swarm, partial(self.descent, True), total) if exchanges else None
-        self.exchange_share = self.exchange.share if self.exchange else 0.0
         self.floors = floors_of(self.box)
         self.noisy = False
         self.nudge = NUDGE
@@ -48,6 +48,10 @@ class Stages:
     @property
     def spent(self) -> int:
         return self.ledger.nfev.item()
+
+    @property
+    def exchange_share(self) -> float:
+        return self.exchange.share if self.exchange else 0.0
 
     @property
     def best_score(self) -> list[float]:
@@ -65,8 +69,10 @@ class Stages:
     def floors_if(self, log: bool) -> ndarray | None:
         return self.floors if log else None
 
-    def descent(self, log: bool, rival: float = np.inf, found: ndarray | None = None) -> Descent:
-        return Descent(self.swarm, self.floors_if(log), rival, found, self.nudge)
+    def descent(
+        self, log: bool, rival: float = np.inf, found: ndarray | None = None, held: Mask = False
+    ) -> Descent:
+        return Descent(self.swarm, self.floors_if(log), rival, found, self.nudge, held)
 
     def check_noise(self) -> None:
         """Measure the best point again. If it has changed, slopes and scans would be noise."""
