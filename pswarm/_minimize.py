@@ -20,7 +20,7 @@ from ._driver.arguments import (
     resolve,
 )
 from ._driver.plan import make_plan
-from ._driver.result import STOPS, attach, result
+from ._driver.result import STOPS, attach, caution, result
 from .engine.objective import Stop
 from .engine.parallel.pool import Map, MapWorkers, PoolWorkers
 from .engine.swarm import Swarm
@@ -67,7 +67,8 @@ def minimize(
     ----------
     func
         ``func(x, *args)`` returns a number. NaN and inf mark points to avoid. So does a masked
-        value. It is also called at points that break the constraints, unless they `keep_feasible`.
+        value. It is also called at points that break the constraints, except for inequalities with
+        `keep_feasible`. A point that they reject still counts against `maxfun`.
     bounds
         A finite (low, high) pair for each variable, or a `Bounds`. Equal ends fix a variable.
     method
@@ -112,8 +113,8 @@ def minimize(
         Finding that range takes 17 extra calls of the constraint. Inequalities must hold exactly.
     polish
         End with a local descent (SLSQP), for which up to a third of `maxfun` is kept. By default
-        this happens if there are equalities, or if `tol` or `atol` has stopped "auto". With
-        equalities it also moves the whole numbers.
+        this happens if there are equalities, unless "auto" runs its exchange search, or if `tol` or
+        `atol` has stopped "auto". With equalities it also moves the whole numbers.
     progress, disp
         Show a progress bar; print the best value after each generation.
     updating
@@ -130,8 +131,8 @@ def minimize(
         "maxtime", "target", "converged", "exhausted" (every point of a grid of whole numbers was
         tried), "callback" or "interrupted" (Ctrl-C returns the best point so far). `success` means
         that the run was not cut short and `x` is feasible with a finite value. It does not prove
-        that `x` is the global minimum. `message` says if hardly any choices of the whole numbers
-        were feasible.
+        that `x` is the global minimum. If hardly any choices of the whole numbers were feasible,
+        `message` says so, and so does a RuntimeWarning.
 
         An exception from your code reaches you with the result so far as its `partial_result`.
         So does Ctrl-C if `compare` or `repeat` is running the code that made this call.
@@ -216,7 +217,10 @@ def minimize(
                 raise
             stop = "interrupted"
             checks.warn(STOPS[stop], RuntimeWarning)
-    return result(swarm, stop)
+    found = result(swarm, stop, method)
+    if found.success and caution(ledger, stop):
+        checks.warn(found.message, RuntimeWarning)
+    return found
 
 
 def _spread(swarm: Swarm) -> tuple[float, float]:

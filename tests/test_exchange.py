@@ -238,3 +238,27 @@ def test_a_search_saved_before_the_exchanges_replays_exactly():
     path = Path(__file__).parent / "data" / "search-format-1-equality.json"
     search = AskTell.load(path, constraints=LinearConstraint(np.ones(4), 20, 20))
     assert not search.done and search.result.nfev > 60
+
+
+def from_the_dearest_three(**how):
+    """Choose 3 of 200, which only the exchange search can do."""
+    return minimize(
+        lambda x: x @ np.arange(200), [(0, 1)] * 200, integrality=True, maxfun=300, rng=0,
+        constraints=sums_to(3, 200)["linear"], **{"x0": np.arange(200) >= 197} | how,
+    )  # fmt: skip
+
+
+@pytest.mark.parametrize("how", [{"descent": 0}, {"exchange": False}, {"method": "ldw"}])
+def test_a_doubtful_success_warns_and_owns_up_to_what_it_left_unspent(how):
+    with pytest.warns(RuntimeWarning, match="far from the best") as caught:
+        found = from_the_dearest_three(**how)
+    assert (found.success, found.stop, caught[0].filename) == (True, "maxfun", __file__)
+    assert found.message.startswith(f"The polish ended early, and left {300 - found.nfev} of")
+    assert ('method="auto"' in found.message) == ("method" in how)
+
+
+@pytest.mark.filterwarnings("error")
+def test_auto_is_suggested_when_another_method_finds_nothing_feasible():
+    failed = from_the_dearest_three(x0=None, method="ldw")
+    assert not failed.success and 'method="auto"' in failed.message
+    assert from_the_dearest_three(x0=None).message == "Used the evaluations allowed."

@@ -9,6 +9,7 @@ from scipy.optimize import OptimizeResult
 
 from ..engine.ledger import FEW_CHOICES, Ledger
 from ..engine.swarm import Swarm
+from ..methods import Auto, Method
 
 FINISHED = {
     "maxiter": "Completed the generations allowed.",
@@ -26,7 +27,8 @@ STOPS = FINISHED | {
 }
 
 
-def result(swarm: Swarm, stop: str) -> OptimizeResult:
+def result(swarm: Swarm, stop: str, method: Method | None = None) -> OptimizeResult:
+    """Given the `method`, the message may suggest a better one."""
     ledger = swarm.ledger
     constraints = ledger.problem.constraints
     value = ledger.values.item()
@@ -39,13 +41,20 @@ def result(swarm: Swarm, stop: str) -> OptimizeResult:
         fault = f" No feasible point was found: x breaks a constraint by {maxcv:.3g}."
     elif value == -np.inf:
         fault = " The objective is -inf at x."
+    message = STOPS[stop]
+    if stop == "maxfun" and (unspent := ledger.limit.item() - ledger.nfev.item()) > 0:
+        message = f"The polish ended early, and left {unspent:,} of the evaluations allowed."
+    doubt = fault or caution(ledger, stop)
+    scarce = excess > 0 or (doubt and not fault)  # few points were feasible, or none
+    if scarce and swarm.box.free_integer.any() and not isinstance(method, Auto | None):
+        doubt += ' Try method="auto", which has a search for whole numbers under constraints.'
     population, energies = _population(swarm)
     found = OptimizeResult(
         x=ledger.x[0].copy(),
         fun=value,
         success=not fault and stop in FINISHED,
         stop=stop,
-        message=STOPS[stop] + (fault or _caution(ledger, stop)),
+        message=message + doubt,
         nfev=ledger.calls.item(),
         nit=swarm.t,
         maxcv=maxcv,
@@ -58,7 +67,7 @@ def result(swarm: Swarm, stop: str) -> OptimizeResult:
     return found
 
 
-def _caution(ledger: Ledger, stop: str) -> str:
+def caution(ledger: Ledger, stop: str) -> str:
     """A sentence for the message, if very few choices of the whole numbers were feasible."""
     box = ledger.problem.box
     if not ledger.choices or stop not in ("maxiter", "maxfun", "maxtime", "converged"):
