@@ -161,11 +161,16 @@ def test_three_correlated_assets_are_chosen_and_weighted(n, least, generator):
 
 
 @pytest.mark.parametrize("most", [100, np.inf])
-def test_fixed_charges_agree_with_milp(most, generator):
+@pytest.mark.parametrize("just_enough", [False, True])
+def test_fixed_charges_agree_with_milp(most, just_enough, generator):
     whole = np.arange(12) < 6
     costs = np.r_[generator.uniform(20, 90, 6), generator.uniform(1, 5, 6)]
+    capacities = generator.uniform(20, 60, 6)
+    if just_enough:  # the two cheapest sources meet the demand with nothing to spare
+        capacities[:2] = 41, 59
+        costs[[0, 1, 6, 7]] = 0.5
     rules = [
-        LinearConstraint(np.c_[-np.diag(generator.uniform(20, 60, 6)), np.eye(6)], ub=0),
+        LinearConstraint(np.c_[-np.diag(capacities), np.eye(6)], ub=0),
         LinearConstraint(~whole, 100, most),
     ]
     bounds = Bounds(0, np.where(whole, 1, 60))

@@ -192,6 +192,8 @@ class Exchange:
         descent = self.descent(self.here.value if self.here.excess == 0 else np.inf, held=off)
         descent.run(np.where(off, 0.0, point), self.total // 10)
         self.consider(descent.end)
+        if 0 < descent.end.excess < 1e-5:  # if capacities only just meet a demand, no margin fits
+            self.evaluate([descent.end.point.round(4).clip(self.box.lowest, self.box.highest)])
 
     def consider(self, there: ScoredPoint) -> None:
         if there.excess == 0:
