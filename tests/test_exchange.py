@@ -245,6 +245,13 @@ def test_a_search_saved_before_the_exchanges_replays_exactly():
     assert not search.done and search.result.nfev > 60
 
 
+def test_a_constraint_without_limits_changes_nothing(generator):
+    rule, whole = LinearConstraint(np.ones(8)), np.arange(8) < 4
+    how = {"constraints": rule, "integrality": whole, "maxfun": 1000, "rng": generator}
+    found = minimize(lambda x: ((x - 0.7) ** 2).sum(), [(0, 1)] * 8, **how)
+    assert found.fun == pytest.approx(4 * 0.3**2)
+
+
 def from_the_dearest_three(**how):
     """Choose 3 of 200, which only the exchange search can do."""
     return minimize(

@@ -120,7 +120,7 @@ class Auto(Standard):
             search = stages.cmaes_restarts()
         search = stages.with_fresh_descents(search, self.descent)
         if stages.exchange:
-            search = stages.with_exchanges(search, stages.exchange.restarts())
+            search = stages.with_exchanges(search, stages.exchange)
         yield from search
 
     def flights(self, swarm: Swarm[Memory], then: Callable[[], Steps] | None = None) -> Steps:

@@ -70,8 +70,8 @@ class QuadraticModel:
         slack = -(self.rows(lengths[None])[0] + self.reach()[0])[1:]
         slopes = self.slopes[:, 1:]
         leeway = slack / np.where(slopes == 0, np.nan, slopes)
-        back = np.where(slopes < 0, self.forth[:, None] + leeway, -np.inf).max(axis=1)
-        forth = np.where(slopes > 0, self.back[:, None] + leeway, np.inf).min(axis=1)
+        back = self.forth + leeway.max(axis=1, where=slopes < 0, initial=-np.inf)
+        forth = self.back + leeway.min(axis=1, where=slopes > 0, initial=np.inf)
         ends = self.place(np.array([back, forth]).clip(self.back, self.forth))[:, self.free]
         off = np.zeros(len(point), bool)
         off[self.free] = (np.abs(ends / self.step) < 1e-6).all(axis=0) & ~self.whole

@@ -50,10 +50,6 @@ class Stages:
         return self.ledger.nfev.item()
 
     @property
-    def exchange_share(self) -> float:
-        return self.exchange.share if self.exchange else 0.0
-
-    @property
     def best_score(self) -> list[float]:
         """The best point's value, and its violation of the constraints."""
         return self.ledger.score[:, 0].tolist()
@@ -163,8 +159,9 @@ class Stages:
                 yield next(search)
             owed += share * (self.spent - start)
 
-    def with_exchanges(self, search: Steps, exchanges: Steps) -> Steps:
-        """Let the two take turns, so that `exchanges` gets `exchange_share` of the evaluations."""
+    def with_exchanges(self, search: Steps, exchange: Exchange) -> Steps:
+        """Let the two take turns, so that `exchange` gets its share of the evaluations."""
+        exchanges = exchange.restarts()
         owed = 0.0  # evaluations, to the exchanges
         while True:
             start = self.spent
@@ -173,7 +170,7 @@ class Stages:
                 owed -= self.spent - start + 1
             else:
                 yield next(search)
-            owed += self.exchange_share * (self.spent - start + 1)
+            owed += exchange.share * (self.spent - start + 1)
 
     def descend_afresh(self, log: bool) -> None:
         units = self.swarm.random("fresh", len(self.free))[0]
@@ -211,7 +208,8 @@ class Stages:
     def shade_restarts(self) -> Steps:
         """Runs of L-SHADE, the first leaving room for a last descent."""
         for log in itertools.cycle([True, False]):
-            left = int((int(0.97 * self.total) - self.spent) * (1 - self.exchange_share))
+            share = 1 - self.exchange.share if self.exchange else 1
+            left = int((int(0.97 * self.total) - self.spent) * share)
             maxfun = max(left, self.total // 10, 100)
             search = LSHADE(self.swarm, self.free, maxfun, self.floors_if(log))
             before = self.best_score
