@@ -219,3 +219,11 @@ def test_after_any_other_edit_each_value_stays_with_its_point(tmp_path, edit, nf
     assert (search.result.nfev, search.result.fun) == (len(told), np.nanmin(told))
     assert search.result.fun == func(search.result.x)
     assert advance(search, 99).result.nfev == nfev
+
+
+def test_a_search_that_finds_no_feasible_choice_suggests_auto():
+    three = LinearConstraint(np.ones(200), 3, 3)
+    how = {"integrality": True, "constraints": three, "maxfun": 30, "polish": False}
+    search = AskTell([(0, 1)] * 200, method="random", rng=0, **how)
+    search.tell(search.ask().sum(axis=1))
+    assert 'method="auto"' in search.result.message

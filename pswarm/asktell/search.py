@@ -131,7 +131,8 @@ class AskTell:
             pending = "error"
         if not self._swarm.ledger.nfev[0]:
             raise RuntimeError("there is no result before the first tell")
-        return result(self._swarm, pending if isinstance(pending, str) else "running")
+        stop = pending if isinstance(pending, str) else "running"
+        return result(self._swarm, stop, self._plan.method)
 
     def ask(self) -> ndarray:
         """The points to measure next, one in each row. They stay the same until `tell`."""
