@@ -460,3 +460,13 @@ def test_a_storey_that_came_out_stiffer_is_named_with_its_sign(fit):
     later = damaged(FIVE, [0.25, 0, 0, 0, -0.45])
     found = fit(FIVE, later.modes(), WIDE, baseline=FIVE.modes())
     assert "k1 (+25.0%) and k5 (−45.0%)" in found.verdict
+
+
+@pytest.mark.parametrize("storey", [1, 2])
+def test_a_loss_beyond_the_range_is_not_blamed_on_the_sensors(storey):
+    sound = Frame([30e3] * 3, [60e6] * 3)
+    damaged = Frame(sound.masses, sound.stiffnesses * (1 - 0.9 * np.eye(3)[storey]))
+    found = identify(
+        sound, damaged.modes(2), ["k"], baseline=sound.modes(2), runs=1, starts=4, rng=0
+    )
+    assert not found.unexplained and "Widen the ranges" in str(found)

@@ -187,6 +187,8 @@ def _unexplained(given: Fit) -> bool:
     fit = wide_fit(wide)
     reached = dict(zip(own.variables, given.best, strict=True))  # a better start after a heavy loss
     fit.descend([np.array([reached.get(name, 0.0) for name in variables])])
+    if fit.poor and len(variables) <= 30:  # a storey that has nearly failed is a minimum far away
+        fit.descend(list(np.log(0.1) * np.eye(len(variables))))
     gross = wide.shape_cost(fit.best) > GROSS**2 * max(fit.freedom, 2)
     if not isinstance(residuals, Change):
         return gross
