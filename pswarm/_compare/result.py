@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .._common import checks
 from .._common.printing import printable
 from .formats import FORMATS
@@ -73,7 +75,9 @@ class Comparison(Scores):
         against = against or (chosen or self.entrants)[0]
         names = list(dict.fromkeys(chosen if against in chosen else [against, *chosen]))
         self._require_tested(*names)
-        return FORMATS[format](paper_table(self, names, against, alpha, centred), notes(self))
+        with np.errstate(all="ignore"):  # values may be huge or infinite
+            table = paper_table(self, names, against, alpha, centred)
+        return FORMATS[format](table, notes(self))
 
     def plot(self) -> "Figure":
         """Convergence curves: medians, in bands that hold half the runs. This needs Matplotlib."""

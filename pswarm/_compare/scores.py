@@ -163,7 +163,7 @@ class Scores:
         for name in names:
             checks.choice("entrant", name, self.entrants)
             if name not in self.tested:
-                cause = self.raised.get(name, "it was interrupted, or the problems failed")
+                cause = self.raised.get(name) or "; ".join(self.faulty.values()) or "Ctrl-C"
                 raise ValueError(f"{name} did not finish its runs, so it was not tested: {cause}")
 
     @cached_property
