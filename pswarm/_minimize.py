@@ -24,7 +24,7 @@ from ._driver.result import STOPS, attach, caution, result
 from .engine.objective import Stop
 from .engine.parallel.pool import Map, MapWorkers, PoolWorkers
 from .engine.swarm import Swarm
-from .methods import Method
+from .methods import Auto, Method
 
 REPORT_EVERY = 1000  # evaluations, at most, between calls of the callback
 
@@ -132,7 +132,7 @@ def minimize(
         tried), "callback" or "interrupted" (Ctrl-C returns the best point so far). `success` means
         that the run was not cut short and `x` is feasible with a finite value. It does not prove
         that `x` is the global minimum. If hardly any choices of the whole numbers were feasible,
-        `message` says so, and so does a RuntimeWarning.
+        `message` says so. With equalities and no exchange search, so does a RuntimeWarning.
 
         An exception from your code reaches you with the result so far as its `partial_result`.
         So does Ctrl-C if `compare` or `repeat` is running the code that made this call.
@@ -218,7 +218,8 @@ def minimize(
             stop = "interrupted"
             checks.warn(STOPS[stop], RuntimeWarning)
     found = result(swarm, stop, method)
-    if found.success and caution(ledger, stop):
+    suited = isinstance(method, Auto) and method.exchange and method.descent
+    if found.success and problem.integers_and_equalities and not suited and caution(ledger, stop):
         checks.warn(found.message, RuntimeWarning)
     return found
 

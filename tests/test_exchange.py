@@ -2,6 +2,7 @@
 
 import itertools
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -274,3 +275,31 @@ def test_auto_is_suggested_when_another_method_finds_nothing_feasible():
     failed = from_the_dearest_three(x0=None, method="ldw")
     assert not failed.success and 'method="auto"' in failed.message
     assert from_the_dearest_three(x0=None).message == "Used the evaluations allowed."
+
+
+def test_a_problem_with_few_feasible_choices_is_solved_without_a_warning():
+    coins = LinearConstraint([7, 11], 200, 200)  # by (27, 1), (16, 8) and (5, 15)
+    with warnings.catch_warnings(action="error"):
+        found = minimize(
+            np.sum, [(0, 100)] * 2, integrality=True, constraints=coins, maxfun=4000, rng=0
+        )
+    assert found.success and found.fun in (28, 24, 20)
+
+
+@pytest.mark.slow
+def test_noise_leaves_most_of_the_budget_to_a_search_that_can_average_it():
+    errors = []
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        costs = rng.normal(size=20)
+        found = minimize(
+            lambda x, costs, rng: costs @ x + 0.3 * rng.normal(),
+            [(0, 1)] * 20,
+            (costs, rng),
+            integrality=True,
+            constraints=LinearConstraint(np.ones(20), 5, 5),
+            maxfun=4000,
+            rng=seed,
+        )
+        errors.append(costs @ found.x - np.sort(costs)[:5].sum())
+    assert np.mean(errors) < 0.15  # about 0.06, and 0.22 if the exchanges keep their share

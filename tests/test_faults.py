@@ -186,6 +186,7 @@ def test_constr_lists_the_violation_of_each_constraint():
     assert [each.tolist() for each in found.constr] == [[7 - found.x[0], 0], [0]]
 
 
+@pytest.mark.filterwarnings("ignore:.*far from the best")
 @pytest.mark.parametrize(("sites", "fewest", "cautioned"), [(200, 3, True), (6, 0, False)])
 def test_the_message_says_if_hardly_any_choice_was_feasible(sites, fewest, cautioned):
     found = minimize(

@@ -86,7 +86,7 @@ def make_plan(
     reserve = 0
     if polish and budget.maxfun and not capped:
         can_try_all = 0 < grid <= budget.maxfun - budget.particles
-        if continuous or (problem.ties_whole_numbers and not can_try_all):
+        if continuous or (problem.integers_and_equalities and not can_try_all):
             reserve = min(_polish_budget(problem), budget.maxfun // 3)
             budget = replace(budget, maxfun=budget.maxfun - reserve)
     return Plan(
@@ -96,14 +96,14 @@ def make_plan(
 
 def _polish_budget(problem: Problem) -> int:
     """The most evaluations that a polish may take."""
-    descents = 5 if problem.ties_whole_numbers else 1
+    descents = 5 if problem.integers_and_equalities else 1
     return 200 * (problem.box.dims + 1) * descents
 
 
 def _polish(swarm: Swarm) -> None:
     ledger = swarm.ledger
     descent = partial(Descent, swarm, None, nudge=choose_nudge(swarm))
-    search = Walk(swarm, descent) if ledger.problem.ties_whole_numbers else descent()
+    search = Walk(swarm, descent) if ledger.problem.integers_and_equalities else descent()
     search.run(ledger.x[0], _polish_budget(ledger.problem))
 
 

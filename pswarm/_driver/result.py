@@ -77,7 +77,7 @@ def caution(ledger: Ledger, stop: str) -> str:
         return ""
     return (
         f" Of the choices of whole numbers that were tried, only {len(ledger.choices)} met the "
-        "constraints, so x may be far from the best."
+        "constraints. If many more do, x may be far from the best."
     )
 
 

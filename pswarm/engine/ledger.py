@@ -27,7 +27,7 @@ class Problem:
         return self.constraints is not None and self.constraints.has_equalities
 
     @property
-    def ties_whole_numbers(self) -> bool:
+    def integers_and_equalities(self) -> bool:
         """Whether there are both equalities and whole numbers that are free to move."""
         return self.has_equalities and bool(self.box.free_integer.any())
 

@@ -62,6 +62,8 @@ class Exchange:
         self.total = total
         self.rng = np.random.default_rng(swarm.keys)
         self.whole = np.flatnonzero(self.box.free_integer)
+        n = len(self.whole)
+        self.full_share = 0.9 if self.constraints.has_equalities else n / (n + 10)
         self.n_continuous = np.count_nonzero(self.box.width[~self.box.integer])
         self.home: ScoredPoint | None = None  # where the restarts start
         self.seen: set[int] = set()  # the keys of the neighbours that were evaluated
@@ -73,9 +75,7 @@ class Exchange:
     @property
     def share(self) -> float:
         """Of the budget. It falls for as long as no new feasible point turns up."""
-        n = len(self.whole)
-        full = 0.9 if self.constraints.has_equalities else n / (n + 10)
-        return full / max(self.idle, 1) ** 2
+        return self.full_share / max(self.idle, 1) ** 2
 
     @property
     def best(self) -> ScoredPoint:

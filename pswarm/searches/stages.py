@@ -37,7 +37,9 @@ class Stages:
         self.descents = descents and not self.whole.all()
         many = self.whole.sum() > FEW_WHOLE
         self.exchange_first = exchanges and (many or has_switches(self.ledger.problem))
-        self.walks = descents and self.ledger.problem.ties_whole_numbers and not self.exchange_first
+        self.walks = (
+            descents and self.ledger.problem.integers_and_equalities and not self.exchange_first
+        )
         self.exchange = Exchange(swarm, partial(self.descent, True), total) if exchanges else None
         self.floors = floors_of(self.box)
         self.noisy = False
@@ -78,6 +80,8 @@ class Stages:
         if self.noisy:
             self.descents = False
             self.walks = False
+            if self.exchange:  # it tries each point once, and so cannot average the noise away
+                self.exchange.full_share = min(self.exchange.full_share, 0.3)
         if self.descents or self.exchange:
             self.nudge = choose_nudge(self.swarm)
 
