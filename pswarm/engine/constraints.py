@@ -101,14 +101,14 @@ class Constraints:
             tolerance[equalities] = self.ctol
         elif len(equalities):
             with np.errstate(all="ignore"):
-                misses = part(_landmarks(self.box)) - low
+                misses = part(_probe_points(self.box)) - low
             for k in equalities:
                 limit = abs(low[k])
-                size = min(_size(misses[:, k], limit), 1)
+                size = min(_scale(misses[:, k], limit), 1)
                 if limit > ROUNDING * size / CLOSE:  # a smaller limit may be a rounded 0
                     size = min(size, limit)
                 elif (self.box.lowest > 0).all():  # the variables may mean their smallest values
-                    size = min(size, _size(misses[-1:, k], 0))
+                    size = min(size, _scale(misses[-1:, k], 0))
                 tolerance[k] = max(CLOSE * size, ROUNDING * limit)
         return tolerance
 
@@ -136,7 +136,7 @@ class Constraints:
         return np.maximum(self.violations(g) - tolerance, 0.0).sum(axis=-1)
 
 
-def _landmarks(box: Box) -> ndarray:
+def _probe_points(box: Box) -> ndarray:
     """The centre, points beside two corners, 13 more, and last a point of small values."""
     diagonal = np.outer([0.5, 1e-9, 1 - 1e-9], np.ones(box.dims))
     spread = np.outer(np.arange(1, 14), np.exp(np.arange(1, box.dims + 1) / (box.dims + 1))) % 1
@@ -144,7 +144,7 @@ def _landmarks(box: Box) -> ndarray:
     return box.snap(np.vstack([box.place(np.vstack([diagonal, spread])), small]))
 
 
-def _size(misses: ndarray, limit: float) -> float:
+def _scale(misses: ndarray, limit: float) -> float:
     """An equality's own scale: how far it can be missed, on the side where that is less."""
     misses = misses[np.isfinite(misses)]
     sides = [misses.max(initial=0), -misses.min(initial=0)]
