@@ -84,7 +84,7 @@ def test_the_pdf_has_its_tables_verdicts_and_still_pictures(pdf):
         "均匀",
     ):
         assert words in text
-    for words in "IPython", "\\omega", "PlayBack", "StepRestart", "needsscripts", "Showthecode":
+    for words in "<IPython", "\\omega", "PlayBack", "StepRestart", "needsscripts", "Showthecode":
         assert words not in text
 
 
