@@ -3,6 +3,7 @@
 import json
 import pickle
 import shutil
+import signal
 from dataclasses import replace
 
 import pytest
@@ -241,3 +242,9 @@ def test_the_example_sweep_over_the_velocity_limit_is_the_command_in_its_comment
     chosen = catalogue.notebooks(book_root(), [path.read_text().split()[3]])
     limits = [job.parameters["vmax"] for job in plan.jobs(chosen, {}, sweep.read(path))]
     assert len(limits) > 4 and {0.32, 0.5} <= set(limits)
+
+
+@pytest.mark.parametrize("chapter", ["fuzzy", "no_such_chapter"])
+def test_the_command_puts_back_the_callers_handler_of_sigterm(chapter):
+    main(["list", chapter])
+    assert signal.getsignal(signal.SIGTERM) is not signal.default_int_handler

@@ -95,7 +95,7 @@ def _reproduce(options: argparse.Namespace, given: dict[str, str]) -> int:
 
 def main(words: list[str] | None = None) -> int:
     options, given = _parse(sys.argv[1:] if words is None else words)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return _list(options) if options.command == "list" else _reproduce(options, given)
     except ModuleNotFoundError as error:
@@ -108,5 +108,7 @@ def main(words: list[str] | None = None) -> int:
         status, message = 1, str(error)
     except KeyboardInterrupt:
         status, message = 130, "interrupted; the same command will do what is missing"
+    finally:
+        signal.signal(signal.SIGTERM, previous)
     print(f"pswarm: {message}", file=sys.stderr)
     return status
