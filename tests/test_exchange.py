@@ -283,7 +283,7 @@ def test_a_problem_with_few_feasible_choices_is_solved_without_a_warning():
         found = minimize(
             np.sum, [(0, 100)] * 2, integrality=True, constraints=coins, maxfun=4000, rng=0
         )
-    assert found.success and found.fun in (28, 24, 20)
+    assert found.success and found.fun == 20
 
 
 @pytest.mark.slow
